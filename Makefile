@@ -3,6 +3,9 @@ BIN := .venv/bin
 # Public model files with Dynare's answers. They belong to their authors, so they are not in this repository.
 SUITE ?= ../shared/conformance
 PEERS ?= build/peers
+# The commands that start an Octave with each version of Dynare on its path.
+DYNARE5_OCTAVE ?= octave-cli
+DYNARE6_OCTAVE ?= octave-cli
 ECONPIZZA := $(PEERS)/econpizza/bin/python
 
 .PHONY: example install test lint record peers-dynare peers-yaml conformance bench
@@ -30,8 +33,8 @@ lint: .venv/developing
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-record: .venv/developing  ## record the tests' answers again; needs Debian's dynare
-	$(BIN)/python compat_tests/record.py
+record: .venv/developing  ## record the tests' answers again; needs Dynare 5.3 and 6.3
+	DYNARE5_OCTAVE="$(DYNARE5_OCTAVE)" DYNARE6_OCTAVE="$(DYNARE6_OCTAVE)" $(BIN)/python compat_tests/record.py
 	$(BIN)/python compat_tests/matlab/record.py
 
 peers-dynare: .venv/developing  ## run translated files in real Dynare

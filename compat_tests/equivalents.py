@@ -1,16 +1,17 @@
 """Dynare 6 syntax is tested against what Dynare 5.3 gave for an equivalent file in models/equivalents/."""
 
-import json
 from pathlib import Path
 
 import numpy as np
+
+from compat_tests.records import read_record
 
 FOLDER = Path(__file__).parent / "models" / "equivalents"
 ECONOMY = "var c k y;\n" + (FOLDER / "economy.inc").read_text()
 
 
 def recorded(name, field="endo_simul"):
-    return np.array(json.loads((FOLDER / f"{name}.json").read_text())[f"oo_.{field}"])
+    return np.array(read_record(FOLDER / f"{name}.mod", 5)[f"oo_.{field}"])
 
 
 def assert_matches(oo, name):

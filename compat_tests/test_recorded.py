@@ -1,23 +1,27 @@
-"""Every model under models/ gives the numbers that real Dynare gave."""
+"""Every model under models/ gives the numbers of real Dynare: 6.3's by default, and 5.3's with `--compat 5`."""
 
-import json
 import shutil
-from pathlib import Path
 
 import numpy as np
 import pytest
 
 from compat_tests.fields import comparable_fields
+from compat_tests.records import MODELS, VERSIONS, compared, read_record, record_file
 from dynpy.cli import main
 
-MODELS = sorted((Path(__file__).parent / "models").glob("*/*.mod"))
+CASES = [
+    pytest.param(model, version, id=f"{model.parent.name}/{model.stem}-{version}")
+    for model in MODELS
+    for version in VERSIONS
+    if record_file(model, version).exists()
+]
 
 
-@pytest.mark.parametrize("model", MODELS, ids=lambda path: f"{path.parent.name}/{path.stem}")
-def test_gives_dynares_numbers(model, tmp_path, monkeypatch):
-    expected = json.loads(model.with_suffix(".json").read_text())
+@pytest.mark.parametrize(("model", "version"), CASES)
+def test_gives_dynares_numbers(model, version, tmp_path, monkeypatch):
+    expected = compared(read_record(model, version), model, version)
     monkeypatch.chdir(shutil.copytree(model.parent, tmp_path / "models"))
-    assert main([model.name, "nograph", "--compat", "5"]) == 0
+    assert main([model.name, "nograph", *(["--compat", "5"] if version == 5 else [])]) == 0
     got = comparable_fields(f"{model.stem}/Output/{model.stem}_results.mat")
     assert expected.keys() <= got.keys()
     for path, value in expected.items():

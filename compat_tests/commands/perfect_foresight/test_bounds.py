@@ -1,6 +1,5 @@
 """Complementarity conditions against closed forms. Dynare's own answers are in models/bounds/."""
 
-import json
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +7,7 @@ import pytest
 
 import dynpy
 from compat_tests.equivalents import FOLDER, recorded
+from compat_tests.records import read_record
 
 PUSH = [1.0, 1.5, -1.0, -3.0, 0.5, 0.0]
 STOCK = """
@@ -167,7 +167,7 @@ def test_a_reversed_steady_state_is_named(run_text):
 
 def test_homotopy_keeps_the_bounds(run_text):
     text = FLOOR.read_text().replace("(lmmcp)", "(lmmcp, homotopy_initial_step_size=0.2)")
-    expected = json.loads(FLOOR.with_suffix(".json").read_text())["oo_.endo_simul"]
+    expected = read_record(FLOOR, 5)["oo_.endo_simul"]
     np.testing.assert_allclose(run_text(text).path.T, expected, atol=1e-9)
 
 

@@ -1,7 +1,7 @@
 var h c level;
 varexo w;
-parameters weight target;
-target = 0.3;
+parameters weight wanted;
+wanted = 0.3;
 model;
 weight/(1 - h) = w/c;
 c = w*h + 0.1*(c(+1) - c(-1));
@@ -9,7 +9,7 @@ c = w*h + 0.1*(c(+1) - c(-1));
 [static] level = 2;
 end;
 steady_state_model;
-h = target;
+h = wanted;
 income = w*h;
 c = income;
 weight = w*(1 - h)/c;

@@ -1,3 +1,4 @@
+// not in Dynare 6: it calls the functions with Dynare 5's inputs
 // Results go into oo_.irfs, since that is recorded.
 @#include "growth.inc"
 steady;
