@@ -15,7 +15,8 @@ The algorithms are published ones:
 Octave's sequence also rests on choices among these, and on conventions that the papers do not give. This module shares
 them with Octave's generator, and would give other numbers without them:
 
-- The seed is the only entry of the key for `init_by_array`.
+- The seed is the only entry of the key for `init_by_array`. It is rounded to a whole number, and one outside 0 to
+  2^32 - 1 becomes the nearer end of that range. NaN and infinity become 0.
 - There are 256 layers, and `_AREA` has exactly these twelve significant digits.
 - A candidate has 54 bits, where the paper's has 32. The first of two words gives its low 32 bits, and the low 22 bits
   of the second word give the rest.
@@ -24,11 +25,7 @@ them with Octave's generator, and would give other numbers without them:
 - A draw from the tail is negative if bit 8 of the size is set, counting from 0. The candidate's sign is not used.
 - The uniforms for a layer's end and for the tail are the 53-bit ones, taken from the next words of the same stream.
 
-That these are shared is shown by the draws, which agree with Octave 7.3's in a test. Two differences are known:
-
-- `_UNIFORM_OFFSET` is not from the works above, and Octave 7.3's output shows no such offset. It changes the last
-  digit of a rare draw from the tail.
-- A seed outside 0 to 2^32 - 1 wraps around here, where Octave takes the nearer end of that range.
+That these are shared is shown by the draws, which agree with Octave 7.3's to the last bit in a test.
 """
 
 from __future__ import annotations
@@ -43,14 +40,15 @@ _LAYERS = 256
 _EDGE = 3.6541528853610088  # where the tail begins
 _AREA = 0.00492867323399  # of each layer
 _SCALE = 2.0**53
-_UNIFORM_OFFSET = 0.4  # in units of 2^-53; it keeps a uniform above 0, so that its logarithm is finite
+_LARGEST_SEED = 2**32 - 1
 _BATCH = 2**20  # candidates at a time, which bounds the memory and does not change the sequence
 
 
-def seeded(seed: int) -> np.random.Generator:
+def seeded(seed: float) -> np.random.Generator:
     """The Mersenne Twister as `randn('state', seed)` starts it."""
+    key = int(min(seed, _LARGEST_SEED) + 0.5) if 0 < seed < math.inf else 0
     twister = np.random.MT19937(0)
-    twister.state = np.random.RandomState([seed % 2**32]).get_state(legacy=False)  # type: ignore[assignment]
+    twister.state = np.random.RandomState([key]).get_state(legacy=False)  # type: ignore[assignment]
     return np.random.Generator(twister)
 
 
@@ -97,7 +95,7 @@ def _uniforms(generator: np.random.Generator, words: np.ndarray, kept: np.ndarra
         place += 1
         high, low = words[place] if place < len(words) else _words(generator, 1)[0]
         kept[place : place + 1] = False
-        return ((high >> 5 << 26) + (low >> 6) + _UNIFORM_OFFSET) / _SCALE
+        return ((high >> 5 << 26) + (low >> 6)) / _SCALE or uniform()  # 0 has no logarithm
 
     return uniform
 

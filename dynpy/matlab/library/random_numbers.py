@@ -35,8 +35,7 @@ def rng(seed: Value = None, generator: Value = None, *, machine: Interpreter, na
     elif is_text(seed):
         machine.host.random = np.random.default_rng() if seed == "shuffle" else seeded(0)
     elif seed is not None:
-        is_whole = type(seed) is float and seed >= 0 and seed.is_integer()
-        machine.host.random = seeded(int(seed) if is_whole else zlib.crc32(vector(seed).tobytes()))
+        machine.host.random = seeded(seed if type(seed) is float else zlib.crc32(vector(seed).tobytes()))
     return {"Type": "twister", "Seed": 0.0, "State": len(saved) - 1.0} if nargout else None
 
 
