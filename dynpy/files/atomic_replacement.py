@@ -6,11 +6,12 @@ import contextlib
 import errno
 import os
 import re
+import shutil
 import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 _DRAFT = re.compile(r"\.dynpy-[0-9a-f]{12}\.part")
@@ -18,27 +19,64 @@ _ABANDONED_SECONDS = 600  # no write takes so long, so an older draft is that of
 _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
-def replace_files(contents: Mapping[Path, bytes]) -> None:
-    """Write every file beside its place, then move them all in. An `OSError` names the file that failed."""
-    drafts: dict[Path, Path] = {}
-    path = Path()
-    with _stops_deferred():
-        try:
-            for path, content in contents.items():
+def replace_files(contents: Mapping[Path, bytes], outdated: Collection[Path] = ()) -> None:
+    """Write every file beside its place, then remove the `outdated` files and move the new ones in.
+
+    If one cannot be replaced, as when Excel has it open, the others are put back. An `OSError` names that file.
+    """
+    drafts: dict[Path, Path | None] = dict.fromkeys(path for path in outdated if path.is_file())
+    with _stops_deferred(), contextlib.ExitStack() as cleanup:
+        for path, content in contents.items():
+            with _blaming(path):
                 if path.is_dir():
                     raise IsADirectoryError(errno.EISDIR, "it is a folder")
-                drafts[path] = path.with_name(f".dynpy-{os.urandom(6).hex()}.part")
-                drafts[path].write_bytes(content)
-            with _one_run_at_a_time(path.parent) if len(drafts) > 1 else contextlib.nullcontext():
-                for path, draft in drafts.items():
-                    draft.replace(path)
-        except OSError as failure:
-            failure.filename = path
-            raise
-        finally:
-            for draft in drafts.values():
-                with contextlib.suppress(OSError):
-                    draft.unlink(missing_ok=True)
+                drafts[path] = draft = cleanup.enter_context(_hidden_beside(path))
+                draft.write_bytes(content)
+        if len(drafts) > 1:
+            cleanup.enter_context(_one_run_at_a_time(list(drafts)[-1].parent))
+        spares: dict[Path, Path] = {}
+        for path in filter(os.path.lexists, list(drafts)[:-1]):  # nothing can fail after the last
+            with _blaming(path):
+                spares[path] = cleanup.enter_context(_hidden_beside(path))
+                shutil.copy2(path, spares[path], follow_symlinks=False)
+        _move_in(drafts, spares)
+
+
+def _move_in(drafts: Mapping[Path, Path | None], spares: Mapping[Path, Path]) -> None:
+    done: list[Path] = []
+    try:
+        for path, draft in drafts.items():
+            with _blaming(path):
+                _put(draft, path)
+            done.append(path)
+    except OSError:
+        for path in done:
+            with contextlib.suppress(OSError):
+                _put(spares.get(path), path)
+        raise
+
+
+def _put(source: Path | None, path: Path) -> None:
+    source.replace(path) if source else path.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _hidden_beside(path: Path) -> Iterator[Path]:
+    hidden = path.with_name(f".dynpy-{os.urandom(6).hex()}.part")
+    try:
+        yield hidden
+    finally:
+        with contextlib.suppress(OSError):
+            hidden.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _blaming(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as failure:
+        failure.filename = path
+        raise
 
 
 def remove_abandoned(folder: Path) -> None:

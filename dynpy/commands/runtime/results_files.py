@@ -27,12 +27,11 @@ def save_results(output: Output, structs: Sequence[Struct], finish_matlab: Finis
     for key, chart in output.charts.items():
         output.console.progress(f"drawing {key}")
         extras |= {f"graphs/{key}.{extension}": content for extension, content in chart.rendered().items()}
-    outdated = _listed(folder) - extras.keys()
+    outdated = [folder / relative for relative in sorted(_listed(folder) - extras.keys())]
     files = {folder / relative: content for relative, content in extras.items()}
-    write_files(files | {folder / "Output" / _LISTING: "\n".join(extras), target: _results_bytes(structs)})
-    for path in (results_path(output, "partial"), *(folder / relative for relative in outdated)):
-        with contextlib.suppress(OSError):
-            path.unlink(missing_ok=True)
+    write_files(files | {folder / "Output" / _LISTING: "\n".join(extras), target: _results_bytes(structs)}, outdated)
+    with contextlib.suppress(OSError):
+        results_path(output, "partial").unlink(missing_ok=True)
     figures = finish_matlab() or bool(output.charts)
     what = "Results so far are" if stopped else "Results are"
     output.console.line(f"\n{what} in {target.parent}" + (f", figures in {folder / 'graphs'}" if figures else ""))
