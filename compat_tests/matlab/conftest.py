@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from dynpy.files.guard import WriteGuard
 from dynpy.matlab.host import Host
 from dynpy.matlab.interpreter import Interpreter
 from dynpy.messages.positions import PlainSource
@@ -12,7 +13,8 @@ class Workspace:
     def __init__(self, folder):
         self.folder, self.printed, self.warnings = folder, [], []
         self.variables, self.globals = {}, {"M_": {"params": np.zeros((3, 1))}}
-        self.host = Host(folder, self.printed.append, self.warnings.append, None, np.random.default_rng(0))
+        guard = WriteGuard(folder, folder / "model")
+        self.host = Host(folder, self.printed.append, self.warnings.append, None, np.random.default_rng(0), guard)
         self.machine = Interpreter(self.host, self.variables, self.globals)
 
     def run(self, code):

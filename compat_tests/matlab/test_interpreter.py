@@ -205,7 +205,8 @@ def test_seeding_repeats_draws(matlab):
 def test_a_plain_run_imports_nothing_heavy():
     script = (
         "import sys, pathlib; from dynpy.matlab.interpreter import Host, Interpreter\n"
-        "machine = Interpreter(Host(pathlib.Path(), print, print, None, None), {}, {})\n"
+        "from dynpy.files.guard import WriteGuard; here = pathlib.Path()\n"
+        "machine = Interpreter(Host(here, print, print, None, None, WriteGuard(here, here)), {}, {})\n"
         "machine.run('x = [1; 2]; close all; clc; figure; plot(x); title(num2str(2));', None); machine.finish()\n"
         "print([name for name in ('scipy', 'matplotlib', 'pandas') if name in sys.modules])"
     )

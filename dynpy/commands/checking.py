@@ -12,6 +12,7 @@ from dynpy.commands.misspellings import misspelt_keywords
 from dynpy.commands.runtime import runner
 from dynpy.commands.runtime.program import Program
 from dynpy.commands.startup import compile_model, new_session
+from dynpy.files.guard import WriteGuard
 from dynpy.messages.diagnostics import (
     Diagnostic,
     DynpyError,
@@ -99,6 +100,7 @@ class _Rehearsal:
     def __init__(self, program: Program, sound: bool) -> None:
         settings = replace(program.settings, save=False)
         self.session = new_session(program, Console(quiet=True, show_warnings=False), settings)
+        self.session.host.guard = WriteGuard(program.path.parent, program.output, shut=True)
         self.sound = sound
         self.found: list[Diagnostic] = []
         self.refused: list[Diagnostic] = []

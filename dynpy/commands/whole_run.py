@@ -17,7 +17,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.startup import compile_model, new_session
 from dynpy.files.writing import OutputError, write_file
-from dynpy.messages.diagnostics import DynpyError, UnsupportedError
+from dynpy.messages.diagnostics import DynpyError, UnsupportedError, warning
 from dynpy.report.console import Console
 from dynpy.syntax.statements import Keyworded, Statement
 
@@ -25,10 +25,11 @@ from dynpy.syntax.statements import Keyworded, Statement
 def run_file(path: Path, settings: Settings, console: Console) -> Session | None:
     """Returns None when an option such as `onlymacro` stops the run before any statement."""
     began = time.monotonic()
-    source, settings = expand_file(path, settings, console.line)
+    given = settings
+    source, settings = expand_file(path, given, console.line)
     console.show_warnings &= "nowarn" not in settings.switches
     if settings.savemacro is not None:
-        save_expansion(source, path, settings)
+        save_expansion(source, path, settings, given, lambda message: console.warn(warning(message)))
     if "onlymacro" in settings.switches:
         return None
     program = define_program(source, path, settings)

@@ -11,7 +11,6 @@ from dynpy.matlab import limits
 from dynpy.matlab.arrays import is_number, is_text, text, vector
 from dynpy.matlab.graphic_objects import Graphic
 from dynpy.matlab.host import Host
-from dynpy.matlab.sandbox import write_whole
 from dynpy.matlab.value_types import GRAPHIC_FRACTION, Value
 
 
@@ -90,12 +89,10 @@ class Figures:
         stem = name or f"figure_{number}_{text(label) if is_text(label) else ''}"
         path = folder / f"{re.sub(r'[^A-Za-z0-9_.+-]+', '_', stem).strip('._')[:120] or 'figure'}.{extension}"
         try:
-            picture = render(figure, extension, self.skipped)
+            self._host.guard.write(path, render(figure, extension, self.skipped), self._warn)
         except Exception as failure:  # a picture is never worth the results
-            self._warn(f"figure {number} could not be drawn ({failure})")
+            self._warn(f"figure {number} could not be saved ({failure})")
             return
-        folder.mkdir(parents=True, exist_ok=True)
-        write_whole(path, picture)
         self._printed.add(figure)
         self._saved += [path] * (path not in self._saved)
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from dynpy.files.guard import WriteGuard
 from dynpy.messages.diagnostics import Diagnostic
 
 
@@ -18,4 +19,4 @@ class Host:
     warn: Callable[[Diagnostic], None]
     graphs: Path | None  # where figures go; with None, plotting does nothing
     random: np.random.Generator  # `rng` and `randn('seed', ...)` replace it
-    overlay: Path | None = None  # takes the files that code writes, so that the model's folder stays as it is
+    guard: WriteGuard

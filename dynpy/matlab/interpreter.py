@@ -51,7 +51,7 @@ class Interpreter:
         self.protected = frozenset(globals_)
         self.functions: dict[str, Callee] = {}
         self.returned = False
-        self.files = Sandbox(host.folder, host.overlay)
+        self.files = Sandbox(host.folder, host.guard, self.warn)
         self.finder = Finder(self)
         self.find_function: Callable[[str, Unit], Callee | None] = self.finder.find
         self.figures: Figures | None = None

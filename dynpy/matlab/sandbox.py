@@ -1,8 +1,7 @@
 """The only way from MATLAB code to the disk.
 
-Code may read any regular file. It writes only below the model's folder or the folder the run started in, links
-resolved, and deletes only what the run itself made. With an overlay, what it writes to the model's folder goes there
-instead, and is read back from there.
+Code may read any regular file, and `files.guard` decides what it may write or delete. With an overlay, what it writes
+to the model's folder goes there instead, and is read back from there.
 """
 
 from __future__ import annotations
@@ -11,10 +10,11 @@ import io
 import os
 import re
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from dynpy.files.atomic_replacement import replace_files
+from dynpy.files.guard import WriteGuard
 from dynpy.matlab import limits
 from dynpy.matlab.errors import MatlabError
 from dynpy.messages.diagnostics import UnsupportedError, did_you_mean
@@ -37,20 +37,15 @@ class OpenFile:
 
 
 class Sandbox:
-    def __init__(self, folder: Path, overlay: Path | None = None) -> None:
-        self.folder = folder.resolve()
+    def __init__(self, folder: Path, guard: WriteGuard, warn: Callable[[str], None]) -> None:
+        self.folder, self.guard, self._warn = folder.resolve(), guard, warn
         self.working = self.folder  # as under Dynare; `cd` moves this, never the process
         self.search_path: list[Path] = []
         self.open: dict[int, OpenFile] = {}
-        self._overlay = overlay and overlay.resolve()
-        self._writable = (self.folder, self._overlay or Path.cwd().resolve())
-        self._made: set[Path] = set()
+        self._overlay = guard.overlay
 
     def folders(self) -> list[Path]:
-        return list(dict.fromkeys([self.working, *self._writable, *self.search_path]))
-
-    def shown(self, path: Path) -> str:
-        return str(path.relative_to(self._writable[1]) if path.is_relative_to(self._writable[1]) else path)
+        return list(dict.fromkeys([self.working, *self.guard.roots, *self.search_path]))
 
     def absolute(self, name: str) -> Path:
         return Path(self._present(os.path.join(self.working, _portable(name))))
@@ -94,44 +89,19 @@ class Sandbox:
         raise MatlabError(f"the file '{name}' was not found", hint, "MATLAB:load:couldNotReadFile")
 
     def writable(self, name: str) -> Path:
-        path = Path(os.path.realpath(self.absolute(name)))
-        inside = [path.relative_to(root) for root in self._writable if path.is_relative_to(root)]
-        if not inside:
-            message = f"writing '{name}' is refused: it is outside the model's folder and the working folder"
-            raise UnsupportedError(message, hint="write to a path below one of them")
-        if all(any(part.startswith(".") for part in relative.parts) for relative in inside):
-            raise UnsupportedError(
-                f"writing the hidden file '{name}' is refused", hint="use a name with no dot in front"
-            )
+        return self._in_overlay(self.guard.file(self.absolute(name)))
+
+    def _in_overlay(self, path: Path) -> Path:
         return _copied_up(*twins) if (twins := self._twins(path)) else path
 
-    def write(self, name: str, data: bytes) -> Path:
+    def write(self, name: str, data: bytes) -> None:
         path = self.writable(name)
         if not path.parent.is_dir():
             raise MatlabError(f"'{name}' cannot be written: its folder does not exist", "make it first with mkdir")
-        is_new = not path.exists()
-        write_whole(path, data)
-        if is_new:
-            self._made.add(path)
-        return path
+        self.guard.write(path, data, self._warn)
 
     def make_folder(self, name: str) -> None:
-        path = self.writable(name)
-        self._made.update(folder for folder in (path, *path.parents) if not folder.exists())
-        path.mkdir(parents=True, exist_ok=True)
-
-    def remove(self, path: Path) -> bool:
-        """Delete a file or an empty folder. False, and nothing done, if the run did not make it."""
-        path = path.parent.resolve() / path.name
-        if path not in self._made or (path.is_dir() and any(path.iterdir())):
-            return False
-        path.rmdir() if path.is_dir() else path.unlink(missing_ok=True)
-        self._made.discard(path)
-        return True
-
-    def remove_below(self, folder: Path) -> None:
-        for path in sorted((path for path in self._made if folder in path.parents), reverse=True):
-            self.remove(path)
+        self.guard.make_folder(self._in_overlay(self.guard.folder(self.absolute(name))))
 
     def close(self, number: int) -> None:
         file = self.open.pop(number)
@@ -146,10 +116,6 @@ def _copied_up(original: Path, copy: Path) -> Path:
     if original.is_file() and not copy.exists():
         shutil.copyfile(original, copy)
     return copy
-
-
-def write_whole(path: Path, data: bytes) -> None:
-    replace_files({path: data})
 
 
 def _portable(name: str) -> str:

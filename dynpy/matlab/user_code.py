@@ -141,7 +141,7 @@ class Finder:
     def load(self, path: Path) -> Callee:
         code = read_text(path)
         if path not in self._loaded or self._loaded[path][0] != code:
-            unit = Unit(PlainSource(code, self._machine.files.shown(path)).locate, path)
+            unit = Unit(PlainSource(code, self._machine.files.guard.shown(path)).locate, path)
             block = parse(code, unit.locate)
             define_functions(block, unit)
             is_function = bool(block) and isinstance(block[0], tree.Function)

@@ -6,10 +6,9 @@ import numpy as np
 
 from dynpy.commands.calibration.layout import described_model
 from dynpy.commands.catalog.spec import Options, whole
-from dynpy.commands.runtime.named_files import writable_file
+from dynpy.commands.runtime.named_files import write_named_file
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
-from dynpy.files.writing import write_file
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import FORCING, Kind
@@ -57,7 +56,7 @@ def rplot(session: Session, command: Command, _: Options) -> None:
 def dynatype(session: Session, command: Command, options: Options) -> None:
     series = simulated_series(described_model(session), session.oo, command)
     lines = [line for name, values in series.items() for line in (name, *(f"{value:15.8g}" for value in values))]
-    write_file(writable_file(session.program, options), "\n".join(lines) + "\n")
+    write_named_file(session, command, options, ("\n".join(lines) + "\n").encode(), ".txt")
 
 
 def dynasave(session: Session, command: Command, options: Options) -> None:
@@ -65,5 +64,4 @@ def dynasave(session: Session, command: Command, options: Options) -> None:
 
     series = simulated_series(described_model(session), session.oo, command)
     shaped = {n: v[:, None] if session.symbols.kind(n) in FORCING else v[None, :] for n, v in series.items()}
-    path = writable_file(session.program, options)
-    write_file(path if path.suffix else path.with_suffix(".mat"), mat_bytes(shaped))
+    write_named_file(session, command, options, mat_bytes(shaped), ".mat")

@@ -6,7 +6,9 @@ from pathlib import Path
 
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.runtime.program import Program
-from dynpy.messages.diagnostics import ModelError, UnsupportedError
+from dynpy.commands.runtime.session import Session
+from dynpy.messages.diagnostics import ModelError
+from dynpy.syntax.statements import Command
 
 
 def file_name(options: Options) -> str:
@@ -15,14 +17,21 @@ def file_name(options: Options) -> str:
     return options[""]
 
 
+def write_named_file(session: Session, command: Command, options: Options, content: bytes, extension: str) -> None:
+    """A name without an extension gets this one."""
+    program = session.program
+    path = program.output.parent / file_name(options)
+    if not path.suffix:
+        path = Path(f"{path}{extension}")
+        if extension != ".mat":  # which Dynare adds too
+            session.warn(f"the file is written as '{path.name}', since a name needs an extension", command.at)
+    if program.guard.file(path) == program.path.resolve():
+        raise ModelError("this would overwrite the model file", hint="choose another name")
+    program.guard.write(path, content, lambda message: session.warn(message, command.at))
+
+
 def writable_file(program: Program, options: Options) -> Path:
-    """Strangers' files write only below the model's folder or the working folder."""
-    home = program.output.parent
-    path = (home / file_name(options)).resolve()
-    if not any(path.is_relative_to(folder.resolve()) for folder in (home, Path.cwd())):
-        raise UnsupportedError(
-            f"dynpy does not write outside the model's folder: {path}", hint="give a plain file name"
-        )
+    path = program.guard.file(program.output.parent / file_name(options))
     if path == program.path.resolve():
         raise ModelError("this would overwrite the model file", hint="choose another name")
     return path

@@ -12,6 +12,7 @@ from dynpy.commands.runtime.selector import Backend, select_backend
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.runtime.typed_states import TypedStates
 from dynpy.files.decoding import read_text
+from dynpy.files.guard import WriteGuard
 from dynpy.files.writing import write_file
 from dynpy.messages.diagnostics import ModelError, UsageError, did_you_mean
 from dynpy.messages.positions import PlainSource
@@ -54,6 +55,11 @@ class Program:
         return self.path.with_name(f"{self.name}_steadystate.m")
 
     @cached_property
+    def guard(self) -> WriteGuard:
+        """Shared by all runs of this program, so that a loop over parameters copies no file of its own."""
+        return _guard(self.path, self.settings)
+
+    @cached_property
     def backend(self) -> Backend:
         return select_backend(self.definition)
 
@@ -62,6 +68,10 @@ class Program:
         commands = self.backend.commands
         specs = (commands.get(s.keyword) for s in self.definition.file.statements if isinstance(s, Keyworded))
         return "stochastic" in self.settings.switches or any(spec and spec.stochastic for spec in specs)
+
+
+def _guard(path: Path, settings: Settings) -> WriteGuard:
+    return WriteGuard(path.parent, path.parent / path.stem, settings.output_folder)
 
 
 def find_model(name: str | Path) -> Path:
@@ -113,13 +123,18 @@ def _merged(first_line: Settings, given: Settings) -> Settings:
     )
 
 
-def save_expansion(source: ExpandedSource, path: Path, settings: Settings) -> None:
-    """The `savemacro` option."""
+def save_expansion(
+    source: ExpandedSource, path: Path, settings: Settings, given: Settings, warn: Callable[[str], None]
+) -> None:
+    """The `savemacro` option. A name that is not among the `given` settings is the file's own, and so is guarded."""
     folder = settings.output_folder or path.parent
     default = f"{path.stem}{'-' if settings.compat == 5 else '_'}macroexp.mod"
     switches = settings.switches
     text = source.saved_text(linemacro="linemacro" in switches, noemptylinemacro="noemptylinemacro" in switches)
-    write_file(folder / (settings.savemacro or default), text)
+    if settings.savemacro and not given.savemacro:
+        _guard(path, settings).write(folder / settings.savemacro, text.encode(errors="replace"), warn)
+    else:
+        write_file(folder / (settings.savemacro or default), text)
 
 
 def define_program(source: ExpandedSource, path: Path, settings: Settings) -> Program:

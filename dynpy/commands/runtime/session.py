@@ -81,7 +81,7 @@ class Session:
         """The interpreter's surroundings. Its `random` is the one stream of draws for the whole run."""
         draws = self.settings.save and "nograph" not in self.settings.switches
         graphs, folder = self.program.output / "graphs" if draws else None, self.program.path.parent
-        return Host(folder, self.console.write, self.console.warn, graphs, seeded(0), self.settings.output_folder)
+        return Host(folder, self.console.write, self.console.warn, graphs, seeded(0), self.program.guard)
 
     @cached_property
     def interpreter(self) -> Interpreter:

@@ -84,7 +84,7 @@ def save(*arguments: Value, machine: Interpreter) -> None:
         content = "".join(_delimited(numbers(value), glue, style) for value in chosen.values())
         _write_text(machine, name, content, "-append" in options)
         return
-    name += "" if os.path.splitext(name)[1] else ".mat"
+    name += "" if os.path.splitext(name)[1][1:2].isalpha() else ".mat"  # `rho_0.9` has no extension
     if "-append" in options and machine.files.absolute(name).is_file():
         chosen = read_mat(machine.files.require(str(machine.files.absolute(name)))) | chosen
     machine.files.write(name, mat_bytes(chosen))
@@ -122,7 +122,8 @@ def writematrix(value: Value, name: Value, *options: Value, machine: Interpreter
         return
     settings = pairs(options, "delimiter", "writemode")
     content = _delimited(as_array(value), _delimiter(settings) or ",", "%.15g")
-    _write_text(machine, text(name), content, settings.get("writemode") == "append")
+    name = text(name) + ("" if os.path.splitext(text(name))[1] else ".txt")
+    _write_text(machine, name, content, settings.get("writemode") == "append")
 
 
 def _delimiter(settings: dict[str, Value]) -> str | None:

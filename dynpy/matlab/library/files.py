@@ -194,7 +194,7 @@ def mkdir(*parts: Value, machine: Interpreter, nargout: int) -> tuple:
 
 
 def _remove(machine: Interpreter, path: Path) -> bool:
-    if not (removed := machine.files.remove(path)):
+    if not (removed := machine.files.guard.remove(path)):
         machine.warn(f"'{path.name}' is kept: a run deletes only what it made itself")
     machine.finder.forget()
     return removed
@@ -215,7 +215,7 @@ def delete(*names: Value, machine: Interpreter) -> None:
 def rmdir(name: Value, contents: Value = None, *, machine: Interpreter, nargout: int) -> tuple:
     folder = machine.files.absolute(text(name)).resolve()
     if contents is not None:
-        machine.files.remove_below(folder)
+        machine.files.guard.remove_below(folder)
     return (folder.is_dir() and _remove(machine, folder), "", "")[:nargout]
 
 
