@@ -8,6 +8,7 @@ from typing import Protocol
 
 from dynpy.matlab.errors import Locate
 from dynpy.matlab.sandbox import Sandbox
+from dynpy.matlab.standby import HOW_TO_GET, Standby, passed_over
 from dynpy.matlab.value_types import CaughtError, FunctionHandle, Value
 from dynpy.messages.diagnostics import DynpyError
 
@@ -33,6 +34,7 @@ class Machine(Protocol):
     def invoke(self, function: Value, arguments: list[Value], nargout: int) -> list[Value]: ...
     def show(self, name: str, value: Value) -> None: ...
     def unknown(self, name: str, is_call: bool) -> DynpyError: ...
+    def warn_once(self, message: str, hint: str | None = None) -> None: ...
 
 
 class DefinedFunction(Protocol):
@@ -57,7 +59,7 @@ class Unit:
 class Frame:
     """The variables of the base workspace or of one call."""
 
-    __slots__ = ("arguments", "ends", "function", "machine", "nargout", "shared", "unit", "variables")
+    __slots__ = ("arguments", "ends", "function", "machine", "nargout", "shared", "standby", "unit", "variables")
 
     def __init__(self, machine: Machine, variables: dict[str, Value], unit: Unit) -> None:
         self.machine = machine
@@ -68,6 +70,7 @@ class Frame:
         self.function: DefinedFunction | None = None
         self.arguments = 0
         self.nargout = 0
+        self.standby: Standby | None = None  # only the base workspace has one
 
     def holder(self, name: str) -> dict[str, Value]:
         return self.shared.get(name, self.variables)
@@ -75,6 +78,17 @@ class Frame:
     def get(self, name: str) -> Value:
         """The variable, or None."""
         return self.shared.get(name, self.variables).get(name)
+
+    def get_or_standby(self, name: str) -> Value:
+        """The variable, or else the value on standby, unless that would hide a function."""
+        if self.standby and self.standby.holds(name) and not self.machine.find_function(name, self.unit):
+            self.standby.take(name)
+        return self.get(name)
+
+    def warn_of_standby(self, name: str) -> None:
+        """For a use of the name that has a meaning without the value on standby."""
+        if self.standby and self.standby.holds(name):
+            self.machine.warn_once(passed_over(name), HOW_TO_GET)
 
     def set(self, name: str, value: Value) -> None:
         self.shared.get(name, self.variables)[name] = value

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from dynpy.matlab import data_tables, time_series, tree
 from dynpy.matlab.arrays import EMPTY, count_of, is_true, joined_text, text
@@ -12,6 +13,7 @@ from dynpy.matlab.errors import MatlabError, placed
 from dynpy.matlab.indexing import contents, field, last_index, pick
 from dynpy.matlab.operators import BINARY, ON_FLOATS, UNARY, make_range
 from dynpy.matlab.value_types import DataTable, Dates, FunctionHandle, Map, TimeSeries, Value, is_graphic
+from dynpy.messages.diagnostics import DynpyError
 
 One = Callable[[Frame], Value]
 Several = Callable[[Frame, int], list[Value]]  # given the number of outputs wanted
@@ -177,7 +179,8 @@ def _lambda(node: tree.Lambda, unit: Unit) -> One:
     body, mentioned, inputs = several(node.body, unit), tree.names_in(node.body), node.inputs
 
     def evaluate(frame: Frame) -> FunctionHandle:
-        captured = {name: value for name in mentioned - set(inputs) if (value := frame.get(name)) is not None}
+        found = {name: frame.get_or_standby(name) for name in mentioned - set(inputs)}
+        captured = {name: value for name, value in found.items() if value is not None}
         machine, home = frame.machine, frame.unit
 
         def call(values: list[Value], nargout: int) -> list[Value]:
@@ -239,12 +242,27 @@ def _reference_values(node: tree.Reference, unit: Unit) -> Several:
         try:
             value = base(frame) if base else frame.shared.get(name, frame.variables).get(name)
             if value is None:
-                return _call_by_name(frame, node, steps, nargout, unit)
+                on_standby = frame.standby and frame.standby.holds(name)
+                return (_call_or_standby if on_standby else _call_by_name)(frame, node, steps, nargout, unit)
             return follow(frame, [value], steps, nargout)
         except Exception as failure:
             raise placed(failure, unit.locate, offset) from None
 
     return evaluate
+
+
+def _call_or_standby(
+    frame: Frame, node: tree.Reference, steps: Sequence[tuple[str, Arguments]], nargout: int, unit: Unit
+) -> list[Value]:
+    """A function comes first: `2*pi` is a number. `pi(2:end)` and `plot(inv)` are no calls, so they read the value."""
+    assert frame.standby
+    if frame.machine.find_function(node.base, frame.unit):
+        with suppress(DynpyError):
+            values = _call_by_name(frame, node, steps, nargout, unit)
+            if not (steps and node.base == "pi"):  # only Octave reads pi(3) as a matrix
+                frame.warn_of_standby(node.base)
+                return values
+    return follow(frame, [frame.standby.take(node.base)], steps, nargout)
 
 
 def _call_by_name(

@@ -48,7 +48,7 @@ def _evaluate(node: tree.Evaluate, unit: Unit) -> Run:
     name = node.value.base if isinstance(node.value, tree.Reference) and not node.value.steps else None
 
     def run(frame: Frame) -> None:
-        is_variable = name is not None and frame.get(name) is not None
+        is_variable = name is not None and frame.get_or_standby(name) is not None
         for value in values(frame, 0):
             if not is_variable:
                 frame.variables["ans"] = value
@@ -63,6 +63,7 @@ class _Target:
 
     def __init__(self, node: tree.Reference, unit: Unit) -> None:
         self.name: str = node.base
+        self._site = unit, node.offset
         self._steps = [(step.kind, arguments(step, unit), uses_end(step)) for step in node.steps]
 
     def path(self, frame: Frame) -> Path:
@@ -93,6 +94,11 @@ class _Target:
         return [path]
 
     def write(self, frame: Frame, path: Path, value: Value) -> None:
+        if path and frame.standby and frame.standby.holds(self.name):
+            if value is DELETE:
+                frame.standby.take(self.name)
+            frame.machine.site = self._site
+            frame.warn_of_standby(self.name)
         try:
             store(frame.holder(self.name), self.name, path, value)
         except GraphicProperty as found:

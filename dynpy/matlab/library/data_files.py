@@ -71,7 +71,11 @@ def _is_mat(path: Path) -> bool:
 @TABLE("save")
 def save(*arguments: Value, machine: Interpreter) -> None:
     (name, *patterns), options = _words(arguments)
-    source = {one: machine.frame.get(one) for one in machine.frame.names()}
+    frame = machine.frame
+    source = {one: frame.get(one) for one in frame.names()}
+    if frame.standby:  # once loaded again, an unasked `pi` would hide the function
+        offered = frame.standby.values.items()
+        source = {one: v for one, v in offered if one in patterns or not machine.has_function(one)} | source
     if "-struct" in options:
         source = source[patterns.pop(0)]
     for missing in (one for one in patterns if one.isidentifier() and one not in source and "-regexp" not in options):

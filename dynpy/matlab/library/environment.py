@@ -87,6 +87,7 @@ def exist(name: Value, kind: Value = None, *, machine: Interpreter) -> float:
     name, wanted = text(name), flags([kind], "var", "file", "dir", "builtin", "class")
     if wanted <= {"var"} and machine.frame.get(name) is not None:
         return 1.0
+    machine.frame.warn_of_standby(name)
     if wanted <= {"file"} and name and (machine.files.find(name, ".m") or name in machine.functions):
         return 2.0
     if wanted <= {"file", "dir"} and name and machine.files.find(name, is_folder=True):

@@ -1,0 +1,43 @@
+"""Values that a name has only where the code would otherwise fail: the results that Dynare 5 left in the workspace."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from dynpy.matlab.value_types import Value
+
+HOW_TO_GET = "for the result, call send_endogenous_variables_to_workspace or send_irfs_to_workspace, or use --compat 5"
+
+
+class Standby:
+    """A value on standby joins `variables` when code first reads it, and gives way to all that the code sets itself."""
+
+    def __init__(self, variables: dict[str, Value]) -> None:
+        self.values: dict[str, Value] = {}
+        self._variables = variables
+        self._taken: set[str] = set()
+
+    def offer(self, items: Iterable[tuple[str, Value]]) -> list[str]:
+        """Replace the earlier values. Returns the names that code has read as results and has set itself since."""
+        changed = []
+        for name, value in items:
+            if name in self._taken and name in self._variables:
+                if self._variables[name] is self.values[name]:
+                    del self._variables[name]
+                else:
+                    changed.append(name)
+            self._taken.discard(name)
+            self.values[name] = value
+        return changed
+
+    def take(self, name: str) -> Value:
+        self._taken.add(name)
+        return self._variables.setdefault(name, self.values[name])
+
+    def holds(self, name: str) -> bool:
+        """Whether the name has a value here and none in the workspace."""
+        return name in self.values and name not in self._variables
+
+
+def passed_over(name: str) -> str:
+    return f"'{name}' here is not the solver's result of that name, which Dynare 6 keeps out of the workspace"
