@@ -10,8 +10,8 @@ import numpy as np
 from dynpy.commands.calibration.state import Dated
 from dynpy.commands.shocks.processes import starting_state
 from dynpy.commands.shocks.state import Declared
-from dynpy.discrete.perturbation.shocks import cholesky_factor, padded_factor
-from dynpy.discrete.perturbation.tensors import check_size
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.covariance import cholesky_factor, padded_factor
 from dynpy.numerics.normal_draws import standard_normal
 
 

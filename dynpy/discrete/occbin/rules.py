@@ -10,12 +10,13 @@ import numpy as np
 from dynpy.discrete.occbin.conditions import Flags
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.diagnosis import IMPACT_TOLERANCE, SUSPECT_RCOND, dependence
-from dynpy.discrete.perturbation.first_order import Factorisation, FirstOrder
+from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import LinearSystem
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.factorisation import Factorisation
 from dynpy.syntax.statements import regime_switch
 
 Regime = tuple[bool, ...]  # whether each constraint binds

@@ -12,9 +12,9 @@ import numpy as np
 from dynpy.discrete.occbin import failures
 from dynpy.discrete.occbin.conditions import Conditions, Flags, Verdict
 from dynpy.discrete.occbin.rules import PiecewiseRules, SingularRegime
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.messages.diagnostics import Diagnostic
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import check_size
 
 MAX_LOOK_AHEAD = 10_000  # how far the horizon grows by itself
 

@@ -14,10 +14,11 @@ import numpy as np
 
 from dynpy.discrete.failures import Info, PerturbationError
 from dynpy.discrete.perturbation.system import Indices, LinearSystem, Names, VariableOrder
-from dynpy.discrete.perturbation.tensors import check_size, transform
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array, Kernel, require_dense_fits
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.tensors import transform
 
 _PARAMETERS = 4  # their place among the arguments of a dynamic function
 _ORDINALS = ("", "second ", "third ")

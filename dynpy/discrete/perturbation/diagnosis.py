@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 import numpy as np
-from scipy.linalg import eig
 
 from dynpy.discrete.failures import Failure, Info
 from dynpy.discrete.perturbation.system import LinearSystem, Names
 from dynpy.messages.diagnostics import Diagnostic, error
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.qz import participation
 from dynpy.numerics.structure import dependent_columns, dependent_rows, is_clearly_regular
 
 SUSPECT_RCOND = 1e-14  # an impact matrix with a smaller reciprocal condition number is tested for dependence
@@ -94,11 +94,10 @@ def _distance(moduli: np.ndarray, surplus: int, limit: float) -> float:
     return float(gaps[:surplus].sum() * (1 + gaps[surplus:].sum()))
 
 
-def rank_failure(system: LinearSystem, unstable_on_jumpers: Array, roots: np.ndarray) -> Failure:
+def rank_failure(system: LinearSystem, free: Array, roots: np.ndarray) -> Failure:
     """The count is right, but some combination of jumpers has no bearing on the explosive roots."""
 
     def explain() -> list[Diagnostic]:
-        free = np.abs(np.linalg.svd(unstable_on_jumpers)[2][-1])
         jumpers = system.variables.jumpers[free > _SMALLEST_LOADING * free.max()]
         holding = np.flatnonzero(np.any(system.lead[:, jumpers], axis=1))
         lines = [
@@ -116,13 +115,13 @@ def rank_failure(system: LinearSystem, unstable_on_jumpers: Array, roots: np.nda
 def _nearest_roots(system: LinearSystem, pencil: tuple[Array, Array]) -> list[str]:
     """Each root with the variables of largest participation factor, which does not depend on their units."""
     owners = np.concatenate([system.variables.states, system.variables.jumpers])
+    roots, factors = participation(pencil)
     with np.errstate(all="ignore"):
-        roots, left, right = eig(*pencil, left=True)
         gaps = np.abs(np.log(np.abs(roots)))
     lines = ["  roots nearest the unit circle, and the variables that load on them:"]
     usable = np.flatnonzero((np.abs(roots) < 1e8) & (roots.imag >= 0))
     for k in usable[np.argsort(gaps[usable], kind="stable")][:_ROOTS_SHOWN]:
-        weights = np.bincount(owners, np.abs((left[:, k].conj() @ pencil[1]) * right[:, k]))
+        weights = np.bincount(owners, factors[:, k])
         leading = [i for i in np.argsort(-weights, kind="stable")[:4] if weights[i] > 0.1 * weights.max()]
         pair = " (complex pair)" if roots[k].imag else ""
         lines.append(f"    modulus {abs(roots[k]):.6g}{pair}: {listing(map(system.names.variable, leading))}")

@@ -12,24 +12,10 @@ from dynpy.discrete.perturbation import diagnosis
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM, QZ_ZERO_THRESHOLD
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.factorisation import Factorisation
+from dynpy.numerics.matrices.qz import ordered_qz
 
-_RANK_TOLERANCE = 1e-9  # of the rank condition, as a reciprocal condition number
-_NEGLIGIBLE_BLOCK = 1e-13  # the largest entry of a block of an orthogonal matrix that is only rounding error
 _BLOCK = 64  # LAPACK's workspace for each column
-
-
-class Factorisation:
-    """The LU factors of a square matrix, with its reciprocal condition number."""
-
-    def __init__(self, matrix: Array) -> None:
-        self._lu, self._pivots, zero_pivot = lapack.dgetrf(matrix)
-        self.rcond: float = 0.0 if zero_pivot else lapack.dgecon(self._lu, np.abs(matrix).sum(axis=0).max())[0]
-
-    def solve(self, right: Array) -> Array:
-        """Along the first axis of an array of any shape."""
-        if not right.size:
-            return np.zeros(right.shape)
-        return lapack.dgetrs(self._lu, self._pivots, right.reshape(len(right), -1))[0].reshape(right.shape)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,23 +71,15 @@ def _jumpers_on_states(
     if not count + jumpers:
         return np.zeros((0, 0)), np.zeros(0)
     pencil = _pencil(system)
-    if (decomposition := _ordered_qz(pencil, criterium)) is None:
+    if (qz := ordered_qz(pencil, lambda alpha, beta: np.abs(alpha) < criterium * beta)) is None:
         return diagnosis.qz_failure()
-    vectors, alpha, beta = decomposition
-    undefined = np.any((np.abs(alpha) < zero_threshold) & (np.abs(beta) < zero_threshold))
-    if undefined and (failure := diagnosis.dependent_equations(system)):
+    if qz.has_undefined_root(zero_threshold) and (failure := diagnosis.dependent_equations(system)):
         return failure
-    roots = _ratios(alpha, beta)
-    if np.count_nonzero(np.abs(roots) < criterium) != count:
-        return diagnosis.wrong_count(system, pencil, roots, criterium)
-    if not count or not jumpers:
-        return np.zeros((jumpers, count)), roots
-    unstable = vectors[:, count:].T  # a stable path has unstable @ (states, jumpers) = 0
-    on_jumpers = Factorisation(unstable[:, count:])
-    # The rows are orthonormal, so a block that is small throughout is as singular as an ill-conditioned one.
-    if on_jumpers.rcond < _RANK_TOLERANCE or np.abs(unstable[:, count:]).max() < _NEGLIGIBLE_BLOCK:
-        return diagnosis.rank_failure(system, unstable[:, count:], roots)
-    return -on_jumpers.solve(unstable[:, :count]), roots
+    if qz.stable != count:
+        return diagnosis.wrong_count(system, pencil, qz.roots, criterium)
+    if (jumps := qz.rest_on_first()) is None:
+        return diagnosis.rank_failure(system, qz.free_direction(), qz.roots)
+    return jumps, qz.roots
 
 
 def _pencil(system: LinearSystem) -> tuple[Array, Array]:
@@ -125,18 +103,3 @@ def _pencil(system: LinearSystem) -> tuple[Array, Array]:
     ties[each, backward + each] = ties[each, size + count + each] = 1.0
     both = np.vstack([both, ties])
     return both[:, size:], both[:, :size]
-
-
-def _ordered_qz(pencil: tuple[Array, Array], criterium: float) -> tuple[Array, np.ndarray, Array] | None:
-    """Right Schur vectors and roots alpha / beta, with the stable roots first. None if LAPACK fails."""
-    work = _BLOCK * (len(pencil[0]) + 8)
-    s, t, _, real, imaginary, beta, _, z, _, failed = lapack.dgges(lambda *_: 0, *pencil, jobvsl=0, lwork=work)
-    if not failed:
-        stable = np.hypot(real, imaginary) < criterium * np.abs(beta)
-        _, _, real, imaginary, beta, _, z, *_, failed = lapack.dtgsen(stable, s, t, z, z, ijob=0, wantq=0)
-    return None if failed else (z, real + 1j * imaginary, beta)
-
-
-def _ratios(alpha: np.ndarray, beta: Array) -> np.ndarray:
-    roots = np.divide(alpha, beta, out=np.full(len(beta), np.inf, dtype=complex), where=beta != 0)
-    return roots if roots.imag.any() else roots.real

@@ -8,8 +8,8 @@ from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.higher_order import Expansion
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.solution import Perturbation
-from dynpy.discrete.perturbation.tensors import transform
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.tensors import transform
 
 
 def anticipation_matrices(first: FirstOrder, shocks: int, count: int) -> list[Array]:

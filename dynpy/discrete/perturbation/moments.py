@@ -1,49 +1,17 @@
-"""Theoretical moments of a decision rule, and the shares of the shocks in them."""
+"""Theoretical moments of a decision rule."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.stationary import StationaryPart, solve_lyapunov
 from dynpy.discrete.perturbation.system import Indices
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.model.kernel import Array
-
-
-@dataclass(frozen=True, eq=False)
-class Moments:
-    """Of the chosen variables. Entries of a variable with a unit root are NaN."""
-
-    mean: Array
-    autocovariances: Array  # [k, i, j] is cov(y_i(t), y_j(t-k)), from k = 0
-    by_shock: Array | None = None  # [i, j] is the variance of y_i that orthogonal shock j accounts for
-
-    @property
-    def covariance(self) -> Array:
-        return self.autocovariances[0]
-
-    @property
-    def correlations(self) -> Array:
-        """Like `autocovariances`; NaN for a constant."""
-        deviation = np.sqrt(np.abs(np.diag(self.covariance)))
-        scale = np.outer(deviation, deviation)
-        return self.autocovariances / np.where(scale > 0, scale, np.nan)
-
-    def only_for(self, kept: np.ndarray) -> Moments:
-        """With NaN for the variables not marked in `kept`."""
-        blank = np.where(kept, 0.0, np.nan)
-        by_shock = None if self.by_shock is None else self.by_shock + blank[:, None]
-        return Moments(self.mean + blank, self.autocovariances + blank + blank[:, None], by_shock)
-
-
-def shares(parts: Array) -> Array:
-    """Each part over the sum along the last axis; NaN where that is zero."""
-    total = parts.sum(axis=-1, keepdims=True)
-    return parts / np.where(total > 0, total, np.nan)
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.moments import Moments, shares  # noqa: F401
+from dynpy.numerics.matrices.unit_roots import StationaryPart
 
 
 def autocovariances(transition: Array, loading: Array, variance: Array, own: Array, shared: Array, lags: int) -> Array:
@@ -77,30 +45,26 @@ def theoretical_moments(
 
     With `factor`, an m by m Cholesky factor of Σ, the variance is also split by shock. `Moments` gives the shapes.
     """
-    variance, direct = state_variance(part, covariance), rule.ghu[rows]
+    variance, direct = part.variance(covariance), rule.ghu[rows]
     own, shared = direct @ covariance @ direct.T, part.impulse @ covariance @ direct.T
     series = autocovariances(part.transition, part.loading[rows], variance, own, shared, lags)
     by_shock = None if factor is None else part.variances_by_shock(rows, factor) + (direct @ factor) ** 2
     return Moments(mean(rule, part, covariance, variance)[rows], series, by_shock).only_for(part.stationary[rows])
 
 
-def state_variance(part: StationaryPart, covariance: Array) -> Array:
-    return solve_lyapunov(part.transition, part.impulse @ covariance @ part.impulse.T)
-
-
 def mean(rule: DecisionRule, part: StationaryPart, covariance: Array, variance: Array | None = None) -> Array:
     """The mean of all n variables. At first order it is the steady state.
 
     At higher order, c = (g2 [var z] + risk) / 2 is added to y in every period. The mean then gains c itself, and c's
-    lasting effect through the states. `variance` is the result of `state_variance`, if the caller has it already.
+    lasting effect through the states. `variance` is the result of `part.variance`, if the caller has it already.
     """
     if rule.g2 is None or rule.risk is None:
         return rule.steady
-    variance = state_variance(part, covariance) if variance is None else variance
+    variance = part.variance(covariance) if variance is None else variance
     count = len(rule.states)
     push = np.tensordot(rule.g2[:, :count, :count], part.basis @ variance @ part.basis.T, 2)
     push = (push + np.tensordot(rule.g2[:, count:, count:], covariance, 2) + rule.risk) / 2
-    lasting = np.linalg.solve(np.eye(len(variance)) - part.transition, part.basis.T @ push[rule.states])
+    lasting = np.linalg.solve(np.eye(len(variance)) - part.transition, part.coordinates @ push[rule.states])
     return rule.steady + push + part.loading @ lasting
 
 

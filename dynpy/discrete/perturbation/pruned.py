@@ -14,14 +14,17 @@ from math import comb, prod
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from dynpy.discrete.perturbation.moments import Moments, autocovariances, mean
+from dynpy.discrete.perturbation.moments import autocovariances, mean
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.shocks import cholesky_factor
-from dynpy.discrete.perturbation.stationary import StationaryPart, solve_lyapunov
 from dynpy.discrete.perturbation.system import Indices
-from dynpy.discrete.perturbation.tensors import check_size, distinct_products, fold, transform
 from dynpy.messages.diagnostics import UnsupportedError
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.covariance import cholesky_factor
+from dynpy.numerics.matrices.lyapunov import solve_lyapunov
+from dynpy.numerics.matrices.moments import Moments
+from dynpy.numerics.matrices.tensors import distinct_products, fold, transform
+from dynpy.numerics.matrices.unit_roots import StationaryPart
 
 MAX_PRODUCTS = 5000
 Monomial = tuple[int, ...]  # rising symbols: first-order states, shocks, then second- and third-order states
@@ -79,7 +82,7 @@ class _PrunedSystem:
         self.powers = [shocks for _, shocks in pieces]
         means = [_normal_moment(shocks) for shocks in self.powers]
         self.expectation = csr_matrix((means, (np.arange(len(means)), self.past)))  # of the terms, given the past
-        self.motion = self._motion(np.vstack(self.parts(part.basis.T @ np.eye(len(rule.steady))[rule.states])))
+        self.motion = self._motion(np.vstack(self.parts(part.coordinates @ np.eye(len(rule.steady))[rule.states])))
 
     def _check_size(self) -> None:
         order = self.rule.order

@@ -9,9 +9,10 @@ import numpy as np
 
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import Indices
-from dynpy.discrete.perturbation.tensors import check_size, distinct_products, fold
 from dynpy.messages.diagnostics import SolveError
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.tensors import distinct_products, fold
 
 _CHUNK = 2_000_000  # products held at once, which bounds the memory
 _SHORTER = "use fewer periods or replications"

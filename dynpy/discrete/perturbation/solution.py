@@ -12,11 +12,11 @@ from dynpy.discrete.perturbation.diagnosis import listing
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.higher_order import Expansion
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, error
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import check_size
 
 MAX_ORDER = 3
 _SMALLEST_LEVEL = 1e-9  # a steady state below this may be a zero with rounding error, whose logarithm means nothing

@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from scipy.linalg import schur, solve_triangular
 
-from dynpy.discrete.perturbation.moments import Moments
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import Indices
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.moments import Moments
 
 Gain = Callable[[Array], Array]  # of a filter, at frequencies from 0 to 2π
 GRID = 512  # frequencies; Dynare's default

@@ -11,8 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dynpy.model.kernel import Array
-
-Indices = NDArray[np.intp]
+from dynpy.numerics.matrices.arrays import Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,9 +12,10 @@ import numpy as np
 from scipy.linalg import qr
 
 from dynpy.discrete.failures import Info, PerturbationError
-from dynpy.discrete.perturbation.first_order import Factorisation, FirstOrder
+from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.factorisation import Factorisation
 
 _EXACT = 1e-14
 _SINGULAR = 1e-14

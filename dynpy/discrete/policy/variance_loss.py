@@ -8,11 +8,11 @@ from functools import cached_property
 import numpy as np
 
 from dynpy.discrete.perturbation.first_order import FirstOrder
-from dynpy.discrete.perturbation.moments import state_variance
-from dynpy.discrete.perturbation.stationary import StationaryPart, solve_lyapunov
 from dynpy.discrete.perturbation.system import Indices, LinearSystem
-from dynpy.discrete.perturbation.tensors import KroneckerSylvester
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.lyapunov import solve_lyapunov
+from dynpy.numerics.matrices.sylvester import KroneckerSylvester
+from dynpy.numerics.matrices.unit_roots import StationaryPart
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,7 @@ class VarianceLoss:
         if not self.part.stationary[self.rows].all():
             return np.inf
         loading, direct = self.part.loading[self.rows], self._ghu[self.rows]
-        variance = loading @ state_variance(self.part, self.covariance) @ loading.T
+        variance = loading @ self.part.variance(self.covariance) @ loading.T
         return float(np.sum(self.weights * (variance + direct @ self.covariance @ direct.T)))
 
     def linear_part(self, system: LinearSystem) -> float:
@@ -60,7 +60,7 @@ class VarianceLoss:
         # The covariance of the states with their stationary part is finite even with unit roots.
         shared = ghu[states] @ self.covariance @ part.impulse.T
         cross = KroneckerSylvester(-ghx[states], part.transition.T).solve(shared)
-        costate = part.basis @ solve_lyapunov(part.transition.T, loading.T @ self.weights @ loading)
+        costate = part.coordinates.T @ solve_lyapunov(part.transition.T, loading.T @ self.weights @ loading)
         by_ghx, by_ghu = np.zeros(ghx.shape), np.zeros(ghu.shape)
         by_ghx[rows], by_ghu[rows] = self.weights @ loading @ cross.T, self.weights @ ghu[rows] @ self.covariance
         by_ghx[states] += costate @ part.transition @ cross.T

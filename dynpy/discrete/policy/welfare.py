@@ -9,9 +9,10 @@ import numpy as np
 
 from dynpy.discrete.perturbation.moments import theoretical_moments
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.stationary import StationaryPart
-from dynpy.discrete.perturbation.tensors import KroneckerSylvester, transform
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.sylvester import KroneckerSylvester
+from dynpy.numerics.matrices.tensors import transform
+from dynpy.numerics.matrices.unit_roots import StationaryPart
 
 
 def perpetuity(flow: float, discount: float) -> float:

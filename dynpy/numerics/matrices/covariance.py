@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from dynpy.messages.diagnostics import ModelError
-from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import Array
 
 _JITTER = 1e-14  # what Dynare adds to the variances
 _ROUNDING = 1e-12  # a shock with no more than this share of its variance left is explained in full

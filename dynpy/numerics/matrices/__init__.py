@@ -1,0 +1,1 @@
+"""Dense matrix equations that both kinds of time share: QZ, Sylvester, Lyapunov, and second moments."""
