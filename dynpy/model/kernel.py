@@ -69,6 +69,15 @@ class Kernel:
         return Kernel(casadi.Function(f"{self.function.name()}_jacobian", inputs, [derivatives]))
 
     @cached_property
+    def terms(self) -> Kernel:
+        """For the same arguments, the size of the terms of each output. It is not finite where a slope is not."""
+        from dynpy.model.term_sizes import term_sizes
+
+        inputs = self.function.sx_in()
+        sizes = term_sizes(self.function.call(inputs)[0])
+        return Kernel(casadi.Function(f"{self.function.name()}_terms", inputs, [sizes]))
+
+    @cached_property
     def pattern(self) -> csc_matrix:
         """Ones at the output's nonzeros, which come column by column."""
         sparsity = self.function.sparsity_out(0)
