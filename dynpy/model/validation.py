@@ -218,7 +218,9 @@ def count_faults(definition: ModelDefinition) -> Iterator[Diagnostic]:
     if definition.statements(*PLANNER_COMMANDS):
         if len(equations) >= len(variables):
             message = f"{len(equations)} equations for {len(variables)} variables leave the planner no choice"
-            yield error(message, equations[-1].at, "remove the policy rule of each instrument")
+            commits = not definition.statements("discretionary_policy")
+            fault = warning if commits and len(equations) == len(variables) else error
+            yield fault(message, equations[-1].at, "for the best policy, remove the policy rule of each instrument")
         return
     used = definition.used_names()
     if len(equations) == len(variables) and all(variable.name in used for variable in variables):
