@@ -22,10 +22,10 @@ from dynpy.commands.stochastic.simulation import starting_values
 from dynpy.commands.stochastic.solving import solve_keeping_units
 from dynpy.discrete.perturbation.conditional_forecast import Distribution, Targets, forecast_given, uncontrollable
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError, Place, SolveError, Warn
 from dynpy.messages.wording import listed
+from dynpy.numerics.matrices.arrays import check_size
 from dynpy.report.figures import Panel
 from dynpy.report.tables import Table
 from dynpy.syntax.statements import Keyworded

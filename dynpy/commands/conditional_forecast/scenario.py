@@ -10,12 +10,12 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.plain_blocks import plain_schedule
 from dynpy.discrete.perturbation.conditional_forecast import Targets
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import Kind
+from dynpy.numerics.matrices.arrays import check_size
 from dynpy.syntax.statements import Keyworded, ShocksBlock
 
 DEFAULT_PERIODS = 40

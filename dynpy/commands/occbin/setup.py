@@ -13,11 +13,11 @@ from dynpy.commands.runtime.structs import Struct, struct_column
 from dynpy.commands.shocks.plain_blocks import plain_schedule
 from dynpy.commands.stochastic.dr_struct import ordering_fields
 from dynpy.discrete.perturbation.derivatives import derivatives_of
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.messages.diagnostics import ModelError, Place
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.regime_conditions import Constraint, read_constraints
 from dynpy.model.symbols import Kind
+from dynpy.numerics.matrices.arrays import check_size
 from dynpy.syntax.statements import Keyworded, ShocksBlock, regime_switch
 
 _FORESIGHT = ("simul", "perfect_foresight_setup", "perfect_foresight_with_expectation_errors_setup")

@@ -11,9 +11,9 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import VariableOrder
-from dynpy.discrete.perturbation.tensors import fold
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
+from dynpy.numerics.matrices.tensors import fold
 
 _BLOCKS = {1: ("x", "u"), 2: ("xx", "xu", "uu"), 3: ("xxx", "xxu", "xuu", "uuu")}
 

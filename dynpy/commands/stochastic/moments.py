@@ -13,12 +13,14 @@ from dynpy.commands.steady_state.inputs import qz_criterium
 from dynpy.commands.stochastic.moment_tables import MomentOptions, MomentTables, cell_row
 from dynpy.commands.stochastic.selection import Selection
 from dynpy.discrete.perturbation import spectra
-from dynpy.discrete.perturbation.moments import Moments, conditional_variances, mean, shares, theoretical_moments
+from dynpy.discrete.perturbation.moments import conditional_variances, mean, theoretical_moments
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.stationary import StationaryPart, stationary_part
-from dynpy.discrete.perturbation.tensors import check_size
+from dynpy.discrete.perturbation.stationary import stationary_part
 from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError
+from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.moments import Moments, shares
+from dynpy.numerics.matrices.unit_roots import StationaryPart
 from dynpy.report.figures import Panel
 from dynpy.report.tables import Table
 

@@ -15,9 +15,9 @@ from dynpy.commands.stochastic.selection import Selection
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.samples import sample_moments
 from dynpy.discrete.perturbation.simulation import Simulator, simulate
-from dynpy.discrete.perturbation.tensors import MAX_ENTRIES, check_size
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import ModelError
+from dynpy.numerics.matrices.arrays import MAX_ENTRIES, check_size
 from dynpy.report.tables import Table
 
 _COLUMNS = ("MEAN", "STD. DEV.", "VARIANCE", "SKEWNESS", "KURTOSIS")
