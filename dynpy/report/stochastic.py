@@ -1,4 +1,4 @@
-"""Tables of decision rules and roots."""
+"""Tables of decision rules, roots and dated values."""
 
 from __future__ import annotations
 
@@ -8,8 +8,15 @@ from math import factorial
 import numpy as np
 
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.tensors import distinct_products
+from dynpy.numerics.matrices.tensors import distinct_products
 from dynpy.report.tables import Table
+
+
+def dated_table(columns: Sequence[str], values: np.ndarray, times: np.ndarray | None = None) -> Table:
+    """A row for each period from 1, or in continuous time for each of `times`."""
+    if times is None:
+        return Table(range(1, len(values) + 1), columns, values, "period")
+    return Table([float(f"{time:.15g}") for time in times], columns, values, "t")
 
 
 def eigenvalue_table(roots: np.ndarray) -> Table:

@@ -22,10 +22,10 @@ from dynpy.discrete.perturbation.moments import conditional_variances
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import simulate
 from dynpy.discrete.perturbation.solution import Perturbation
-from dynpy.discrete.perturbation.tensors import check_size
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import Kind
+from dynpy.numerics.matrices.arrays import check_size
 from dynpy.report.figures import Panel
 from dynpy.report.tables import Table
 from dynpy.syntax.statements import Keyworded

@@ -7,13 +7,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynpy.commands.runtime.output import Output
+from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.draws import ShockDraws
 from dynpy.commands.stochastic.selection import Selection, responding_shocks
+from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import generalised_responses, impulse_responses
 from dynpy.matlab.value_types import Value
 from dynpy.report.figures import Panel
+from dynpy.report.stochastic import dated_table
 from dynpy.report.tables import Table
 
 _SMALLEST_VARIANCE = 9e-14  # a shock with less has no responses
@@ -24,39 +27,60 @@ class Responses:
     selection: Selection
     shocks: list[str]  # those that have a variance
     paths: np.ndarray  # [shock, variable, period]
+    times: np.ndarray | None = None  # of the periods, in continuous time
+
+    @property
+    def table(self) -> Table:
+        keys = [f"{name}_{shock}" for shock in self.shocks for name in self.selection.names]
+        return dated_table(keys, self.paths.reshape(len(keys), -1).T, self.times)
 
     def store(self, oo: Struct, workspace: dict[str, Value], output: Output) -> None:
-        keys = [f"{name}_{shock}" for shock in self.shocks for name in self.selection.names]
-        periods = self.paths.shape[2]
-        series = self.paths.reshape(len(keys), periods)
+        table = output.tables["irfs"] = self.table
+        keys, series, periods = table.columns, table.values.T, len(table.rows)
         rows = series.ravel().tolist() if periods == 1 else list(series[:, None, :].copy())
         columns = rows if periods == 1 else list(series[:, :, None].copy())
         earlier = oo.get("irfs")
         oo.store("irfs", (earlier if isinstance(earlier, dict) else {}) | dict(zip(keys, rows, strict=True)))
         workspace.update(zip(keys, columns, strict=True))
-        output.tables["irfs"] = Table(range(1, periods + 1), keys, series.T, "period")
 
     def plot(self, options: Struct, output: Output) -> None:
         kind = "Relative response" if options.flag("relative_irf") else "Orthogonalized shock"
         threshold = options.number("impulse_responses.plot_threshold")
+        table = self.table
         for shock, paths in zip(self.shocks, self.paths, strict=True):
-            panels = _panels(self.selection.labels, paths, threshold)
-            output.plot(f"{output.name}_IRF_{shock}", panels, f"{kind} to {shock}")
+            labelled = zip(self.selection.labels, paths, strict=True)
+            panels = [Panel(name, table.rows, {name: y}, 0.0) for name, y in labelled if np.abs(y).max() >= threshold]
+            output.plot(f"{output.name}_IRF_{shock}", panels, f"{kind} to {shock}", table.index)
+
+
+def report_responses(session: Session, responses: Responses, drawn: Responses | None = None) -> None:
+    """`drawn` may hold the same responses at more times, for the figures."""
+    if not responses.shocks:
+        session.warn("there are no impulse responses, since no shock has a variance", hint="add a shocks block")
+        return
+    responses.store(session.oo, session.variables, session.output)
+    session.states.of(Stochastic).response_axes = responses.shocks, responses.selection.names
+    if session.output.draws:
+        (drawn or responses).plot(session.options, session.output)
+
+
+def chosen_impulses(
+    selection: Selection, live: np.ndarray, factor: np.ndarray, order: int, options: Struct
+) -> tuple[list[str], np.ndarray]:
+    """The shocks of `irf_shocks` that are marked in `live`, and their columns of `factor`, as `relative_irf` asks."""
+    chosen = responding_shocks(selection.model.definition.symbols, options)
+    chosen = chosen[live[chosen]]
+    impulses = factor[:, chosen]
+    if options.flag("relative_irf"):
+        own = np.diag(factor)[chosen]
+        impulses = impulses / np.where(own > 0, own, np.inf) * (100 if order == 1 else 0.01)
+    return [selection.shocks[shock] for shock in chosen], impulses
 
 
 def compute_responses(rule: DecisionRule, selection: Selection, shocks: ShockDraws, options: Struct) -> Responses:
     """Above first order they are simulated, as `drop`, `replic` and `pruning` say."""
-    chosen, periods, rows = (
-        responding_shocks(selection.model.definition.symbols, options),
-        options.whole("irf"),
-        selection.rows,
-    )
-    chosen = chosen[np.diag(shocks.covariance)[chosen] > _SMALLEST_VARIANCE]
-    factor = shocks.impulses
-    impulses = factor[:, chosen]
-    if options.flag("relative_irf"):
-        own = np.diag(factor)[chosen]
-        impulses = impulses / np.where(own > 0, own, np.inf) * (100 if rule.order == 1 else 0.01)
+    periods, rows, live = options.whole("irf"), selection.rows, np.diag(shocks.covariance) > _SMALLEST_VARIANCE
+    chosen, impulses = chosen_impulses(selection, live, shocks.impulses, rule.order, options)
     if rule.order == 1:
         paths = impulse_responses(rule, impulses, rows, periods)
     else:
@@ -64,10 +88,4 @@ def compute_responses(rule: DecisionRule, selection: Selection, shocks: ShockDra
         backgrounds = (shocks.draw(drop + periods, replications, shock_by_shock=True) for _ in chosen)
         paths = generalised_responses(rule, impulses, rows, backgrounds, drop, options.flag("pruning"))
         paths = paths.reshape(len(chosen), len(rows), periods)
-    return Responses(selection, [selection.shocks[shock] for shock in chosen], paths)
-
-
-def _panels(labels: list[str], paths: np.ndarray, threshold: float) -> list[Panel]:
-    periods = np.arange(1, paths.shape[1] + 1)
-    moving = ((label, path) for label, path in zip(labels, paths, strict=True) if np.abs(path).max() >= threshold)
-    return [Panel(label, periods, {label: path}, 0.0) for label, path in moving]
+    return Responses(selection, chosen, paths)
