@@ -235,12 +235,12 @@ def test_one_column_does_not_overrule_the_delimiter_in_another(content, write_mo
 )
 def test_dates_with_the_year_last_in_a_later_column(labels, expected, write_model):
     path = write_model("y,Date\n" + "".join(f"1.5,{label}\n" for label in labels), "t.csv")
-    assert series_in([read_grid(path)], ["y"], None).first_date == expected
+    assert series_in([read_grid(path)], ["y"], None, print).first_date == expected
 
 
 def test_blank_units_and_a_note_are_not_periods(write_model):
     path = write_model("date,y\n,-\n2001Q1,4\n2001Q2,-\nSource: invented\n", "t.csv")
-    np.testing.assert_array_equal(series_in([read_grid(path)], ["y"], None).columns["y"], [4, NAN])
+    np.testing.assert_array_equal(series_in([read_grid(path)], ["y"], None, print).columns["y"], [4, NAN])
 
 
 def test_a_variable_may_be_named_like_a_number(write_model, run_text):

@@ -64,6 +64,13 @@ def missing_file_hint(path: Path) -> str:
     return did_you_mean(path.name, neighbours) or "check the name and the folder"
 
 
+def refuse_lfs_pointer(data: bytes, name: str, at: Place = None) -> None:
+    """A clone without Git LFS, or a repository's zip, has a few lines of text in place of each large file."""
+    if re.match(rb"(\xef\xbb\xbf)?version https://(git-lfs|hawser)\.github\.com/spec/", data):
+        hint = "run 'git lfs install' and 'git lfs pull' in its repository, or download the file itself"
+        raise ModelError(f"{name} is a Git LFS pointer, not the file that it stands for", at, hint)
+
+
 def _read_bytes(path: Path, at: Place) -> bytes:
     mode = os.stat(path).st_mode
     if stat.S_ISDIR(mode):
@@ -78,6 +85,7 @@ def _read_bytes(path: Path, at: Place) -> bytes:
 
 
 def _decode(data: bytes, name: str, at: Place) -> str:
+    refuse_lfs_pointer(data, name, at)
     for signature, kind in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise ModelError(f"{name} is {kind}, not plain text", at, _SAVE_AS_TEXT)

@@ -1,17 +1,20 @@
-"""MAT files (versions 4 to 7) to and from values."""
+"""MAT files to and from values."""
 
 from __future__ import annotations
 
 import io
+import re
 import warnings
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from dynpy.files.decoding import refuse_lfs_pointer
 from dynpy.matlab.arrays import EMPTY, as_array, cells, elements, like, simplify, texts, trimmed
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.limits import check_size
+from dynpy.matlab.matfile_octave import is_octave_text, read_octave_text
 from dynpy.matlab.matfile_text import with_wide_text
 from dynpy.matlab.time_series import labels, series_fields
 from dynpy.matlab.value_types import (
@@ -25,24 +28,58 @@ from dynpy.matlab.value_types import (
     cell_column,
     from_python,
 )
+from dynpy.messages.diagnostics import DynpyError
 
 _LONGEST_FIELD = 63
+_START_BYTES = 1024
+_HDF5 = b"\x89HDF"
+_HDF5_OFFSET = 512  # MATLAB's own header comes first
+_OCTAVE_ONLY = {b"Octave-1-": "binary", _HDF5: "HDF5", b"\x1f\x8b": "zipped"}
+
+
+def _start(path: Path) -> bytes:
+    with path.open("rb") as stream:
+        return stream.read(_START_BYTES)
+
+
+def holds_variables(path: Path) -> bool:
+    """Whether the file is for `read_mat`. Its content decides, since Octave saves under any name."""
+    start = _start(path)
+    if re.match(rb"MATLAB \d\.\d MAT-file|Octave-1-", start) or is_octave_text(start):
+        return True
+    return path.suffix.lower() == ".mat" and not re.fullmatch(rb"[-+.,\deE\s]+", start)  # else from `save -ascii`
 
 
 def read_mat(path: Path) -> dict[str, Value]:
     """The variables of a file. Sparse and integer arrays become full doubles; objects and handles become `[]`."""
+    start = _start(path)
+    refuse_lfs_pointer(start, f"'{path.name}'")
+    for signature, kind in _OCTAVE_ONLY.items():
+        if start.startswith(signature):
+            raise unsupported(f"Octave's {kind} format, which '{path.name}' has,", "save it again in Octave with -v7")
+    try:
+        if is_octave_text(start):
+            return read_octave_text(path.read_bytes())
+        if start.startswith(_HDF5, _HDF5_OFFSET):
+            from dynpy.matlab.matfile_hdf5 import read_hdf5
+
+            return read_hdf5(path)
+        return _read_with_scipy(path)
+    except DynpyError:
+        raise
+    except Exception as failure:  # the libraries raise errors of many kinds on a damaged file
+        raise MatlabError(f"'{path.name}' cannot be read as a MAT file ({failure})", "save it again with -v7") from None
+
+
+def _read_with_scipy(path: Path) -> dict[str, Value]:
+    """Versions 4 to 7."""
     from scipy.io import loadmat
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            stored = loadmat(path, chars_as_strings=False, appendmat=False)
-            # Only `mat_dtype` tells logical from uint8, but it drops imaginary parts.
-            typed = loadmat(path, chars_as_strings=False, appendmat=False, mat_dtype=True)
-    except NotImplementedError:
-        raise unsupported(f"the version 7.3 MAT file '{path.name}'", "save it again with the option -v7") from None
-    except Exception as failure:  # SciPy raises errors of many kinds on a damaged file
-        raise MatlabError(f"'{path.name}' cannot be read as a MAT file ({failure})", "save it again with -v7") from None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        stored = loadmat(path, chars_as_strings=False, appendmat=False)
+        # Only `mat_dtype` tells logical from uint8, but it drops imaginary parts.
+        typed = loadmat(path, chars_as_strings=False, appendmat=False, mat_dtype=True)
     return {name: _from_scipy(item, typed[name]) for name, item in stored.items() if not name.startswith("__")}
 
 

@@ -8,6 +8,7 @@ import pytest
 from scipy.io import savemat
 
 import dynpy
+from dynpy.files.tables.headings import named_variables
 
 MODEL = "var y; varexo e; model; y = 0.5*y(-1) + 0.25*y(-2) + e; end;\n"
 Y, E = [2.5, 4.5, 0, 0, 0], [0, 0, 1.5, -0.25, 1200.5]
@@ -49,6 +50,20 @@ def test_csv_as_spreadsheets_save_it(content, write_model, path_from):
     assert path_from("datafile='data.csv'") == pytest.approx(EXPECTED)
 
 
+def test_headings_in_another_case_are_read_with_a_warning(write_model, path_from, capsys):
+    write_model(CLEAN.upper(), "data.csv")
+    assert path_from("datafile='data.csv'") == pytest.approx(EXPECTED)
+    assert "'Y' as y and 'E' as e" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("headings", "variables", "named"),
+    [("Y y", "y", "Y y"), ("Y", "y Y", "Y"), ("Pi", "pi PI", "Pi"), ("Pi PI", "pi", "Pi PI"), ("Pi c", "pi", "pi c")],
+)
+def test_another_case_counts_only_if_the_match_is_sure(headings, variables, named):
+    assert named_variables(headings.split(), variables.split()) == named.split()
+
+
 def test_mat_and_m_files(write_model, path_from):
     savemat("data.mat", {"y": Y, "e": np.array(E)[:, None]})
     write_model(f"y = {Y};\ne = {E}';", "script.m")
@@ -85,8 +100,8 @@ def test_steady_takes_the_exogenous_values_of_the_first_row(write_model, run_tex
         (CLEAN.replace("1.5", ""), r"data.csv:4:1.*no value of 'e' for period 1"),
         (CLEAN.replace("1.5", "1,5"), r"data.csv:4:5.*3 cells, but the header has 2"),
         ("y;e\n1;0\n1;0\n1;1,234\n1;0\n1;0", "decimals or thousands"),
-        (CLEAN.replace("y,e", "y,E"), "no series for e(.|\n)*upper and lower case"),
-        (CLEAN.upper(), "no row of data.csv names a variable"),
+        (CLEAN.replace("y,e", "y,u"), "no series for e"),
+        (CLEAN.replace("y,e", "a,b"), "no row of data.csv names a variable"),
         (CLEAN.rsplit("\n", 2)[0], "period 3 is row 5 of data.csv, but the sample ends at 4"),
         (dated(QUARTERS[::-1]), "2002Q2 does not follow"),
     ],

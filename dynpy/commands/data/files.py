@@ -12,6 +12,7 @@ from dynpy.commands.data.sheets import DATE_HEADINGS, numeric_columns, series_in
 from dynpy.files.decoding import missing_file_hint, read_text
 from dynpy.files.tables.reading import read_every_sheet, read_grid
 from dynpy.matlab.host import Host
+from dynpy.matlab.matfile import holds_variables, read_mat
 from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import ModelError, Place
 from dynpy.messages.positions import PlainSource
@@ -34,36 +35,37 @@ def find_data_file(name: str, folders: Sequence[Path], at: Place = None) -> Path
 
 def read_series(path: Path, wanted: Collection[str], host: Host, at: Place = None) -> Series:
     """Those of the wanted series that the file holds."""
-    if path.suffix.lower() in (".m", ".mat"):
-        return _from_variables(_variables(path, host, at), wanted, path)
-    return series_in(read_every_sheet(path, at), wanted, at)
+    if (found := _variables(path, host, at)) is not None:
+        return _from_variables(found, wanted, path)
+    return series_in(read_every_sheet(path, at), wanted, at, host.warn)
 
 
 def read_all_series(path: Path, declared: Collection[str], host: Host) -> Series:
     """Every series of the file; of a spreadsheet, those that the model declares."""
-    match path.suffix.lower():
-        case ".m" | ".mat":
-            found = _variables(path, host)
-            series = [key for key, value in found.items() if isinstance(value, np.ndarray) and not key.endswith("__")]
-            return _from_variables(found, series, path)
-        case ".csv":
-            grid = read_grid(path)
-            if not (wanted := [name for name in numeric_columns(grid) if name.lower() not in DATE_HEADINGS]):
-                raise ModelError(
-                    f"{path.name} has no column of numbers with a name above it", hint="add a row of names"
-                )
-            return series_in([grid], wanted, None)
-    return read_series(path, declared, host)
+    if (found := _variables(path, host)) is not None:
+        series = [key for key, value in found.items() if isinstance(value, np.ndarray) and not key.endswith("__")]
+        return _from_variables(found, series, path)
+    if path.suffix.lower() != ".csv":
+        return read_series(path, declared, host)
+    grid = read_grid(path)
+    if not (wanted := [name for name in numeric_columns(grid) if name.lower() not in DATE_HEADINGS]):
+        raise ModelError(f"{path.name} has no column of numbers with a name above it", hint="add a row of names")
+    return series_in([grid], wanted, None, host.warn)
 
 
-def _variables(path: Path, host: Host, at: Place = None) -> dict[str, Value]:
-    """What a script or a MAT file sets. It gets a workspace of its own, so it changes none of the model's variables."""
+def _variables(path: Path, host: Host, at: Place = None) -> dict[str, Value] | None:
+    """What a MAT file or a script sets, or None for a table. A script changes none of the model's variables."""
+    try:
+        if holds_variables(path):
+            return read_mat(path)
+    except OSError as failure:
+        raise ModelError(f"cannot read '{path}': {failure.strerror}", at, "check the file's permissions") from None
+    if path.suffix.lower() != ".m":
+        return None
     from dynpy.matlab.interpreter import Interpreter
 
     variables: dict[str, Value] = {}
     interpreter = Interpreter(host, variables, {})
-    if path.suffix.lower() == ".mat":
-        return interpreter.call("load", [str(path)], 1, at)[0]
     source = PlainSource(read_text(path), str(path))
     interpreter.run(source.text, source.locate)
     return variables

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -12,9 +12,10 @@ from dynpy.commands.data.date_labels import dates_of
 from dynpy.commands.data.series import Date, Series
 from dynpy.files.tables.delimited import is_comment_line
 from dynpy.files.tables.grid import SPLIT_NUMBER_HINT, Grid
+from dynpy.files.tables.headings import named_variables
 from dynpy.files.tables.layout import is_summary_row, starts_with_blank_units
 from dynpy.files.tables.numerals import is_numeral, marks_a_gap
-from dynpy.messages.diagnostics import ModelError, Place
+from dynpy.messages.diagnostics import Diagnostic, ModelError, Place, warning
 from dynpy.messages.wording import listed
 
 DATE_HEADINGS = ("date", "dates", "time", "period")
@@ -42,14 +43,17 @@ def _is_datum(cell: str) -> bool:
     return bool(re.match(r"[-+\N{MINUS SIGN}]?[.,]?\d", cell))
 
 
-def series_in(sheets: Sequence[Grid], wanted: Collection[str], at: Place) -> Series:
+def series_in(sheets: Sequence[Grid], wanted: Collection[str], at: Place, warn: Callable[[Diagnostic], None]) -> Series:
     """From the sheet that names the most of the wanted series."""
     grid = max(sheets, key=lambda sheet: _header(sheet, wanted)[0])
-    count, top = _header(grid, wanted)
-    if not count:
+    counts, top = _header(grid, wanted)
+    if not any(counts):
         message = f"no row of {grid.file_name} names a variable of the model"
-        raise ModelError(message, at, f"head its columns {listed(wanted)}, in the same upper and lower case")
-    names = grid.labels(top)
+        raise ModelError(message, at, f"head its columns {listed(wanted)}")
+    names = named_variables(headings := grid.labels(top), wanted)
+    if respelt := [f"'{heading}' as {name}" for heading, name in zip(headings, names, strict=True) if heading != name]:
+        hint = "if that is not meant, rename the column; Dynare needs the same upper and lower case"
+        warn(warning(f"{grid.file_name} is read with the column {listed(respelt)}", grid.location(top), hint))
     if twice := [name for name in wanted if names.count(name) > 1]:
         raise ModelError(f"two columns are named {listed(twice)}", grid.location(top), "rename or remove one")
     kept = {name: column for column, name in enumerate(names) if name in wanted}
@@ -61,11 +65,12 @@ def series_in(sheets: Sequence[Grid], wanted: Collection[str], at: Place) -> Ser
     return Series(grid.file_name, columns, first_date, [body.location(row) for row in range(len(body))])
 
 
-def _header(grid: Grid, wanted: Collection[str]) -> tuple[int, int]:
-    """How many of the names the best row holds, and which row that is. Titles may stand above it."""
-    counts = [len(set(grid.labels(row)).intersection(wanted)) for row in range(min(len(grid), _HEADER_ROWS))]
+def _header(grid: Grid, wanted: Collection[str]) -> tuple[tuple[int, ...], int]:
+    """How many of the names the best row holds, in any case and exactly, and its number. Titles may stand above it."""
+    rows = (grid.labels(row) for row in range(min(len(grid), _HEADER_ROWS)))
+    counts = [tuple(len(set(one).intersection(wanted)) for one in (named_variables(row, wanted), row)) for row in rows]
     best = max(range(len(counts)), key=lambda row: (counts[row], not grid.is_comment[row]), default=None)
-    return (0, 0) if best is None else (counts[best], best)
+    return ((0, 0), 0) if best is None else (counts[best], best)
 
 
 def _body(grid: Grid, top: int, columns: Collection[int]) -> Grid:

@@ -21,7 +21,7 @@ from dynpy.matlab.formatting import sprintf, unescape
 from dynpy.matlab.library.arguments import flags, pairs
 from dynpy.matlab.library.environment import matching
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.matfile import mat_bytes, read_mat
+from dynpy.matlab.matfile import holds_variables, mat_bytes, read_mat
 from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import did_you_mean
 
@@ -44,7 +44,7 @@ def _words(arguments: tuple[Value, ...]) -> tuple[list[str], set[str]]:
 def load(*arguments: Value, machine: Interpreter, nargout: int) -> Value:
     (name, *patterns), options = _words(arguments)
     path = machine.files.require(name, ".mat")
-    if "-ascii" in options or not ("-mat" in options or _is_mat(path)):
+    if "-ascii" in options or not ("-mat" in options or holds_variables(path)):
         matrix = simplify(grids.strict_numbers(read_grid(path, delimiters=_LOAD_DELIMITERS).without_comments()))
         if nargout:
             return matrix
@@ -61,11 +61,6 @@ def load(*arguments: Value, machine: Interpreter, nargout: int) -> Value:
     for variable, value in found.items():
         machine.frame.set(variable, value)
     return None
-
-
-def _is_mat(path: Path) -> bool:
-    with path.open("rb") as stream:
-        return path.suffix.lower() == ".mat" or stream.read(6) == b"MATLAB"
 
 
 @TABLE("save")
@@ -235,7 +230,7 @@ def readcell(name: Value, *options: Value, machine: Interpreter) -> np.ndarray:
 @TABLE("importdata")
 def importdata(name: Value, delimiter: Value = "", headers: Value = 0.0, *, machine: Interpreter) -> Value:
     path = machine.files.require(text(name))
-    if _is_mat(path):
+    if holds_variables(path):
         stored = read_mat(path)
         return next(iter(stored.values())) if len(stored) == 1 else stored
     grid = _grid(path, {"delimiter": delimiter})

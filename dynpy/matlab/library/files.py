@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.files.decoding import decode, read_text
+from dynpy.files.decoding import decode, read_text, refuse_lfs_pointer
 from dynpy.matlab.arrays import cells, integer, is_text, like, text, texts, vector
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.formatting import sprintf
@@ -71,7 +71,9 @@ def fopen(name: Value, mode: Value = "r", *encoding: Value, machine: Interpreter
     path = files.writable(text(name)) if is_written else files.find(text(name))
     if path is None or not path.parent.is_dir() or path.is_dir():
         return -1.0, "No such file or directory"
-    stream = io.BytesIO(files.require(str(path)).read_bytes() if access[0] != "w" and path.exists() else b"")
+    content = files.require(str(path)).read_bytes() if access[0] != "w" and path.exists() else b""
+    refuse_lfs_pointer(content, f"'{path.name}'")
+    stream = io.BytesIO(content)
     stream.seek(0, os.SEEK_END if access[0] == "a" else os.SEEK_SET)
     number = max(files.open, default=2) + 1
     files.open[number] = OpenFile(path, stream, is_written)
