@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dynpy.commands.catalog.spec import CommandSpec, OptionSpec, Role, names, no_effect, raw, whole
+from dynpy.commands.catalog.spec import CommandSpec, OptionSpec, Role, flag, names, no_effect, raw, whole
 from dynpy.commands.catalog.stochastic import STOCH_SIMUL_OPTIONS, not_negative
 from dynpy.model.symbols import Kind
 
@@ -18,7 +18,8 @@ _DISCRETION_OPTIONS = {
 }
 _OSR_OPTIONS = {
     "maxit": OptionSpec(whole(1), "osr.maxit"),
-    **no_effect("opt_algo optim tolf silent_optimizer huge_number analytic_derivation analytic_derivation_mode"),
+    "analytic_derivation": OptionSpec(flag, "analytic_derivation"),
+    **no_effect("opt_algo optim tolf silent_optimizer huge_number analytic_derivation_mode"),
 }
 _POLICY = "policy.optimal_policy:optimal_policy", "policy.optimal_policy:inspect", "policy.optimal_policy:load"
 
@@ -53,4 +54,5 @@ DEFAULTS = {
     "osr.maxit": 1000,
     "osr.opt_algo": 4,
     "huge_number": 1e7,
+    "analytic_derivation": False,
 }

@@ -20,6 +20,7 @@ from dynpy.commands.shocks.scheduled import DeterministicShock
 from dynpy.commands.stochastic.selection import Selection
 from dynpy.commands.stochastic.simulation import starting_values
 from dynpy.commands.stochastic.solving import solve_keeping_units
+from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.conditional_forecast import Distribution, Targets, forecast_given, uncontrollable
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.matlab.value_types import from_python
@@ -49,7 +50,7 @@ def conditional_forecast(session: Session, statement: Keyworded, options: Option
     coverage = options.get("conf_sig", _COVERAGE)
     check_size(max(paths, 3 * periods) * model.size, "the forecast", "use fewer periods or replications")
     session.oo.store(_RESULTS, None)
-    rule = solve_keeping_units(session, statement.keyword)[0].truncated(1)
+    rule = _first_order_rule(session, statement.keyword)
     _require_control(selection, rule, targets)
     _warn_of_what_is_left_out(
         targets, draws.covariance, scheduled_shocks(session).entries(), statement.at, session.warn
@@ -67,14 +68,23 @@ def conditional_forecast(session: Session, statement: Keyworded, options: Option
         hint = "hold the variables for fewer periods, or choose shocks that move them more"
         raise SolveError("the shocks that keep the variables on their paths grow without bound", hint=hint)
     unconditional, _ = forecast(replace(targets, values=targets.values[:0]))
-    # Dynare 5 gives the variables' places in DR order, though its manual says declaration order.
-    positions = (
-        np.argsort(rule.variables.rows)[targets.variables] if session.settings.compat == 5 else targets.variables
-    )
+    # Dynare gives the variables' places in DR order, though its manual says declaration order.
+    positions = np.argsort(rule.variables.rows)[targets.variables]
     _store(selection, targets, positions, (conditional, unconditional, instruments), session.oo, session.output)
     given = {name: value for name, value in options.items() if name != "conf_sig"}
     session.variables["options_cond_fcst_"] = from_python(given)
     session.states.of(ConditionalForecasts).coverage = coverage
+
+
+def _first_order_rule(session: Session, command: str) -> DecisionRule:
+    """At the present parameters. Dynare 6 leaves an earlier `oo_.dr` as it is."""
+    state = session.states.of(Stochastic)
+    stored, solution = session.oo.get("dr") if session.oo.get("dr.ghu") is not None else None, state.solution
+    rule = solve_keeping_units(session, command)[0]
+    if stored is not None and session.settings.compat > 5:
+        session.oo.store("dr", stored)
+        state.solution = solution
+    return rule.truncated(1)
 
 
 def _names(selection: Selection, targets: Targets) -> tuple[list[str], list[str]]:

@@ -65,26 +65,43 @@ def _rows(model: DiscreteModel, names: Sequence[Value]) -> list[int]:
     return [_place(name, model.endogenous, "an endogenous variable") for name in names]
 
 
-def get_mean(session: Session, *names: Value) -> Value:
-    """The steady state at the present parameters; or the mean at second order, if the last input is 2."""
-    order = scalar(names[-1]) if names and not is_text(names[-1]) and is_number(names[-1]) else None
-    names = names if order is None else names[:-1]
-    if order is None or order == 1:
-        from dynpy.commands.steady_state.inputs import model_solver
-        from dynpy.discrete.failures import or_raise
+def get_mean(session: Session, *inputs: Value) -> Value:
+    """The steady state. After the names, '2' adds half of `ghs2`, and the number 2 asks for `oo_.mean` instead."""
+    require_model(session)
+    last, oo, model = inputs[-1] if inputs else "", session.oo, described_model(session)
+    if not is_text(last) and scalar(last) != 1:
+        listed = names_in(oo.get("var_list"))
+        return oo.vector("mean")[[_place(name, listed, "in the last stoch_simul") for name in inputs[:-1]], None]
+    has_order = not is_text(last) or text(last).isdigit()
+    rows = _rows(model, inputs[:-1] if has_order else inputs)
+    if has_order and is_text(last) and text(last) != "1":
+        return _with_risk(oo, model, text(last))[rows, None]
+    if session.settings.compat > 5 and oo.get("dr.ys") is not None:
+        return oo.vector("dr.ys", model.size)[rows, None]
+    from dynpy.commands.steady_state.inputs import model_solver
+    from dynpy.discrete.failures import or_raise
 
-        require_model(session)
-        model = described_model(session)
-        rows = _rows(model, names)
-        return or_raise(model_solver(session, model).steady_state()).y[rows, None]
-    listed = names_in(session.oo.get("var_list"))
-    return session.oo.vector("mean")[[_place(name, listed, "in the last stoch_simul") for name in names], None]
+    return or_raise(model_solver(session, model).steady_state()).y[rows, None]
+
+
+def _with_risk(oo: Struct, model: DiscreteModel, order: str) -> np.ndarray:
+    if order != "2":
+        raise MatlabError(f"get_mean has no order {order}", "use '1' or '2', or read oo_.mean")
+    if oo.get("dr.ghs2") is None:
+        raise MatlabError("get_mean at order 2 needs a second-order rule", "run stoch_simul(order=2) first")
+    declared = np.argsort(oo.vector("dr.order_var", model.size))
+    return oo.vector("dr.ys", model.size) + oo.vector("dr.ghs2", model.size)[declared] / 2
 
 
 def get_irf(session: Session, shock: Value, *names: Value) -> Value:
-    """A column for each variable: its steady state, then its level in each period after the shock."""
-    known = list(session.oo.get("irfs") or ())
-    keys = [known[_place(f"{text(name).strip()}_{text(shock).strip()}", known, "in oo_.irfs")] for name in names]
+    """A column for each variable, by default all that responded: its steady state, then its level in each period."""
+    known, ending = list(session.oo.get("irfs") or ()), f"_{text(shock).strip()}"
+    if not names:
+        responded = [key.removesuffix(ending) for key in known if key.endswith(ending)]
+        names = tuple(name for name in responded if name in session.M.texts("endo_names"))
+        if not names:
+            raise MatlabError(f"oo_.irfs has no responses to '{text(shock)}'", "run stoch_simul with irf above 0")
+    keys = [known[_place(text(name).strip() + ending, known, "in oo_.irfs")] for name in names]
     responses = np.array([[0, *session.oo.vector(f"irfs.{key}")] for key in keys]).T
     require_model(session)
     steady = session.values.with_process_states(session.values.steady_state)

@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from dynpy.commands.catalog.spec import Options
+from dynpy.commands.policy.raw_moments import RawMomentLoss
 from dynpy.commands.runtime.names import listed_names, places
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
@@ -91,7 +92,7 @@ def osr(session: Session, statement: Keyworded, options: Options) -> None:
     if session.output.prints:
         session.console.table("OPTIMAL VALUE OF THE PARAMETERS:\n", session.output.tables["osr"], ".6g", header=False)
         session.console.line(f"\nObjective function : {session.oo.number('osr.objective_function'):.6g}")
-    stochastic.stoch_simul(session, statement, options)
+    stochastic.stoch_simul(session, statement, options | {"order": 1})
 
 
 def adopt_optimum(session: Session, statement: Keyworded, _: Options) -> None:
@@ -117,7 +118,11 @@ def optimise(session: Session, at: Place, held: Collection[str] = ()) -> None:
     covariance, tolerance = shock_draws(session).covariance, options.number("schur_vec_tol")
     loss = RuleLoss(solver, parameters, indices, rows, weights, covariance, tolerance, options.flag("loglinear"))
     _require_finite(_at_start(loss.at(start, exhaustive=True)), solver.model.endogenous)
-    found = minimise_loss(loss, start, bounds[:, 0], bounds[:, 1], options.whole("osr.maxit", 1))
+    raw = RawMomentLoss(loss) if options.flag("analytic_derivation") else None
+    found = minimise_loss(raw or loss, start, bounds[:, 0], bounds[:, 1], options.whole("osr.maxit", 1))
+    if raw and not np.isclose(found.loss - raw.of_means(found.values), found.loss, atol=0):
+        message = "as in Dynare, analytic_derivation adds the squared means of the weighted variables to the loss"
+        session.warn(message, at, "remove the option to minimise their variances alone")
     if not found.converged:
         session.warn("osr stopped while the loss was still falling", at, "raise maxit, or add osr_params_bounds")
     if huge := [n for n, a, b in zip(names, start, found.values, strict=True) if abs(b) > _HUGE * max(abs(a), 1)]:

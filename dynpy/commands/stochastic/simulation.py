@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,14 +14,12 @@ from dynpy.commands.steady_state.loglinear import in_logs
 from dynpy.commands.stochastic.moment_tables import MomentOptions, MomentTables
 from dynpy.commands.stochastic.selection import Selection
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.samples import sample_moments
 from dynpy.discrete.perturbation.simulation import Simulator, simulate
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import ModelError
 from dynpy.numerics.matrices.arrays import MAX_ENTRIES, check_size
 from dynpy.report.tables import Table
 
-_COLUMNS = ("MEAN", "STD. DEV.", "VARIANCE", "SKEWNESS", "KURTOSIS")
 _LARGEST_TABLE = 2_000_000  # a longer simulation is only in the results file
 _LARGEST_BATCH = MAX_ENTRIES // 20  # numbers simulated at once, which leaves room for the filter's copies
 
@@ -68,31 +67,9 @@ def replications(rule: DecisionRule, first: Simulation, shocks: ShockDraws, othe
 def report_sample_moments(
     rule: DecisionRule, simulation: Simulation, shocks: ShockDraws, drop: int, tables: MomentTables
 ) -> None:
-    selection, options, output = tables.selection, tables.options, tables.output
-    series, caption = simulation.path[drop:, selection.rows], options.cycle_filter.caption
-    cycle = options.cycle_filter.cycle(series)
-    check_size(
-        (options.lags + 1) * len(selection.rows) ** 2, "the autocorrelations", "lower ar, or list fewer variables"
-    )
-    sample, mean = sample_moments(cycle, options.lags), series.mean(axis=0)
-    variance = np.diag(sample.covariance)
-    tables.oo.update({"mean": mean, "var": sample.covariance, "skewness": sample.skewness, "kurtosis": sample.kurtosis})
-    values = np.column_stack([mean, np.sqrt(variance), variance, sample.skewness, sample.kurtosis])
-    table = output.tables["moments"] = selection.by_variable(_COLUMNS, values)
-    output.show(f"MOMENTS OF SIMULATED VARIABLES{caption}", table, "sim_moments", ".6f")
-    titles = f"CORRELATION OF SIMULATED VARIABLES{caption}", f"AUTOCORRELATION OF SIMULATED VARIABLES{caption}"
-    tables.correlations(sample.correlations, np.ones(len(mean), dtype=bool), titles, "sim")
-    if any(options.horizons):
-        output.warn("conditional_variance_decomposition needs theoretical moments", hint="set periods=0")
-    if options.decomposes:
-        percent = np.full((len(mean), 1), 100.0)
-        if rule.shocks != 1:
-            alone = _variances_by_shock(rule, selection.rows, simulation, shocks.factor, drop, options)
-            percent = 100 * alone / np.where(variance > 0, variance, np.nan)[:, None]
-        title = f"VARIANCE DECOMPOSITION SIMULATING ONE SHOCK AT A TIME (in percent){caption}"
-        tables.decomposition(percent, variance, title, "sim_var_decomp")
-        if rule.shocks > 1:
-            output.note("Rows need not add up to 100: drawn shocks are correlated in a sample, and may interact.")
+    rows = tables.selection.rows
+    by_shock = partial(_variances_by_shock, rule, rows, simulation, shocks.factor, drop, tables.options)
+    tables.simulated(simulation.path[drop:, rows], by_shock)
 
 
 def _variances_by_shock(

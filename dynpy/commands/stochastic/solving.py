@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import rule_model, shock_draws
@@ -42,9 +44,9 @@ def solve_rule(session: Session, order: int | None = None) -> DecisionRule | Fai
     session.values.parameters = point.parameters
     covariance = shock_draws(session).covariance if order > 1 else None
     if isinstance(solution := solver.perturb(point, order, covariance), Failure):
-        return _without_rule(oo, model, solution)
+        return _without_rule(oo, model, solution, point.y)
     if isinstance(rule := log_linear(model, solution.rule) if in_logs else solution.rule, Failure):
-        return _without_rule(oo, model, rule)
+        return _without_rule(oo, model, rule, point.y)
     if partial and len(observed := observed_variables(model, options)):
         from dynpy.discrete.perturbation.partial_information import with_partial_information
 
@@ -82,8 +84,8 @@ def effective_order(model: DiscreteModel, options: Struct, order: int | None = N
     return order
 
 
-def _without_rule(oo: Struct, model: DiscreteModel, failure: Failure) -> Failure:
+def _without_rule(oo: Struct, model: DiscreteModel, failure: Failure, steady: np.ndarray | None = None) -> Failure:
     """An older rule must not pass for that of these parameters."""
     fields = ordering_fields(derivatives_of(model).variables)
-    oo["dr"] = fields | {"ghx": None, "ghu": None, "eigval": failure.eigenvalues}
+    oo["dr"] = fields | {"ys": steady, "ghx": None, "ghu": None, "eigval": failure.eigenvalues}
     return failure

@@ -14,9 +14,10 @@ from dynpy.commands.shocks.inputs import shock_draws
 from dynpy.commands.shocks.process_warnings import warn_of_approximations
 from dynpy.commands.steady_state.loglinear import LoggedSteadyState
 from dynpy.commands.stochastic.filters import chosen_filter
-from dynpy.commands.stochastic.moment_tables import MomentTables
+from dynpy.commands.stochastic.left_over import blank_results, listing_left_over, warn_of_reads
+from dynpy.commands.stochastic.moment_tables import MomentTables, warn_of_no_sample
 from dynpy.commands.stochastic.moments import Tolerances, report_spectra, report_theoretical_moments
-from dynpy.commands.stochastic.responses import compute_responses
+from dynpy.commands.stochastic.responses import compute_responses, report_responses
 from dynpy.commands.stochastic.rule_tables import report_rule, summarise
 from dynpy.commands.stochastic.selection import Selection, responding_shocks
 from dynpy.commands.stochastic.simulation import replications, report_sample_moments, run_simulation, starting_values
@@ -35,19 +36,25 @@ from dynpy.syntax.expressions import Binary, Call
 from dynpy.syntax.statements import Keyworded, Native
 
 _KINKS = {name for name, builtin in (FUNCTIONS | OPERATORS).items() if not builtin.smooth}
-_TABLES = """decision_rule moments correlations autocorrelations variance_decomposition
+_TABLES = """decision_rule state_dynamics moments correlations autocorrelations variance_decomposition
     conditional_variance_decomposition spectral_density irfs simulation"""
 
 
 def stoch_simul(session: Session, statement: Keyworded, options: Options) -> None:
+    session.variables["info"] = solve_and_report(session, begin(session, statement, options), statement.at)
+    warn_of_reads(session.oo, statement, session.definition.file.statements, session.warn)
+
+
+def begin(session: Session, statement: Keyworded, options: Options) -> list[str]:
+    """The first steps in either kind of time. Returns the variables that the command lists."""
     keep_special_options(session, options)
     session.options["order"] = options.get("order", 2)  # the one option that a later command does not inherit
-    names, state = listed_names(statement), session.states.of(Stochastic)
+    names, state = list(dict.fromkeys(listed_names(statement))), session.states.of(Stochastic)
     if not state.kinks_sought:
         state.kinks_sought = True
         _warn_of_kinks(session.definition, session.warn)
     session.variables["var_list_"] = from_python(names)
-    session.variables["info"] = solve_and_report(session, names, statement.at)
+    return names
 
 
 def inspect(session: Session, statement: Keyworded, options: Options) -> None:
@@ -71,16 +78,24 @@ def keep_special_options(session: Session, options: Options) -> None:
 
 
 def solve_and_report(session: Session, names: Sequence[str] = (), at: Place = None) -> Value:
-    """Returns `info`. Under `noprint` a failure is only a warning, if there are MATLAB lines that could test it."""
+    """Returns `info`."""
     rule = solve_rule(session)
-    if not isinstance(rule, Failure):
+    if isinstance(rule, Failure):
+        session.oo["var_list"] = Selection.of(described_model(session), names, session.options).names
+        return failure_info(session, rule, at)
+    with listing_left_over(session.oo):
         report(session, rule, names)
-        return 0.0
+    return 0.0
+
+
+def failure_info(session: Session, failure: Failure, at: Place) -> Value:
+    """Under `noprint` a failure is only a warning, if there are MATLAB lines that could test `info`."""
     if session.output.prints or not any(isinstance(s, Native) for s in session.definition.file.statements):
-        raise rule.error()
-    _forget_tables(session.output)
-    _warn_of_failure(rule, at, session.lasting_states.of(Failures), session.warn)
-    return rule.dynare_info
+        raise failure.error()
+    forget_tables(session.output)
+    blank_results(session.oo)
+    _warn_of_failure(failure, at, session.lasting_states.of(Failures), session.warn)
+    return failure.dynare_info
 
 
 def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> None:
@@ -94,7 +109,7 @@ def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> N
     warn_of_approximations(shocks.processes, rule.order, session.warn, pruned_moments=pruned_moments)
     session.states.of(LoggedSteadyState).take_logs(session.model, session.values, options)
     oo["var_list"] = selection.names
-    _forget_tables(output)
+    forget_tables(output)
     if not options.flag("nomodelsummary"):
         summarise(rule, selection, shocks.covariance, options.whole("order", 1), output)
     report_rule(rule, selection, output, None if options.flag("nofunctions") else options.number("dr_display_tol"))
@@ -103,17 +118,14 @@ def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> N
         return MomentTables.read(selection, options, session.M, oo, output)
 
     if 0 < periods <= drop:
-        message = (
-            f"there is no simulation and there are no moments, because drop={drop} leaves none of {periods} periods"
-        )
-        session.warn(message, hint="raise periods or lower drop; periods=0 gives theoretical moments")
+        warn_of_no_sample(periods, drop, session.warn)
     elif periods:
         start = starting_values(rule, selection, session.M)
         simulation = run_simulation(rule, start, shocks.draw(periods)[:, 0], selection.model.size, pruning)
         if (others := options.whole("simul_replic", 1) - 1) and output.saves:
             output.write(f"Output/{output.name}_simul", replications(rule, simulation, shocks, others, pruning))
-        if compat == 5 and not selection.model.maximum_lag:
-            # Dynare 5 drops a column of initial values, which a model with no lag does not have.
+        if not selection.model.maximum_lag:
+            # Dynare drops a column of initial values, which a model with no lag does not have.
             simulation = replace(simulation, path=simulation.path[1:])
         simulation.store(selection, oo, session.variables, output)
         if wants_moments:
@@ -121,14 +133,8 @@ def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> N
     elif wants_moments:
         report_theoretical_moments(rule, shocks, moment_tables(), Tolerances.read(options), compat)
 
-    responses = compute_responses(rule, selection, shocks, options) if options.whole("irf") else None
-    if responses and responses.shocks:
-        responses.store(oo, session.variables, output)
-        session.states.of(Stochastic).response_axes = responses.shocks, selection.names
-        if output.draws:
-            responses.plot(options, output)
-    elif responses:
-        session.warn("there are no impulse responses, since no shock has a variance", hint="add a shocks block")
+    if options.whole("irf"):
+        report_responses(session, compute_responses(rule, selection, shocks, options))
 
     if options.flag("SpectralDensity.trigger"):
         gain = cycle_filter.gain
@@ -162,6 +168,6 @@ def _warn_of_failure(failure: Failure, at: Place, earlier: Failures, warn: Warn)
     warn(f"stoch_simul found no solution, and goes on because of noprint: {details}", at, cause.hint)
 
 
-def _forget_tables(output: Output) -> None:
+def forget_tables(output: Output) -> None:
     for key in _TABLES.split():
         output.tables.pop(key, None)
