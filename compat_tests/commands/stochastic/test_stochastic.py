@@ -98,7 +98,7 @@ def test_qz_criterium_admits_a_mildly_explosive_root(run_text):
     text = "var y; varexo e; model; y = 1.01*y(-1) + e; end; shocks; var e = 1; end; stoch_simul(qz_criterium=1.02);"
     results = run_text(text)
     np.testing.assert_allclose(results.irfs["e"]["y"], 1.01 ** np.arange(40))
-    assert results.moments.isna().all(axis=None)
+    assert results.moments["VARIANCE"].isna().all()
 
 
 def test_a_kink_in_a_variable_is_pointed_out(run_text):

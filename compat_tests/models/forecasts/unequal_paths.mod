@@ -1,3 +1,4 @@
+// Dynare 6 is wrong in controlled_variables: it gives DR order, against its manual
 // The paths differ in length and one has a gap. The rule is solved again for the new parameter.
 @#include "economy.inc"
 histval; z(0) = 0.2; w(0) = 0.1; end;

@@ -1,3 +1,4 @@
+// Dynare 6 is wrong in controlled_variables: it gives DR order, against its manual
 var y z;
 varexo e u;
 varexo_det d;

@@ -1,3 +1,4 @@
+// not in Dynare 6: it calls functions with the inputs of Dynare 5
 // The info of each way to have no solution. Results go into oo_.irfs, since that is recorded.
 var y x p; varexo e; parameters level rho forward miss slope;
 level = 1; rho = 0.5; forward = 0.5; miss = 0; slope = 1;

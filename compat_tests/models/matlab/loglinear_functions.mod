@@ -1,3 +1,4 @@
+// not in Dynare 6: it calls functions with the inputs of Dynare 5
 // resol leaves the steady state in levels, stoch_simul in logs, and simult_ takes both.
 var y; varexo e; parameters rho; rho = 0.5;
 model; y = 2^(1-rho)*y(-1)^rho*exp(e); end;

@@ -1,3 +1,4 @@
+// not in Dynare 6: it calls functions with the inputs of Dynare 5
 // Results go into oo_.irfs, since that is recorded.
 @#include "growth.inc"
 close all; steady;

@@ -1,3 +1,4 @@
+// Dynare 6 is wrong in forecast.HPD: with varexo_det it exchanges the two bounds
 var c k;
 varexo e;
 varexo_det g;

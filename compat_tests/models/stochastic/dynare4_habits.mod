@@ -1,3 +1,4 @@
+// not in Dynare 6: the option dr_algo is gone
 // A drifting level that has no steady state, and options that Dynare still reads and ignores.
 var change level;
 varexo e;

@@ -1,3 +1,4 @@
+// not in Dynare 6: it refuses a forecast after order=2
 var p x;
 varexo e u;
 model(linear); p = 0.2*p(-1) + x(+1) + u; x = 0.5*x(-1) + e; end;

@@ -69,7 +69,9 @@ def conditional_forecast(session: Session, statement: Keyworded, options: Option
         raise SolveError("the shocks that keep the variables on their paths grow without bound", hint=hint)
     unconditional, _ = forecast(replace(targets, values=targets.values[:0]))
     # Dynare gives the variables' places in DR order, though its manual says declaration order.
-    positions = np.argsort(rule.variables.rows)[targets.variables]
+    positions = (
+        np.argsort(rule.variables.rows)[targets.variables] if session.settings.compat == 5 else targets.variables
+    )
     _store(selection, targets, positions, (conditional, unconditional, instruments), session.oo, session.output)
     given = {name: value for name, value in options.items() if name != "conf_sig"}
     session.variables["options_cond_fcst_"] = from_python(given)
