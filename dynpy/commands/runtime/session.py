@@ -13,6 +13,7 @@ from dynpy.commands.runtime.evaluator import Evaluator
 from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.program import Program
+from dynpy.commands.runtime.result_variables import ResultVariables
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.runtime.typed_states import TypedStates
@@ -49,8 +50,9 @@ class Session:
         self.values = NamedValues(self.symbols, self.M, self.oo, self.globals)
         self.output = Output(program, console, self.options, saves=settings.save)
         self.warn = self.output.warn
+        self.result_variables = ResultVariables(self.variables, self.warn, overwrites=settings.compat == 5)
         functions = CONTINUOUS_FUNCTIONS if self.definition.file.continuous else FUNCTIONS
-        workspace = ChainMap(self.globals, self.variables)
+        workspace = ChainMap(self.globals, self.variables, self.result_variables.standby.values)
         self.evaluator = Evaluator(self.values, workspace, functions, lambda: self.interpreter, self.warn)
         self.states = TypedStates()  # what each family keeps between statements that has no place in M_ or oo_
         self.lasting_states = TypedStates()  # the same, but a MATLAB call on copies of the structs does not undo them
@@ -88,6 +90,7 @@ class Session:
         from dynpy.matlab.interpreter import Interpreter
 
         interpreter = Interpreter(self.host, self.variables, self.globals)
+        interpreter.frame.standby = self.result_variables.standby
         interpreter.functions.update(self._dynare_functions(self))
         return interpreter
 
