@@ -34,5 +34,5 @@ def test_variances_beside_a_zero_root_in_continuous_time():
     part = split_unit_roots(drift, impulse, np.eye(3), -1e-7, continuous=True)
     parts = [solve_continuous_lyapunov(drift[:2, :2], -np.outer(b, b)) for b in impulse[:2].T]
     assert part.stationary.tolist() == [True, True, False]
-    np.testing.assert_allclose(part.variances_by_shock(np.arange(2), np.eye(2)).T, [np.diag(one) for one in parts])
-    np.testing.assert_allclose(part.loading[:2] @ part.variance(np.eye(2)) @ part.loading[:2].T, sum(parts))
+    variance = solve_continuous_lyapunov(part.transition, -part.impulse @ part.impulse.T)
+    np.testing.assert_allclose(part.loading[:2] @ variance @ part.loading[:2].T, sum(parts))

@@ -2,11 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
-from itertools import permutations
-from typing import Any
 from weakref import WeakKeyDictionary, proxy
 
 import casadi
@@ -17,46 +13,10 @@ from dynpy.discrete.perturbation.system import Indices, LinearSystem, Names, Var
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array, Kernel, require_dense_fits
-from dynpy.numerics.matrices.arrays import check_size
-from dynpy.numerics.matrices.tensors import transform
+from dynpy.model.sparse_derivatives import DerivativeEntries, SparseDerivative
 
 _PARAMETERS = 4  # their place among the arguments of a dynamic function
 _ORDINALS = ("", "second ", "third ")
-
-
-@dataclass(frozen=True, eq=False)
-class SparseDerivative:
-    """A symmetric derivative by v = (y(t-1), y(t), y(t+1), x): a dense block on the variables of each equation."""
-
-    equations: int
-    blocks: list[tuple[int, Indices, Array]]
-
-    def apply(self, *directions: Array) -> Array:
-        """The multilinear form on every choice of one column from each matrix of directions."""
-        result = np.zeros((self.equations, *(matrix.shape[1] for matrix in directions)))
-        for equation, used, block in self.blocks:
-            result[equation] = transform(block, *(matrix[used] for matrix in directions))
-        return result
-
-
-@dataclass(frozen=True, eq=False)
-class _Entries:
-    """The nonzeros of one order. A row of `places` holds the equation, then the variables in rising order."""
-
-    places: Indices
-    expressions: Any
-    inputs: list[Any]
-
-    @cached_property
-    def kernel(self) -> Kernel:
-        return Kernel(casadi.Function("derivatives", self.inputs, [casadi.densify(self.expressions)]))
-
-    def differentiated(self) -> _Entries:
-        jacobian = casadi.sparsify(casadi.jacobian(self.expressions, casadi.vertcat(*self.inputs[:_PARAMETERS])))
-        rows, columns = (np.array(side, dtype=np.intp) for side in jacobian.sparsity().get_triplet())
-        kept = np.flatnonzero(columns >= self.places[rows, -1])
-        places = np.column_stack([self.places[rows[kept]], columns[kept]])
-        return _Entries(places, casadi.vec(jacobian.nz[kept.tolist()]) if kept.size else casadi.SX(0, 1), self.inputs)
 
 
 class ModelDerivatives:
@@ -89,7 +49,7 @@ class ModelDerivatives:
         if not len(entries.places):
             return SparseDerivative(self._model.size, [])
         values = self._values(entries.kernel, entries.places, point)
-        return SparseDerivative(self._model.size, list(_blocks(entries.places[values != 0], values[values != 0])))
+        return SparseDerivative.of(self._model.size, entries.places, values)
 
     @cached_property
     def _first_kernels(self) -> list[tuple[Kernel, Indices]]:
@@ -97,14 +57,16 @@ class ModelDerivatives:
         return [(kernel, np.column_stack(kernel.coordinates) + np.array([0, start])) for kernel, start in kernels]
 
     @cached_property
-    def _second(self) -> _Entries:
+    def _second(self) -> DerivativeEntries:
         inputs = self._model.dynamic.function.sx_in()
         nonzeros = [entry for kernel, _ in self._first_kernels for entry in kernel.function(*inputs).nonzeros()]
         places = np.vstack([places for _, places in self._first_kernels])
-        return _Entries(places, casadi.vertcat(casadi.SX(0, 1), *nonzeros), inputs).differentiated()
+        return DerivativeEntries(
+            places, casadi.vertcat(casadi.SX(0, 1), *nonzeros), inputs, _PARAMETERS
+        ).differentiated()
 
     @cached_property
-    def _third(self) -> _Entries:
+    def _third(self) -> DerivativeEntries:
         return self._second.differentiated()
 
     def _values(self, kernel: Kernel, places: Indices, point: SteadyState) -> Array:
@@ -128,7 +90,7 @@ class ModelDerivatives:
             for variable in by:
                 entry = casadi.jacobian(entry, variables[variable])
             entries.append(entry)
-        return _Entries(places, casadi.vertcat(*entries), inputs).kernel(*arguments)
+        return DerivativeEntries(places, casadi.vertcat(*entries), inputs, _PARAMETERS).kernel(*arguments)
 
     def _not_finite(self, place: Indices, value: float, point: SteadyState) -> PerturbationError:
         model, (row, *by) = self._model, place.tolist()
@@ -148,18 +110,6 @@ class ModelDerivatives:
         equation = model.equation(row)
         info = Info.UNDEFINED_DERIVATIVE if np.isnan(value) else Info.INFINITE_DERIVATIVE
         return PerturbationError(message, equation.at if equation else None, hint, info=info)
-
-
-def _blocks(places: Indices, values: Array) -> Iterator[tuple[int, Indices, Array]]:
-    order = places.shape[1] - 1
-    for equation in np.unique(places[:, 0]):
-        own = places[:, 0] == equation
-        used, local = np.unique(places[own, 1:], return_inverse=True)
-        check_size(len(used) ** order, f"the derivatives of order {order} of equation {equation + 1}")
-        block = np.zeros((len(used),) * order)
-        for axes in permutations(local.reshape(-1, order).T):
-            block[axes] = values[own]
-        yield int(equation), used, block
 
 
 _KNOWN: WeakKeyDictionary[DiscreteModel, ModelDerivatives] = WeakKeyDictionary()

@@ -2,41 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 
 import numpy as np
 
 from dynpy.discrete.failures import Failure, Info
-from dynpy.discrete.perturbation.system import LinearSystem, Names
+from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.messages.diagnostics import Diagnostic, error
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.dependence import dependence, listing
 from dynpy.numerics.matrices.qz import participation
-from dynpy.numerics.structure import dependent_columns, dependent_rows, is_clearly_regular
+from dynpy.numerics.structure import dependent_rows, is_clearly_regular
 
 SUSPECT_RCOND = 1e-14  # an impact matrix with a smaller reciprocal condition number is tested for dependence
 IMPACT_TOLERANCE = 1e-15  # of that test
 _ROOTS_SHOWN = 5
-_NAMES_SHOWN = 12
 _SMALLEST_LOADING = 1e-3  # relative to the largest; a variable with less is not named
 _GENERIC_ROOTS = (0.7311, -1.3177)  # a regular model is singular at both only by coincidence
-
-
-def listing(names: Iterable[str]) -> str:
-    unique = list(dict.fromkeys(names))
-    rest = len(unique) - _NAMES_SHOWN
-    return ", ".join(unique[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
-
-
-def dependence(names: Names, matrix: Array, tolerance: float = 1e-11) -> list[str]:
-    """A line for each group of equations, and of variables, that makes a Jacobian singular."""
-    lines = [
-        f"  linearly dependent: {listing(map(names.equation, group))}"
-        if len(group) > 1
-        else f"  no variable has an effect in {names.equation(group[0])}"
-        for group in dependent_rows(matrix, tolerance)[:_NAMES_SHOWN]
-    ]
-    columns = dependent_columns(matrix, tolerance)[:_NAMES_SHOWN] if lines else []
-    return lines + [f"  not determined: {listing(map(names.variable, group))}" for group in columns]
 
 
 def dependent_equations(system: LinearSystem) -> Failure | None:

@@ -12,10 +12,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from dynpy.discrete.perturbation.derivatives import SparseDerivative
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.model.kernel import Array
+from dynpy.model.sparse_derivatives import SparseDerivative
 from dynpy.numerics.matrices.factorisation import Factorisation
 from dynpy.numerics.matrices.sylvester import KroneckerSylvester
 from dynpy.numerics.matrices.tensors import transform

@@ -10,12 +10,12 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import block_diag
 
-from dynpy.discrete.perturbation import diagnosis
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.solution import Perturbation
 from dynpy.discrete.perturbation.system import Indices, VariableOrder
 from dynpy.messages.diagnostics import SolveError, UnsupportedError
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.dependence import dependence
 
 _MAX_STEPS = 50_000
 
@@ -28,7 +28,7 @@ def with_partial_information(solution: Perturbation, covariance: Array, observed
     """
     rule, system = solution.rule, solution.first.system
     size, count = rule.ghx.shape
-    if findings := diagnosis.dependence(system.names, system.now):
+    if findings := dependence(system.names, system.now):
         message = "partial_information needs equations that determine today's variables, given the expectations"
         raise UnsupportedError("\n".join([message, *findings]), hint="write each equation for a variable dated t")
     errors = -np.linalg.solve(system.now, np.hstack([system.lag[:, rule.states], system.shock[:, : rule.shocks]]))

@@ -14,7 +14,7 @@ from math import comb, prod
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from dynpy.discrete.perturbation.moments import autocovariances, mean
+from dynpy.discrete.perturbation.moments import mean
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import Indices
 from dynpy.messages.diagnostics import UnsupportedError
@@ -22,7 +22,7 @@ from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.numerics.matrices.lyapunov import solve_lyapunov
-from dynpy.numerics.matrices.moments import Moments
+from dynpy.numerics.matrices.moments import Moments, autocovariances
 from dynpy.numerics.matrices.tensors import distinct_products, fold, transform
 from dynpy.numerics.matrices.unit_roots import StationaryPart
 

@@ -10,6 +10,7 @@ import numpy as np
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import Indices, VariableOrder
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.state_space import StateSpace
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +54,10 @@ class DecisionRule:
     @property
     def shocks(self) -> int:
         return self.ghu.shape[1]
+
+    def state_space(self, rows: Indices | slice = slice(None)) -> StateSpace:
+        """The linear terms, for the variables `rows`."""
+        return StateSpace(self.ghx[self.states], self.ghu[self.states], self.ghx[rows], self.ghu[rows])
 
     def truncated(self, order: int) -> DecisionRule:
         """The rule without its terms above `order`."""

@@ -8,7 +8,6 @@ import numpy as np
 
 from dynpy.discrete.failures import Failure, Info, residual_distance
 from dynpy.discrete.perturbation.derivatives import derivatives_of
-from dynpy.discrete.perturbation.diagnosis import listing
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.higher_order import Expansion
 from dynpy.discrete.perturbation.rule import DecisionRule
@@ -17,6 +16,7 @@ from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, error
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.dependence import listing
 
 MAX_ORDER = 3
 _SMALLEST_LEVEL = 1e-9  # a steady state below this may be a zero with rounding error, whose logarithm means nothing

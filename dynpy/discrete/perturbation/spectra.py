@@ -1,98 +1,16 @@
-"""Spectral densities, and moments after a filter, in the frequency domain (Uhlig 1999)."""
+"""Moved to `dynpy.numerics.matrices`."""
 
-from __future__ import annotations
+from typing import Any
 
-from collections.abc import Callable, Iterator
+from dynpy.numerics.matrices import spectra
+from dynpy.numerics.matrices.spectra import Gain, band_gain, hp_gain
 
-import numpy as np
-from scipy.linalg import schur, solve_triangular
-
-from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.system import Indices
-from dynpy.model.kernel import Array
-from dynpy.numerics.matrices.arrays import check_size
-from dynpy.numerics.matrices.moments import Moments
-
-Gain = Callable[[Array], Array]  # of a filter, at frequencies from 0 to 2π
-GRID = 512  # frequencies; Dynare's default
-_ON_EDGE = 1e-12  # a frequency on the edge of a band stays inside it despite rounding
+__all__ = ["Gain", "band_gain", "filtered_moments", "hp_gain", "spectral_density"]
 
 
-def hp_gain(smoothing: float) -> Gain:
-    """Of the cycle that the two-sided Hodrick-Prescott filter leaves."""
-
-    def gain(frequencies: Array) -> Array:
-        penalty = 4 * smoothing * (1 - np.cos(frequencies)) ** 2
-        return penalty / (1 + penalty)
-
-    return gain
+def filtered_moments(rule: Any, mean: Any, rows: Any, *rest: Any) -> Any:
+    return spectra.filtered_moments(rule.state_space(rows), mean, *rest)
 
 
-def band_gain(shortest: float, longest: float) -> Gain:
-    """Of the ideal filter that keeps cycles of `shortest` to `longest` periods, both included."""
-
-    def gain(frequencies: Array) -> Array:
-        folded = np.minimum(frequencies, 2 * np.pi - frequencies) / (2 * np.pi)
-        return ((folded * longest > 1 - _ON_EDGE) & (folded * shortest < 1 + _ON_EDGE)).astype(float)
-
-    return gain
-
-
-def _transfers(rule: DecisionRule, rows: Indices, factor: Array, frequencies: Array) -> Iterator[np.ndarray]:
-    """The response H(ω) = ghu + ghx (exp(iω) - A)⁻¹ B of the chosen variables to each column of `factor`."""
-    direct = rule.ghu[rows] @ factor
-    if not (len(rule.states) and factor.size):
-        yield from (direct for _ in frequencies)
-        return
-    triangle, basis = schur(rule.ghx[rule.states], output="complex")
-    loading, impulse = rule.ghx[rows] @ basis, basis.conj().T @ rule.ghu[rule.states] @ factor
-    shifted, roots, diagonal = -triangle, np.diag(triangle), np.diag_indices(len(triangle))
-    for frequency in frequencies:
-        gaps = np.exp(1j * frequency) - roots
-        shifted[diagonal] = np.where(gaps == 0, np.finfo(float).eps, gaps)
-        yield direct + loading @ solve_triangular(shifted, impulse, check_finite=False)
-
-
-def filtered_moments(
-    rule: DecisionRule,
-    mean: Array,
-    rows: Indices,
-    lags: int,
-    gain: Gain,
-    factors: tuple[Array, Array],
-    grid: int = GRID,
-) -> Moments:
-    """The autocovariances up to `lags` of the variables `rows` after a filter, from the rule's linear terms.
-
-    Autocovariance k is the average of gain(ω)² H(ω) Σ H(ω)* exp(iωk) over `grid` even frequencies ω from 0 to 2π
-    (Uhlig 1999). H is the response to the shocks, and Σ their covariance. Frequencies with no gain are left out, so a
-    filter that removes frequency 0 also removes a root at 1.
-
-    `factors` are two m by m Cholesky factors of Σ: one for the moments, and one for the split by shock. `mean` has an
-    entry for each of `rows`, and is passed on unchanged. `Moments` gives the shapes of the result.
-    """
-    check_size((lags + 1) * len(rows) ** 2, "the autocorrelations", "lower ar, or list fewer variables")
-    steps = np.arange(grid // 2 + 1)
-    frequencies = 2 * np.pi * steps / grid
-    weights = gain(frequencies) ** 2 * np.where(2 * steps % grid == 0, 1, 2) / grid  # the upper half is a mirror image
-    frequencies, weights = frequencies[weights > 0], weights[weights > 0]
-    series, by_shock = np.zeros((lags + 1, len(rows), len(rows))), np.zeros((len(rows), rule.shocks))
-    transfers = _transfers(rule, rows, np.eye(rule.shocks), frequencies)
-    for frequency, weight, transfer in zip(frequencies, weights, transfers, strict=True):
-        response = transfer @ factors[0]
-        density, angles = weight * response @ response.conj().T, frequency * np.arange(lags + 1)[:, None, None]
-        series += np.cos(angles) * density.real - np.sin(angles) * density.imag
-        by_shock += weight * np.abs(transfer @ factors[1]) ** 2
-    return Moments(mean, series, by_shock)
-
-
-def spectral_density(
-    rule: DecisionRule, factor: Array, rows: Indices, gain: Gain | None = None, grid: int = GRID
-) -> tuple[Array, Array]:
-    """`grid` frequencies ω from 0 to π, and the density gain(ω)² |H(ω) factor|² / 2π as [row, frequency].
-
-    H is a variable's first-order response to the shocks, and `factor` is a Cholesky factor of their covariance.
-    """
-    frequencies = np.linspace(0, np.pi, grid)
-    power = np.array([(np.abs(h) ** 2).sum(axis=1) for h in _transfers(rule, rows, factor, frequencies)]).T
-    return frequencies, power * (gain(frequencies) ** 2 if gain else 1.0) / (2 * np.pi)
+def spectral_density(rule: Any, factor: Any, rows: Any, *rest: Any) -> Any:
+    return spectra.spectral_density(rule.state_space(rows), factor, *rest)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Self
@@ -12,6 +11,7 @@ from numpy.typing import NDArray
 
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import Indices
+from dynpy.numerics.matrices.dependence import Names
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,20 +39,6 @@ class VariableOrder:
     @cached_property
     def jumpers(self) -> Indices:
         return np.concatenate([self.mixed, self.forward])
-
-
-@dataclass(frozen=True)
-class Names:
-    """What messages call the variables and equations; by default, their numbers."""
-
-    variables: Sequence[str] = ()
-    equations: Sequence[str] = ()
-
-    def variable(self, index: int) -> str:
-        return self.variables[index] if self.variables else f"variable {index + 1}"
-
-    def equation(self, index: int) -> str:
-        return self.equations[index] if self.equations else f"equation {index + 1}"
 
 
 @dataclass(frozen=True, eq=False)

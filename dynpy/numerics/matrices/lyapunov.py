@@ -1,4 +1,4 @@
-"""The variance of a stable linear process: Lyapunov equations in discrete and in continuous time."""
+"""The variance of a stable linear process: Lyapunov equations."""
 
 from __future__ import annotations
 
@@ -16,34 +16,26 @@ _FLUSHED = 1e-100  # smaller entries become zero, before products make them subn
 def solve_lyapunov(transition: Array, innovation: Array) -> Array:
     """Solve X = A X A' + Q, for a stable A = `transition` and a symmetric Q = `innovation`. All three are p by p.
 
-    X is the sum of A^k Q A'^k over k, and each step doubles the number of terms summed (Smith 1968).
+    X is the sum of A^k Q A'^k over k, and each step doubles the number of terms summed (Smith 1968). A stack of Q
+    gives a stack of X.
     """
     total, power = innovation, transition
     for _ in range(_MAX_DOUBLINGS):
         if np.abs(power).max(initial=0.0) < _DIED_OUT:
-            return (total + total.T) / 2
+            return (total + total.swapaxes(-1, -2)) / 2
         total, power = total + power @ total @ power.T, power @ power
         power[np.abs(power) < _FLUSHED] = 0.0
     raise SolveError("the variance of the states does not converge", hint="raise qz_criterium if a root is near 1")
 
 
-def solve_continuous_lyapunov(drift: Array, innovation: Array) -> Array:
-    """Solve A X + X A' + Q = 0, for a stable A = `drift` and a symmetric Q = `innovation`. All three are p by p."""
-    if not drift.size:
-        return innovation
-    total = linalg.solve_continuous_lyapunov(drift, -innovation)
-    return (total + total.T) / 2
-
-
-def variances_by_column(transition: Array, impulses: Array, loading: Array, *, continuous: bool = False) -> Array:
+def variances_by_column(transition: Array, impulses: Array, loading: Array) -> Array:
     """The variance of each row of `loading` w that each column of `impulses` causes, as a sum of squares.
 
-    w(t) = transition w(t-1) + impulses u(t), or dw = transition w dt + impulses dW, for independent standard shocks.
+    w(t) = transition w(t-1) + impulses u(t), for independent standard shocks.
 
     With λ the last eigenvalue of the triangular T, X(b) = T X(b) T* + b b* splits into v v* + X(b'), where
     v = sqrt(1 - |λ|²) (I - conj(λ) T)⁻¹ b and b' = (T - λ)(I - conj(λ) T)⁻¹ b is one entry shorter than b
-    (Hammarling 1982). In continuous time, -2 Re λ and T + conj(λ) take the places of 1 - |λ|² and I - conj(λ) T.
-    All shocks share each triangular solve.
+    (Hammarling 1982). All shocks share each triangular solve.
     """
     variances = np.zeros((len(loading), impulses.shape[1]))
     if not transition.size:
@@ -52,10 +44,10 @@ def variances_by_column(transition: Array, impulses: Array, loading: Array, *, c
     loading, remaining = loading @ basis, basis.conj().T @ impulses
     for size in range(len(triangle), 0, -1):
         block, root = triangle[:size, :size], triangle[size - 1, size - 1]
-        shifted = block.copy() if continuous else -root.conjugate() * block
-        shifted[np.diag_indices(size)] += root.conjugate() if continuous else 1
+        shifted = -root.conjugate() * block
+        shifted[np.diag_indices(size)] += 1
         solved = linalg.solve_triangular(shifted, remaining, check_finite=False)
         seen = loading[:, :size] @ solved
-        variances += (-2 * root.real if continuous else 1 - abs(root) ** 2) * (seen.real**2 + seen.imag**2)
+        variances += (1 - abs(root) ** 2) * (seen.real**2 + seen.imag**2)
         remaining = block[:-1] @ solved - root * solved[:-1]
     return variances

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynpy.numerics.matrices.arrays import Array
+from dynpy.numerics.matrices.arrays import Array, check_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,3 +39,23 @@ def shares(parts: Array) -> Array:
     """Each part over the sum along the last axis; NaN where that is zero."""
     total = parts.sum(axis=-1, keepdims=True)
     return parts / np.where(total > 0, total, np.nan)
+
+
+def autocovariances(transition: Array, loading: Array, variance: Array, own: Array, shared: Array, lags: int) -> Array:
+    """cov(y(t), y(t-k)) for k = 0..lags, as (lags + 1, r, r), in the system
+
+        y(t) = loading s(t-1) + a(t),    s(t) = transition s(t-1) + b(t).
+
+    With r variables y and p states s, `loading` is r by p. `transition` and `variance`, that of s, are p by p. The
+    innovations are white noise, with var(a) = `own`, r by r, and cov(b, a) = `shared`, p by r.
+    """
+    check_size((lags + 1) * own.size, "the autocorrelations", "lower ar, or list fewer variables")
+    result = np.empty((lags + 1, *own.shape))
+    with_states = variance @ loading.T
+    covariance = loading @ with_states + own
+    result[0] = (covariance + covariance.T) / 2
+    with_states = transition @ with_states + shared
+    for lag in range(1, lags + 1):
+        result[lag] = loading @ with_states
+        with_states = transition @ with_states
+    return result

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import schur
 
 from dynpy.numerics.matrices.arrays import Array, Indices, Mask
-from dynpy.numerics.matrices.lyapunov import solve_continuous_lyapunov, solve_lyapunov, variances_by_column
+from dynpy.numerics.matrices.lyapunov import solve_lyapunov, variances_by_column
 
 LOADING_TOLERANCE = 1e-11  # a variable that loads less than this on every unit root is stationary
 _ROUNDING = 1e-10  # of a loading, relative to the variable's other coefficients
@@ -28,17 +28,15 @@ class StationaryPart:
     impulse: Array  # q by m
     loading: Array  # n by q: of every variable on w
     stationary: Mask  # whether each variable is free of unit roots
-    continuous: bool
 
     def variance(self, covariance: Array) -> Array:
-        """Of w, for the m by m covariance of the shocks."""
-        solve = solve_continuous_lyapunov if self.continuous else solve_lyapunov
-        return solve(self.transition, self.impulse @ covariance @ self.impulse.T)
+        """Of w in discrete time, for the m by m covariance of the shocks."""
+        return solve_lyapunov(self.transition, self.impulse @ covariance @ self.impulse.T)
 
     def variances_by_shock(self, rows: Indices, factor: Array) -> Array:
         """The variance that each column of `factor`, a factor of the shocks' covariance, gives to loading[rows] w."""
         impulses = self.impulse @ factor
-        return variances_by_column(self.transition, impulses, self.loading[rows], continuous=self.continuous)
+        return variances_by_column(self.transition, impulses, self.loading[rows])
 
 
 def split_unit_roots(
@@ -68,7 +66,7 @@ def split_unit_roots(
     noise = np.maximum(tolerance, _ROUNDING * np.abs(loading).max(axis=1, initial=0.0))
     stationary = np.abs(loading @ trends).max(axis=1, initial=0.0) < noise
     stable = form[count:, count:]
-    return StationaryPart(basis.T, basis, trends, stable, basis.T @ impulse, loading @ basis, stationary, continuous)
+    return StationaryPart(basis.T, basis, trends, stable, basis.T @ impulse, loading @ basis, stationary)
 
 
 def _stable_without_cancellation(transition: Array) -> bool:
