@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from dynpy.commands.runtime.output import Output
+from dynpy.commands.runtime.result_variables import ResultVariables
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.draws import ShockDraws
 from dynpy.commands.steady_state.loglinear import in_logs
@@ -15,7 +16,7 @@ from dynpy.commands.stochastic.moment_tables import MomentOptions, MomentTables
 from dynpy.commands.stochastic.selection import Selection
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import Simulator, simulate
-from dynpy.matlab.value_types import Value, from_python
+from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError
 from dynpy.numerics.matrices.arrays import MAX_ENTRIES, check_size
 from dynpy.report.tables import Table
@@ -30,7 +31,7 @@ class Simulation:
     shocks: np.ndarray  # [period, shock]
     path: np.ndarray  # [period, variable]; it may lack the first period
 
-    def store(self, selection: Selection, oo: Struct, workspace: dict[str, Value], output: Output) -> None:
+    def store(self, selection: Selection, oo: Struct, workspace: ResultVariables, output: Output) -> None:
         oo.update({"endo_simul": self.path.T, "exo_simul": self.shocks})
         workspace.update(zip(selection.model.endogenous, map(from_python, self.path.T), strict=True))
         if len(self.shocks) * len(selection.rows) <= _LARGEST_TABLE:

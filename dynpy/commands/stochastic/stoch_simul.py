@@ -127,7 +127,7 @@ def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> N
         if not selection.model.maximum_lag:
             # Dynare drops a column of initial values, which a model with no lag does not have.
             simulation = replace(simulation, path=simulation.path[1:])
-        simulation.store(selection, oo, session.variables, output)
+        simulation.store(selection, oo, session.result_variables, output)
         if wants_moments:
             report_sample_moments(rule, simulation, shocks, drop, moment_tables())
     elif wants_moments:
