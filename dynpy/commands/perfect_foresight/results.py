@@ -55,7 +55,7 @@ def publish_path(
     store_paths(model, session.oo, endogenous, exogenous)
     session.oo["deterministic_simulation"] = {"status": True, "error": solved.error, "iterations": solved.iterations}
     declared = endogenous[:, : len(model.declared)]
-    session.variables.update({name: declared[:, [i]] for i, name in enumerate(model.declared)})
+    session.result_variables.update((name, declared[:, [i]]) for i, name in enumerate(model.declared))
     dseries = _as_dseries(model, declared, exogenous, session.states.of(Calibration), session.settings.compat)
     session.variables["Simulated_time_series"] = dseries
     dates = range(1 - model.maximum_lag, 1 - model.maximum_lag + len(endogenous))
