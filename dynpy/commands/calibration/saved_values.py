@@ -7,26 +7,27 @@ from pathlib import Path
 
 from dynpy.commands.calibration.assignments import complete_steady_state
 from dynpy.commands.catalog.spec import Options
-from dynpy.commands.runtime.named_files import file_name, writable_file
+from dynpy.commands.runtime.named_files import file_name, write_named_file
 from dynpy.commands.runtime.session import Session
 from dynpy.files.decoding import read_text
-from dynpy.files.writing import write_file
 from dynpy.messages.diagnostics import ModelError
 from dynpy.messages.positions import Location
 from dynpy.model.symbols import VARIABLES, Kind
 from dynpy.syntax.statements import Command
 
 
-def save_values(session: Session, _: Command, options: Options) -> None:
+def save_values(session: Session, command: Command, options: Options) -> None:
     names = session.symbols.names(Kind.PARAMETER, *VARIABLES)
     lines = (f"{name} {session.values[name]!r}\n".replace(" nan\n", " NaN\n") for name in names)
-    write_file(writable_file(session.program, options), "".join(lines))
+    write_named_file(session, command, options, "".join(lines).encode(), ".txt")
 
 
 def load_values(session: Session, command: Command, options: Options) -> None:
     name = file_name(options)
     written, beside_model = (folder / name for folder in session.program.input_folders)
     path = next((p for p in (written, Path(name)) if p.exists()), beside_model)
+    if not path.suffix and (saved := Path(f"{written}.txt")).is_file():  # as `save_values` names it
+        path = max(filter(Path.is_file, (saved, path)), key=lambda one: one.stat().st_mtime)
     for number, line in enumerate(read_text(path, command.at).split("\n"), 1):
         words, place = line.split(), Location(str(path), number, 1, line)
         if not words or re.match(r"(AUX|MULT|LOG)_", words[0]) and words[0] not in session.symbols:
