@@ -87,9 +87,7 @@ def sample_paths(
     origins += [(str(a.origin), a.shift) if a.is_link else ("", 0) for a in model.auxiliaries]
     used = model.definition.used_names()
     if absent := [name for name in model.exogenous if name in used and name not in sample.series.columns]:
-        hint = (
-            did_you_mean(absent[0], sample.series.columns) or "add a column for each, in the same upper and lower case"
-        )
+        hint = did_you_mean(absent[0], sample.series.columns) or "add a column for each"
         raise ModelError(f"{sample.series.origin} has no series for {listed(absent)}", hint=hint)
     sample.require((name, t) for name in model.exogenous if name in used for t in range(1, periods + 1))
     sample.require([] if values.historical else needed_history(model))

@@ -9,6 +9,7 @@ import numpy as np
 
 from dynpy.discrete.perfect_foresight.surprises import Belief
 from dynpy.files.tables.grid import SPLIT_NUMBER_HINT, Grid
+from dynpy.files.tables.headings import named_variables
 from dynpy.files.tables.reading import read_grid
 from dynpy.messages.diagnostics import ModelError, Place, did_you_mean
 from dynpy.messages.wording import listed
@@ -50,7 +51,7 @@ def _table(grid: Grid, horizon: int, at: Place) -> Grid:
 def _columns(grid: Grid, names: Sequence[str], horizon: int) -> dict[tuple[str, float], int]:
     """The column of each variable and period of belief."""
     columns: dict[tuple[str, float], int] = {}
-    for column, variable in enumerate(grid.labels(0)):
+    for column, variable in enumerate(named_variables(grid.labels(0), names)):
         if not (column and variable):
             continue
         if variable not in names:
