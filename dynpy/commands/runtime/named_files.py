@@ -5,7 +5,6 @@ from __future__ import annotations
 from pathlib import Path
 
 from dynpy.commands.catalog.spec import Options
-from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.messages.diagnostics import ModelError
 from dynpy.syntax.statements import Command
@@ -28,10 +27,3 @@ def write_named_file(session: Session, command: Command, options: Options, conte
     if program.guard.file(path) == program.path.resolve():
         raise ModelError("this would overwrite the model file", hint="choose another name")
     program.guard.write(path, content, lambda message: session.warn(message, command.at))
-
-
-def writable_file(program: Program, options: Options) -> Path:
-    path = program.guard.file(program.output.parent / file_name(options))
-    if path == program.path.resolve():
-        raise ModelError("this would overwrite the model file", hint="choose another name")
-    return path
