@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import casadi
 import numpy as np
@@ -13,6 +14,7 @@ from dynpy.model.definition import ModelDefinition
 from dynpy.model.discrete import DiscreteModel, Planner
 from dynpy.model.kernel import Kernel
 from dynpy.model.lowering import CasadiLowering, Symbolic, column, faithful_algebra
+from dynpy.model.negative_logs import with_real_logs
 from dynpy.model.planner import planner_commits
 from dynpy.model.planner_conditions import with_partials
 from dynpy.model.symbols import FORCING, Kind
@@ -26,7 +28,8 @@ def compile_discrete(
     definition: ModelDefinition, *, stochastic: bool, externals: Externals | None = None
 ) -> DiscreteModel:
     """Compile a model. `externals` gives each `external_function` as a function of CasADi expressions."""
-    return compile_plain(plain_timing(definition), stochastic=stochastic, externals=externals)
+    plain = plain_timing(definition)
+    return replace(compile_plain(with_real_logs(plain), stochastic=stochastic, externals=externals), definition=plain)
 
 
 def compile_plain(plain: ModelDefinition, *, stochastic: bool, externals: Externals | None = None) -> DiscreteModel:

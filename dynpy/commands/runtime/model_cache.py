@@ -21,6 +21,7 @@ from dynpy.files.writing import OutputError, write_file
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.discrete import Auxiliary, AuxiliaryKind, DiscreteModel, Planner
 from dynpy.model.kernel import Kernel
+from dynpy.model.negative_logs import with_real_logs
 from dynpy.model.timing import plain_timing
 from dynpy.syntax.keywords import PLANNER_COMMANDS
 from dynpy.syntax.printer import format_statement
@@ -46,7 +47,7 @@ def cache_folder() -> Path | None:
 def cached_model(definition: ModelDefinition, *, stochastic: bool) -> DiscreteModel:
     plain, folder = plain_timing(definition), cache_folder()
     commands = tuple(s for s in plain.statements(*_DEFINING) if isinstance(s, Command))
-    defining = replace(plain, file=replace(plain.file, statements=commands))
+    defining = replace(with_real_logs(plain), file=replace(plain.file, statements=commands))
     entry = folder and folder / (_key(defining, stochastic) + _SUFFIX)
     if entry and (model := _read(entry, plain)):
         return model
