@@ -7,8 +7,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from dynpy.messages.diagnostics import Diagnostic, did_you_mean, error, warning
+from dynpy.messages.wording import listed
+from dynpy.model.linearity import Linearity
 from dynpy.model.regimes import merge_regimes
-from dynpy.model.symbols import Kind, Symbol, SymbolTable, collect_symbols
+from dynpy.model.symbols import FORCING, Kind, Symbol, SymbolTable, collect_symbols
 from dynpy.syntax.expressions import Expr, Listing, Name, Sum, Table, Text, walk
 from dynpy.syntax.statements import (
     Assignment,
@@ -57,8 +59,8 @@ class ModelDefinition:
         """Whether `differentiate_forward_vars` covers a variable. With no list it covers all."""
         if not (option := self.option("differentiate_forward_vars")):
             return False
-        listed = option.value.items if isinstance(option.value, Listing) else (option.value,)
-        chosen = {item.name for item in listed if isinstance(item, Name)}
+        items = option.value.items if isinstance(option.value, Listing) else (option.value,)
+        chosen = {item.name for item in items if isinstance(item, Name)}
         return name in chosen or not chosen
 
     def describe_equation(self, index: int) -> str:
@@ -137,6 +139,8 @@ def define_model(
         definition = _release_variables(definition, removed, problems)
     if nostrict:
         definition = _relax(definition, problems)
+    if definition.option("linear") and not parsed.continuous:
+        definition = _check_linear(definition, problems)
     return replace(definition, diagnostics=tuple(problems))
 
 
@@ -215,6 +219,25 @@ def _release_variables(
         else:
             symbols.pop(names[0], None)
     return replace(definition, symbols=SymbolTable(symbols.values()))
+
+
+def _check_linear(definition: ModelDefinition, problems: list[Diagnostic]) -> ModelDefinition:
+    """A model that is not linear loses the option, so that no solver drops its higher terms."""
+    linearity, is_linear = Linearity(definition.symbols, definition.locals), True
+    # A path takes exogenous variables as data, so a term in them alone is no slip.
+    has_paths = definition.statements("simul", "perfect_foresight_solver")
+    data = set(definition.symbols.names(*FORCING) if has_paths else ())
+    for index, equation in enumerate(definition.equations):
+        terms = linearity.of(residual(equation)).nonlinear
+        is_linear &= not terms
+        for term, variables in [one for one in terms if one[1] - data][:1]:
+            message = (
+                f"the model is declared linear, but {definition.describe_equation(index)} is not linear in "
+                f"{listed(sorted(variables))}; it is solved as written"
+            )
+            problems.append(warning(message, term.at, "correct this term, or write 'model;' for 'model(linear);'"))
+    options = tuple(option for option in definition.options if is_linear or option.name != "linear")
+    return replace(definition, options=options)
 
 
 def _relax(definition: ModelDefinition, problems: list[Diagnostic]) -> ModelDefinition:

@@ -17,6 +17,7 @@ from dynpy.model.functions import FUNCTIONS, Builtin
 from dynpy.model.planner import planner_faults, planner_objective
 from dynpy.model.regime_conditions import constraint_faults
 from dynpy.model.sizes import depth_faults
+from dynpy.model.slips import slips
 from dynpy.model.symbols import FORCING, MAX_SHIFT, Kind, Symbol
 from dynpy.syntax.expressions import Call, Expectation, Expr, Listing, Matrix, Name, Range, Table, Text, walk
 from dynpy.syntax.keywords import PLANNER_COMMANDS
@@ -36,7 +37,7 @@ def validate_discrete(definition: ModelDefinition) -> list[Diagnostic]:
     found = [*equation_faults(definition, FUNCTIONS, operators), *_declaration_faults(definition)]
     found += [*_tag_faults(definition), *steady_state_model_faults(definition), *condition_faults(definition)]
     found += _model_option_faults(definition)
-    found += [*planner_faults(definition), *constraint_faults(definition)]
+    found += [*planner_faults(definition), *constraint_faults(definition), *slips(definition)]
     if objective := planner_objective(definition):
         arities = {name: builtin.arities for name, builtin in FUNCTIONS.items()} | external_functions(definition)
         known = {*definition.symbols, *definition.locals}

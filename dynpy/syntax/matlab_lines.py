@@ -49,15 +49,15 @@ def native_line(text: str, start: int, starts_statement: Callable[[int], bool]) 
     return _blanked(text, start, len(text), hidden)
 
 
-def verbatim_body(text: str, start: int) -> tuple[str, int] | None:
-    """The text up to the next `end;`, and the offset after that. None if there is no `end;`."""
+def verbatim_body(text: str, start: int) -> tuple[str, int | None]:
+    """The text up to the next `end;`, and the offset after that. With no `end;`, all the rest and None."""
     hidden: list[tuple[int, int]] = []
     for match in _IN_VERBATIM.finditer(text, start):
         if match.lastgroup == "end":
             return _blanked(text, start, match.start(), hidden), match.end()
         if match.lastgroup:
             hidden.append(match.span(match.lastgroup))
-    return None
+    return _blanked(text, start, len(text), hidden), None
 
 
 def _blanked(text: str, start: int, end: int, hidden: list[tuple[int, int]]) -> str:

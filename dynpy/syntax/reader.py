@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from dynpy.messages.diagnostics import Diagnostic, ModelError, error
+from dynpy.messages.diagnostics import Diagnostic, ModelError, error, warning
 from dynpy.messages.positions import PlainSource, Position, Source
 from dynpy.syntax import keywords
 from dynpy.syntax.error_messages import explain, unclosed_block
@@ -87,7 +87,7 @@ class _Reader:
 
     def read(self, path: Path) -> ModFile:
         try:
-            while self._advance():
+            while self._advance_between_statements():
                 self._statement()
         except UnterminatedComment as comment:
             at = Position(self.source, comment.offset)
@@ -110,6 +110,15 @@ class _Reader:
         while self.text.startswith(";", self.offset):
             self.offset = skip_blanks(self.text, self.offset + 1)
         return self.offset < len(self.text)
+
+    def _advance_between_statements(self) -> bool:
+        """Here, as in Dynare, a comment may run to the end of the file."""
+        try:
+            return self._advance()
+        except UnterminatedComment as comment:
+            message = "this comment is never closed, so the rest of the file is not run"
+            self._report(warning(message, Position(self.source, comment.offset), "end it with '*/'"))
+            return False
 
     def _notice_dialect(self, sign: re.Pattern[str]) -> None:
         if not self.continuous and sign.match(self.text, self.offset):
@@ -215,12 +224,12 @@ class _Reader:
             self._add(kind(keyword, header.options, tuple(filter(None, self._lines(header))), at=at))
 
     def _verbatim(self, header: Keyworded) -> None:
-        if found := verbatim_body(self.text, self.offset):
-            self._add(Native(found[0], at=self._here()))
-            self.offset = found[1]
-        else:
-            self._report(unclosed_block(header))
-            self.offset = len(self.text)
+        body, end = verbatim_body(self.text, self.offset)
+        self._add(Native(body, at=self._here()))
+        if end is None:
+            message = "the verbatim block is never closed, so the rest of the file is run as MATLAB"
+            self._report(warning(message, header.at, "add 'end;' after its last line"))
+        self.offset = end or len(self.text)
 
     def _model(self, header: Keyworded) -> None:
         start = self.offset

@@ -52,7 +52,7 @@ def histval(session: Session, block: AssignmentBlock, options: Options) -> None:
             given[dated] = session.evaluator.number(assignment.value, f"'{name.name}'")
             if given[dated] and dated not in effective:
                 message = f"{name.name}({name.shift}) has no effect, since the model does not look back to it"
-                session.warn(message, target.at, "the period before the first is 0, as in k(0)")
+                session.warn(message, target.at, _how_to_take_effect(session.model, name.name))
         except ModelError as failure:
             problems += failure.diagnostics
     if options.get("all_values_required"):
@@ -60,6 +60,17 @@ def histval(session: Session, block: AssignmentBlock, options: Options) -> None:
     if problems:
         raise ModelError.of(problems)
     store_history(session, given, block)
+
+
+def _how_to_take_effect(model: DiscreteModel, name: str) -> str:
+    if periods := [dated for dated in needed_history(model) if dated[0] == name]:
+        return f"set {listed(map(_shown, periods))}; the period before the first is 0"
+    if name in model.declared and model.incidence[2, model.position[name]]:
+        return (
+            f"if {name} is a stock, and {name}(+1) is chosen today, add 'predetermined_variables {name};' or date it "
+            f"one period earlier in every equation; otherwise {name} jumps, so remove this line"
+        )
+    return f"no equation has {name}(-1), so remove this line, or set the lagged variables that {name} depends on"
 
 
 def _process_states(definition: ModelDefinition) -> list[Dated]:
