@@ -20,6 +20,7 @@ WAYS = [
     MODEL + "dynatype('NAME');",
     MODEL + "dynasave('NAME');",
     MODEL + "save_params_and_steady_state('NAME');",
+    "// --+ options: nowarn +--\n" + MODEL + "csvwrite('NAME', x);",
     "// --+ options: savemacro=NAME +--\n" + MODEL,
 ]
 
@@ -46,7 +47,7 @@ def test_every_way_keeps_a_copy_and_says_where(run, write_model, way):
     data = write_model("mine", "data.txt")
     outcome = run(way.replace("NAME", "data.txt"))
     assert outcome.status == 0 and data.read_bytes() != b"mine"
-    assert _copies() == ["mine"] and str(Path("m/.replaced/data.1.txt")) in outcome.err
+    assert _copies() == ["mine"] and str(Path("m/.replaced/data.1.txt")) in outcome.err + outcome.out
 
 
 @pytest.mark.parametrize(

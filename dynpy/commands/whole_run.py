@@ -17,7 +17,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.startup import compile_model, new_session
 from dynpy.files.writing import OutputError, write_file
-from dynpy.messages.diagnostics import DynpyError, UnsupportedError, warning
+from dynpy.messages.diagnostics import DynpyError, UnsupportedError
 from dynpy.report.console import Console
 from dynpy.syntax.statements import Keyworded, Statement
 
@@ -29,7 +29,7 @@ def run_file(path: Path, settings: Settings, console: Console) -> Session | None
     source, settings = expand_file(path, given, console.line)
     console.show_warnings &= "nowarn" not in settings.switches
     if settings.savemacro is not None:
-        save_expansion(source, path, settings, given, lambda message: console.warn(warning(message)))
+        save_expansion(source, path, settings, given, console.line)
     if "onlymacro" in settings.switches:
         return None
     program = define_program(source, path, settings)
@@ -84,6 +84,8 @@ def run_and_save(session: Session, began: float) -> None:
                 save_partial(session.output, structs, finish_matlab)
         raise
     finally:
+        for notice in () if console.show_warnings else session.program.guard.notices:
+            console.line(notice)  # a first-line `nowarn` must not hide that a file was replaced
         if session.settings.save and "nolog" not in switches:
             with contextlib.suppress(OutputError):
                 write_file(session.program.output.with_name(f"{session.program.name}.log"), console.transcript + ending)

@@ -28,6 +28,7 @@ class WriteGuard:
         self._shut = shut
         self._made: set[Path] = set()
         self._written: set[Path] = set()
+        self.notices: list[str] = []  # one for each copy
 
     def shown(self, path: Path) -> str:
         return str(path.relative_to(self.roots[1]) if path.is_relative_to(self.roots[1]) else path)
@@ -59,7 +60,9 @@ class WriteGuard:
         if is_new:
             self._made.add(path)
         if copy:
-            warn(f"'{self.shown(path)}' was there before this run; its earlier content is kept as {self.shown(copy)}")
+            notice = f"'{self.shown(path)}' was there before this run; its earlier content is in {self.shown(copy)}"
+            self.notices.append(notice)
+            warn(notice)
 
     def make_folder(self, path: Path) -> None:
         path = self.folder(path)
