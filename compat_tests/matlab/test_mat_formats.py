@@ -15,7 +15,11 @@ TEXT, HDF5 = ((SAMPLES / name).read_bytes() for name in ("octave_text.mat", "ver
 POINTER = f"version https://git-lfs.github.com/spec/v1\noid sha256:{'0' * 64}\nsize 12345\n"
 
 
-@pytest.mark.parametrize("content", [TEXT, TEXT.replace(b"\n", b"\r\n"), HDF5], ids=["text", "CRLF", "7.3"])
+@pytest.mark.parametrize(
+    "content",
+    [TEXT, TEXT.replace(b"\n", b"\r\n"), TEXT.decode().encode("utf-16"), HDF5],
+    ids=["text", "CRLF", "UTF-16", "7.3"],
+)
 def test_every_value_is_as_the_script_made_it(matlab, content):
     matlab.write("a.mat", content)
     names = list(matlab.run((SAMPLES / "values.m").read_text()))

@@ -5,6 +5,7 @@ A value is a `# name:` line, a `# type:` line, further `# key:` lines with its s
 
 from __future__ import annotations
 
+import codecs
 import math
 import re
 
@@ -18,16 +19,18 @@ from dynpy.matlab.value_types import Value
 _START = re.compile(rb"(?:\xef\xbb\xbf)?(?:[#%].*\n|\s)*?[#%] name: \S+\s+[#%] type: ")
 _KEYED = re.compile(rb"\s*[#%] *(\w+): *(.*)\n")
 _LINE = re.compile(rb"\s*(.*)\n")
+_LINE_END = re.compile(rb"[ \t]*\n")
 _NUMBERS = re.compile(rb"[^#%]*")
 _NUMERIC = re.compile(r"(float )?(complex )?(u?int\d+ )?(bool ?|null_)?(scalar|matrix)?")
 
 
 def is_octave_text(start: bytes) -> bool:
-    return bool(_START.match(start))
+    return bool(_START.match(_narrow(start)))
 
 
 def read_octave_text(content: bytes) -> dict[str, Value]:
     """Raises `ValueError`, with the line, for what does not fit the format."""
+    content = _narrow(content)
     if content.count(b"\r\n") == content.count(b"\n"):  # as git checks text out on Windows
         content = content.replace(b"\r\n", b"\n")
     reader = _Reader(content + b"\n", re.search(rb"[#%] name: ", content).start())  # type: ignore[union-attr]
@@ -39,6 +42,12 @@ def read_octave_text(content: bytes) -> dict[str, Value]:
         line = content[: reader.offset].rstrip().count(b"\n") + 1
         raise ValueError(f"near line {line}: {failure}") from None
     return variables
+
+
+def _narrow(content: bytes) -> bytes:
+    """PowerShell turns text into UTF-16, but the lengths in the file count bytes of UTF-8."""
+    is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return content.decode("utf-16", "ignore").encode() if is_wide else content
 
 
 class _Reader:
@@ -121,7 +130,7 @@ class _Reader:
         """Becomes `[]`, as in the other formats."""
         while self._next_key():
             self._take(_KEYED)
-        if self._take(_LINE)[1] == b"@<anonymous>":
+        if self._take(_LINE)[1].rstrip() == b"@<anonymous>":
             self._take(_LINE)
             if self._next_key() == "length":  # the variables that it captured
                 self.named_values(int(self._required("length")))
@@ -146,7 +155,7 @@ class _Reader:
 
     def _bytes(self, count: int) -> bytes:
         start, self.offset = self.offset, self.offset + count
-        if count < 0 or self._content[self.offset : self.offset + 1] != b"\n":
+        if count < 0 or not _LINE_END.match(self._content, self.offset):
             raise ValueError("a text is not as long as announced")
         return self._content[start : self.offset]
 

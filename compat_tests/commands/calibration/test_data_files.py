@@ -103,6 +103,8 @@ def test_steady_takes_the_exogenous_values_of_the_first_row(write_model, run_tex
         (CLEAN.replace("y,e", "y,u"), "no series for e"),
         (CLEAN.replace("y,e", "a,b"), "no row of data.csv names a variable"),
         (CLEAN.rsplit("\n", 2)[0], "period 3 is row 5 of data.csv, but the sample ends at 4"),
+        ("y,e\n", "data.csv holds no data"),
+        (CLEAN.replace("1.5", "Inf"), "an infinite value of 'e' for period 1"),
         (dated(QUARTERS[::-1]), "2002Q2 does not follow"),
     ],
 )

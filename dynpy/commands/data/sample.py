@@ -38,18 +38,23 @@ class Sample:
         for name, period in needed:
             row = self.origin + period
             if name not in series.columns:
-                hint = f"add a column named {name}, in the same upper and lower case"
+                hint = f"add a column named {name}"
                 raise ModelError(f"{series.origin} has no series '{name}'", hint=hint)
             if not self.first <= row <= self.last:
                 message = f"period {period} is row {row + 1} of {series.origin}, but the sample ends at {self.last + 1}"
                 raise ModelError(message, hint="give a row for each lag, period and lead, or simulate fewer periods")
             if not math.isfinite(series.columns[name][row]):
                 place = series.places[row] if series.places else None
-                raise ModelError(f"{series.origin} has no value of '{name}' for period {period}", place, "fill it in")
+                what = "an infinite" if math.isinf(series.columns[name][row]) else "no"
+                message = f"{series.origin} has {what} value of '{name}' for period {period}"
+                raise ModelError(message, place, "fill in a number")
 
 
 def select_sample(series: Series, options: Options, lags: int, leads: int) -> Sample:
     """The rows that `first_obs`, `nobs` and their like ask for, in a model that looks so far back and ahead."""
+    if not series.length:
+        hint = "give a series for each variable, under its name, with a value for each period"
+        raise ModelError(f"{series.origin} holds no data for the model's variables", hint=hint)
     rows = {key: row_of(options[key], series) for key in options if key.endswith(("_obs", "_period"))}
     firsts = {rows[key] - back for key, back in (("first_obs", 0), ("first_simulation_period", lags)) if key in rows}
     lasts = {rows["last_obs"]} if "last_obs" in rows else set()
