@@ -44,7 +44,7 @@ class RuleLoss:
         if self.in_logs:
             levels = self.solver.model.level_scale(solution.rule.steady, loglinear=True)[self.rows]
             weights = weights / np.outer(levels, levels)
-        part = stationary_part(solution.rule, self.solver.options.qz_criterium, self.schur_tolerance)
+        part = stationary_part(solution.rule, self.solver.options.qz_criterium, self.schur_tolerance, self.covariance)
         return VarianceLoss(solution.first, part, self.rows, weights, self.covariance)
 
     def with_margin(self, values: Array) -> tuple[float, float]:

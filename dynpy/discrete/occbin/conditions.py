@@ -21,7 +21,7 @@ from dynpy.model.symbols import Kind
 from dynpy.syntax.expressions import Binary, Expr, Number, Sum, walk
 
 Flags = NDArray[np.bool_]  # [period, constraint]
-_ROUNDING = 1e-12  # the two sides of a relax condition are equal within this relative distance
+_ROUNDING = 1e-12  # the two sides of a relax condition are equal within this share of their terms
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +38,7 @@ class Conditions:
         self.constraints = tuple(constraints)
         sizes = {"y": model.size, "parameters": len(model.parameters), "anchor": model.size + len(model.exogenous)}
         inputs = [casadi.SX.sym(name, size) for name, size in sizes.items()]
+        spread = casadi.SX.sym("spread", model.size)
         form = CanonicalForm(DatedSymbols(model.definition.symbols))
 
         def leaf(symbol: Symbolic) -> SX:
@@ -47,7 +48,7 @@ class Conditions:
                 return inputs[1][index]
             return inputs[0][index] if date == 0 else inputs[2][index + model.size * (kind is not Kind.ENDOGENOUS)]
 
-        exact, tolerant = CasadiLowering(leaf), CasadiLowering(leaf, _tolerant_comparisons())
+        exact, tolerant = CasadiLowering(leaf), CasadiLowering(leaf, _tolerant_comparisons(inputs[0], spread))
         with faithful_algebra():
             entries = [
                 lower(form.lower(expression))
@@ -55,14 +56,15 @@ class Conditions:
                 for lower, test, size in ((exact, c.bind, c.error_bind), (tolerant, c.relax, c.error_relax))
                 for expression in (test, size, _compared(test))
             ]
-        self._kernel = Kernel(casadi.Function("conditions", inputs, [column(entries)]))
+        self._kernel = Kernel(casadi.Function("conditions", [*inputs, spread], [column(entries)]))
 
     def verify(self, point: SteadyState, levels: Array, binding: Flags) -> Verdict:
         """Test the relax condition where `binding` is set, and the bind condition elsewhere. Neither should hold.
 
         `levels` is the path as [period, variable], and `binding` is [period, constraint].
         """
-        values = self._kernel.each((levels,), (point.parameters, np.concatenate([point.y, point.x])))
+        spread = np.maximum(np.abs(levels).max(axis=0), np.abs(point.y))
+        values = self._kernel.each((levels,), (point.parameters, np.concatenate([point.y, point.x]), spread))
         relaxed, bound = values.reshape(len(levels), -1, 2, 3).transpose(2, 3, 0, 1)
         test, size, compared = np.where(binding, bound, relaxed)
         return Verdict(test != 0, np.where(test != 0, np.abs(size), 0.0), np.isnan(compared))
@@ -75,12 +77,17 @@ def _compared(condition: Expr) -> Expr:
     return Sum((Number(0.0), *differences), (1,) * (len(differences) + 1)) if differences else condition
 
 
-def _tolerant_comparisons() -> Mapping[str, Callable[..., SX]]:
-    """A binding constraint holds a variable at its bound, and rounding must not decide on which side it is."""
+def _tolerant_comparisons(y: SX, spread: SX) -> Mapping[str, Callable[..., SX]]:
+    """A binding constraint holds a variable at its bound, and rounding must not decide on which side it is.
+
+    `spread` is the largest size of each variable y along the path, which is what its rounding error follows.
+    """
 
     def tolerant(compare: Callable[..., SX]) -> Callable[..., SX]:
         def test(left: SX, right: SX) -> SX:
-            tied = casadi.fabs(left - right) < _ROUNDING * (1 + casadi.fabs(right))
+            moves = casadi.mtimes(casadi.fabs(casadi.jacobian(left - right, y)), spread)
+            terms = casadi.fabs(right) + casadi.if_else(moves < np.inf, moves, 0.0)
+            tied = casadi.fabs(left - right) < _ROUNDING * terms
             return compare(casadi.if_else(tied, right, left), right)
 
         return test

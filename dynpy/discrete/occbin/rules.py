@@ -9,18 +9,20 @@ import numpy as np
 
 from dynpy.discrete.occbin.conditions import Flags
 from dynpy.discrete.perturbation.derivatives import derivatives_of
-from dynpy.discrete.perturbation.diagnosis import IMPACT_TOLERANCE, SUSPECT_RCOND, dependence
+from dynpy.discrete.perturbation.diagnosis import SUSPECT_RCOND
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import check_size
-from dynpy.numerics.matrices.factorisation import Factorisation
+from dynpy.numerics.matrices.dependence import dependence
+from dynpy.numerics.matrices.factorisation import ScaledFactorisation
 from dynpy.syntax.statements import regime_switch
 
 Regime = tuple[bool, ...]  # whether each constraint binds
 _KEPT_NUMBERS = 20_000_000  # in the rules remembered between guesses; past it, all are forgotten
+_DEPENDENT = 1e-15  # a long spell can make the rules huge, so only a dependence to the last digit counts
 _RULE_OVERHEAD = 100  # what a rule's Python objects count for, so that a tiny model's rules are bounded too
 
 
@@ -90,16 +92,16 @@ class PiecewiseRules:
 
     def _step_back(self, tomorrow: PeriodRule, regime: Regime, ahead: int) -> PeriodRule:
         system, residual = self._linearised(regime)
-        impact = system.now.copy()
         with np.errstate(all="ignore"):
-            impact[:, self.states] += system.lead @ tomorrow.on_states
-            constant = residual + system.lead @ tomorrow.constant
-        factors = Factorisation(impact)
-        doubtful = factors.rcond < SUSPECT_RCOND and np.isfinite(impact).all()
-        if doubtful and ((findings := dependence(system.names, impact, IMPACT_TOLERANCE)) or not factors.rcond):
-            raise SingularRegime(ahead, regime, findings)
-        on_states, on_shocks = -factors.solve(system.lag[:, self.states]), -factors.solve(system.shock)
-        return PeriodRule(on_states, on_shocks, -factors.solve(constant))
+            impact, constant = system.impact(tomorrow.on_states), residual + system.lead @ tomorrow.constant
+            factors = ScaledFactorisation(impact, system.scales)
+        if factors.rcond < SUSPECT_RCOND and np.isfinite(impact).all():
+            findings = dependence(system.names, impact, _DEPENDENT, system.sizes)
+            if findings or not factors.rcond:
+                raise SingularRegime(ahead, regime, findings)
+        with np.errstate(all="ignore"):
+            on_states, on_shocks = np.hsplit(-factors.solve(system.forcing), [len(self.states)])
+            return PeriodRule(on_states, on_shocks, -factors.solve(constant))
 
     def _linearised(self, regime: Regime) -> tuple[LinearSystem, Array]:
         if regime not in self._regimes:

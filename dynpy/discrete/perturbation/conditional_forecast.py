@@ -10,8 +10,9 @@ import numpy as np
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import Indices
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.factorisation import BlockFactorisation
 
-_NO_EFFECT = 1e-12  # a singular value of the scaled effects below this is rounding error
+_NO_EFFECT = 1e-12  # effects with a smaller reciprocal condition number, once balanced, are dependent
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +36,10 @@ class Distribution:
 def uncontrollable(rule: DecisionRule, targets: Targets) -> tuple[int, Indices] | None:
     """The first period, from 1, whose instruments cannot move its variables independently; and which these are."""
     active = ~np.isnan(targets.values)
-    # Each shock's effects are measured against its largest, so that its units do not matter.
-    effects = rule.ghu / np.maximum(np.abs(rule.ghu).max(axis=0), np.finfo(float).tiny)
     for period in np.sort(np.unique(active, axis=0, return_index=True)[1]).tolist():
         chosen = np.flatnonzero(active[period])
-        block = effects[np.ix_(targets.variables[chosen], targets.instruments[chosen])]
-        if chosen.size and np.linalg.svd(block, compute_uv=False).min() < _NO_EFFECT:
+        block = rule.ghu[np.ix_(targets.variables[chosen], targets.instruments[chosen])]
+        if chosen.size and BlockFactorisation(block).rcond < _NO_EFFECT:
             return period + 1, chosen
     return None
 
@@ -68,7 +67,9 @@ def forecast_given(
             needed = np.zeros((len(draws), len(targets.instruments)))
             chosen = np.flatnonzero(~np.isnan(targets.values[period]))
             rows, effects = targets.variables[chosen], rule.ghu[:, targets.instruments[chosen]]
-            needed[:, chosen] = np.linalg.solve(effects[rows], (targets.values[period, chosen] - levels[:, rows]).T).T
+            if chosen.size:
+                gaps = targets.values[period, chosen] - levels[:, rows]
+                needed[:, chosen] = BlockFactorisation(effects[rows]).solve(gaps.T).T
             levels += needed[:, chosen] @ effects.T
             instruments.append(_summary(needed, coverage))
         variables.append(_summary(levels, coverage))

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from functools import cached_property
-from weakref import WeakKeyDictionary, proxy
+from weakref import WeakKeyDictionary, ref
 
 import casadi
 import numpy as np
 
 from dynpy.discrete.failures import Info, PerturbationError
-from dynpy.discrete.perturbation.system import Indices, LinearSystem, Names, VariableOrder
+from dynpy.discrete.perturbation.rounding import without_rounding
+from dynpy.discrete.perturbation.system import Indices, LinearSystem, Names, Origin, VariableOrder
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array, Kernel, require_dense_fits
@@ -23,11 +24,17 @@ class ModelDerivatives:
     """What depends on the equations alone, so that new parameters cost only an evaluation. Use `derivatives_of`."""
 
     def __init__(self, model: DiscreteModel) -> None:
-        self._model = model
+        self._reference = ref(model)  # weak, so that the model can be dropped
         self.variables = VariableOrder.of(model.incidence[0], model.incidence[2])
         self.names = Names(
             *(list(map(name, range(model.size))) for name in (model.dated_name, model.describe_equation))
         )
+
+    @property
+    def _model(self) -> DiscreteModel:
+        model = self._reference()
+        assert model is not None
+        return model
 
     def linearise(self, point: SteadyState) -> LinearSystem:
         """The shock matrix has a column for every exogenous variable, `varexo_det` last."""
@@ -37,7 +44,8 @@ class ModelDerivatives:
         for kernel, places in self._first_kernels:
             jacobian[places[:, 0], places[:, 1]] = self._values(kernel, places, point)
         lag, now, lead = (jacobian[:, k * size : (k + 1) * size] for k in range(3))
-        return LinearSystem(lag, now, lead, jacobian[:, 3 * size :], self.variables, self.names)
+        origin = Origin(self._model, point, self.linearise)
+        return LinearSystem(lag, now, lead, jacobian[:, 3 * size :], self.variables, self.names, origin)
 
     @cached_property
     def is_linear(self) -> bool:
@@ -77,7 +85,7 @@ class ModelDerivatives:
             values[broken] = self._with_constant_parameters(places[broken], arguments)
             for index in broken[~np.isfinite(values[broken])][:1]:
                 raise self._not_finite(places[index], values[index], point)
-        return values
+        return without_rounding(values, kernel, self._model, point)
 
     def _with_constant_parameters(self, places: Indices, arguments: tuple[Array, ...]) -> Array:
         """A high derivative of x^p at x = 0 is 0 * Inf for a symbolic p, and 0 once p is a known whole number."""
@@ -118,5 +126,5 @@ _KNOWN: WeakKeyDictionary[DiscreteModel, ModelDerivatives] = WeakKeyDictionary()
 def derivatives_of(model: DiscreteModel) -> ModelDerivatives:
     """Built once for each model, and dropped with it."""
     if model not in _KNOWN:
-        _KNOWN[model] = ModelDerivatives(proxy(model))
+        _KNOWN[model] = ModelDerivatives(model)
     return _KNOWN[model]

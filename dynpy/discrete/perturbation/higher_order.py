@@ -12,12 +12,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from dynpy.discrete.perturbation.accuracy import Misfit, checked_coefficients
+from dynpy.discrete.perturbation.coefficients import CoefficientEquation
+from dynpy.discrete.perturbation.diagnosis import inaccurate
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.model.kernel import Array
 from dynpy.model.sparse_derivatives import SparseDerivative
-from dynpy.numerics.matrices.factorisation import Factorisation
-from dynpy.numerics.matrices.sylvester import KroneckerSylvester
+from dynpy.numerics.matrices.factorisation import BlockFactorisation
 from dynpy.numerics.matrices.tensors import transform
 
 
@@ -32,10 +34,8 @@ class Expansion:
         self.first, self.hessian, self.covariance = first, hessian, covariance
         self.states, self.jumpers = rule.states, rule.variables.jumpers
         self.x, self.u = slice(0, len(self.states)), slice(len(self.states), None)
-        self.lead = first.system.lead[:, self.jumpers]
-        self.feedback = first.factors.solve(self.lead)
-        self.h_z = rule.g1[self.states]
-        self._sylvester = KroneckerSylvester(self.feedback[self.jumpers], self.h_z[:, self.x])
+        self._equation = CoefficientEquation(first.system, rule.g1, first.factors)
+        self.lead, self.h_z, self._units = self._equation.lead, self._equation.h, rule.typical_sizes(covariance)
         unit = np.eye(rule.g1.shape[1])
         self.v_z = self.arguments(rule.g1, first.ghx[self.jumpers] @ self.h_z, unit[self.x], unit[self.u])
         self.v_news = self.arguments(None, rule.ghu[self.jumpers])  # by tomorrow's shocks
@@ -63,7 +63,7 @@ class Expansion:
         g2 = self._solve(self.hessian.apply(self.v_z, self.v_z))
         surprise = self.hessian.apply(self.v_news, self.v_news)
         surprise += np.tensordot(self.lead, g2[self.jumpers, self.u, self.u], 1)
-        lasting = Factorisation(self.first.impact + self.first.system.lead)
+        lasting = BlockFactorisation(self.first.factors.matrix + self.first.system.lead)
         return replace(rule, g2=g2, risk=0.0 - lasting.solve(self._expected(surprise)))
 
     def third(self, rule: DecisionRule, cubic: SparseDerivative) -> DecisionRule:
@@ -103,9 +103,8 @@ class Expansion:
         return np.tensordot(quadratic, self.covariance, 2)
 
     def _solve(self, known: Array) -> Array:
-        """Only the block of jumpers by states feeds back, so the Sylvester equation is solved for that alone."""
-        power = known.ndim - 1
-        direct = 0.0 - self.first.factors.solve(known)
-        block = self._sylvester.solve(direct[(slice(None), *[self.x] * power)][self.jumpers])
-        direct -= np.tensordot(self.feedback, transform(block, *[self.h_z] * power), 1)
-        return direct
+        solution = checked_coefficients(self._equation, known, self._units)
+        if isinstance(solution, Misfit):
+            order = 2 if known.ndim == 3 else 3  # the slope's correction for risk has two axes, and is of third order
+            raise inaccurate(self.first.system, solution, order).error()
+        return solution

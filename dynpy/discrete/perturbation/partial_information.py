@@ -16,6 +16,7 @@ from dynpy.discrete.perturbation.system import Indices, VariableOrder
 from dynpy.messages.diagnostics import SolveError, UnsupportedError
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.dependence import dependence
+from dynpy.numerics.matrices.factorisation import BlockFactorisation
 
 _MAX_STEPS = 50_000
 
@@ -31,8 +32,11 @@ def with_partial_information(solution: Perturbation, covariance: Array, observed
     if findings := dependence(system.names, system.now):
         message = "partial_information needs equations that determine today's variables, given the expectations"
         raise UnsupportedError("\n".join([message, *findings]), hint="write each equation for a variable dated t")
-    errors = -np.linalg.solve(system.now, np.hstack([system.lag[:, rule.states], system.shock[:, : rule.shocks]]))
-    unseen = _unseen(errors[observed], errors[rule.states], covariance)
+    errors = -BlockFactorisation(system.now).solve_with_zeros(system.forcing[:, : count + rule.shocks])
+    units = rule.typical_sizes(covariance)
+    signals, carried = errors[observed] * units, errors[rule.states] * units / units[:count, None]
+    signals /= np.maximum(np.abs(signals).max(axis=1, keepdims=True, initial=0.0), np.finfo(float).tiny)
+    unseen = _unseen(signals, carried, covariance / np.outer(units[count:], units[count:])) * units[:, None] / units
     surprise, carried = (errors - rule.g1) @ unseen, errors[rule.states] @ unseen
     slopes = np.block([[rule.ghx, surprise], [np.zeros((count, count)), carried]])
     slopes[:size, 2 * count :] += rule.ghu
@@ -42,7 +46,10 @@ def with_partial_information(solution: Perturbation, covariance: Array, observed
 
 
 def _unseen(signals: np.ndarray, carried: np.ndarray, covariance: Array) -> Array:
-    """I - K signals, for the stationary Kalman gain K: the share of an error in z that outlasts the observation."""
+    """I - K signals, for the stationary Kalman gain K: the share of an error in z that outlasts the observation.
+
+    All is in typical units.
+    """
     scale = np.abs(covariance).max(initial=0.0)
     variance = scale * np.eye(len(carried))
     for _ in range(_MAX_STEPS):

@@ -29,7 +29,7 @@ from dynpy.numerics.matrices.unit_roots import StationaryPart
 MAX_PRODUCTS = 5000
 Monomial = tuple[int, ...]  # rising symbols: first-order states, shocks, then second- and third-order states
 _INSTEAD = "simulate the moments with periods=..., or drop pruning at order 2"
-_NO_EXPOSURE = 1e-9  # a coefficient below this is rounding error, and passes no unit root on
+_NO_EXPOSURE = 1e-9  # a term below this share of a variable's movements is rounding error, and passes no unit root on
 
 
 def pruned_moments(rule: DecisionRule, part: StationaryPart, covariance: Array, rows: Indices, lags: int) -> Moments:
@@ -46,19 +46,25 @@ def pruned_moments(rule: DecisionRule, part: StationaryPart, covariance: Array, 
     transition, variance, noise = system.stationary_distribution()
     loading, with_noise = (observed @ system.expectation)[:, 1:], noise @ observed.T
     series = autocovariances(transition, loading, variance, observed @ with_noise, system.motion[1:] @ with_noise, lags)
-    return Moments(mean(rule, part, covariance)[rows], series).only_for(_stationary(rule, part)[rows])
+    return Moments(mean(rule, part, covariance)[rows], series).only_for(_stationary(rule, part, covariance)[rows])
 
 
-def _stationary(rule: DecisionRule, part: StationaryPart) -> np.ndarray:
+def _stationary(rule: DecisionRule, part: StationaryPart, covariance: Array) -> np.ndarray:
     """A unit root may also enter through the nonlinear terms, of a variable or of the states that it follows."""
-    drifting = np.zeros(len(rule.steady))
+    affected, count = np.zeros(len(rule.steady), dtype=bool), len(rule.states)
+    if not part.trends.size:
+        return part.stationary
+    trends = part.trends / np.abs(part.trends / part.units[:, None]).max(axis=0)
+    units = rule.typical_sizes(covariance)
+    noise = _NO_EXPOSURE * (np.abs(rule.g1) @ units)
     for tensor in (rule.g2, rule.g3, rule.risk_slope):
-        if tensor is not None and part.trends.size:
-            exposure = np.abs(tensor[..., : len(rule.states)] @ part.trends)
-            drifting = np.maximum(drifting, exposure.reshape(len(drifting), -1).max(axis=1))
-    affected = drifting > _NO_EXPOSURE
+        if tensor is not None:
+            others = [units] * (tensor.ndim - 2)
+            noise += _NO_EXPOSURE * transform(np.abs(tensor), *others, units)
+            exposure = np.abs(tensor[..., :count] @ trends).max(axis=-1)
+            affected |= transform(exposure, *others) > noise
     for _ in rule.states:
-        affected |= np.any(np.abs(rule.ghx[:, affected[rule.states]]) > _NO_EXPOSURE, axis=1)
+        affected |= np.abs(rule.ghx) @ (affected[rule.states] * part.units) > noise
     return part.stationary & ~affected
 
 

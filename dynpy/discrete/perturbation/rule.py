@@ -10,6 +10,7 @@ import numpy as np
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import Indices, VariableOrder
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.movements import movements
 from dynpy.numerics.matrices.state_space import StateSpace
 
 
@@ -58,6 +59,11 @@ class DecisionRule:
     def state_space(self, rows: Indices | slice = slice(None)) -> StateSpace:
         """The linear terms, for the variables `rows`."""
         return StateSpace(self.ghx[self.states], self.ghu[self.states], self.ghx[rows], self.ghu[rows])
+
+    def typical_sizes(self, covariance: Array | None) -> Array:
+        """Of the entries of z. Where the shocks' covariance does not tell, the coefficients do."""
+        variances = np.zeros(self.shocks) if covariance is None else np.nan_to_num(np.diag(covariance), posinf=0.0)
+        return movements(self.state_space(), np.diag(np.sqrt(np.abs(variances)))).units
 
     def truncated(self, order: int) -> DecisionRule:
         """The rule without its terms above `order`."""

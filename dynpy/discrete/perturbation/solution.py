@@ -10,6 +10,7 @@ from dynpy.discrete.failures import Failure, Info, residual_distance
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.higher_order import Expansion
+from dynpy.discrete.perturbation.rounding import steady_sizes
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, error
@@ -19,7 +20,7 @@ from dynpy.numerics.matrices.arrays import check_size
 from dynpy.numerics.matrices.dependence import listing
 
 MAX_ORDER = 3
-_SMALLEST_LEVEL = 1e-9  # a steady state below this may be a zero with rounding error, whose logarithm means nothing
+_SMALLEST_LEVEL = 1e-9  # of the terms behind a steady state. A smaller one may be a zero, which has no logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,10 +59,10 @@ def require_supported_order(order: int) -> None:
         raise UnsupportedError(f"dynpy does not solve at order={order}", hint=f"use order={MAX_ORDER} or lower")
 
 
-def log_linear(model: DiscreteModel, rule: DecisionRule) -> DecisionRule | Failure:
+def log_linear(model: DiscreteModel, rule: DecisionRule, point: SteadyState | None = None) -> DecisionRule | Failure:
     """The first-order rule for the logarithms of the variables."""
     logged = model.loggable
-    wrong = np.flatnonzero(logged & ~(rule.steady > _SMALLEST_LEVEL))
+    wrong = np.flatnonzero(logged & ~(rule.steady > _SMALLEST_LEVEL * (steady_sizes(model, point) if point else 1.0)))
     if not wrong.size:
         return rule.in_logs(logged)
 

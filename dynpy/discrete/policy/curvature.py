@@ -6,6 +6,7 @@ import numpy as np
 
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
+from dynpy.numerics.matrices.balancing import balance
 
 _FREQUENCY = 1.0  # any will do at which the model has no root
 
@@ -20,10 +21,11 @@ def curvature_sign(model: DiscreteModel, point: SteadyState, discount: float, va
     lag, now, lead = np.hsplit(model.dynamic_jacobian.dense(*model.at_rest(point.y, point.x, point.parameters)), 3)
     price = np.zeros(model.size)
     price[model.planner.conditions[variable]] = 1.0
+    scales = balance(np.nan_to_num(np.abs(lag) + np.abs(now) + np.abs(lead), posinf=0.0))  # which keeps all signs
     with np.errstate(all="ignore"):
         z = np.exp(1j * _FREQUENCY) / np.sqrt(discount)
         try:
-            fall = np.linalg.solve(lag / z + now + lead * z, price)[variable].real
+            fall = np.linalg.solve(scales.applied(lag / z + now + lead * z), price)[variable].real
         except np.linalg.LinAlgError:
             return 0.0
     return float(np.sign(np.nan_to_num(fall)))

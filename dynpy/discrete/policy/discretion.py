@@ -12,9 +12,12 @@ import numpy as np
 from scipy.linalg import qr
 
 from dynpy.discrete.failures import Info, PerturbationError
+from dynpy.discrete.perturbation.accuracy import without_noise
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import ROUNDING
+from dynpy.numerics.matrices.balancing import balance
 from dynpy.numerics.matrices.factorisation import Factorisation
 
 _EXACT = 1e-14
@@ -32,15 +35,28 @@ def solve_discretion(
 
     The iteration goes on to round-off; `tolerance` is the change that is accepted if it cannot get there.
     """
-    states = system.variables.states
-    forcing = np.hstack([system.lag[:, states], system.shock])
+    sizes = np.hstack([system.sizes, system.shock])
+    sizes[free_rows, : len(weights)] = np.sqrt(np.abs(np.diag(weights)))  # so the terms of the loss get like sizes
+    scales = balance(sizes)
+    units = scales.columns[: len(weights)]
+    scaled, weights = system.scaled(scales), weights * np.outer(units, units)
+    slopes, trade_offs = _iterate(scaled, free_rows, weights, discount, tolerance, iterations)
+    now, states = system.now.copy(), system.variables.states
+    now[free_rows] = trade_offs / units
+    return FirstOrder.of(replace(system, now=now), scales, slopes, np.linalg.eigvals(slopes[states, : len(states)]))
+
+
+def _iterate(
+    system: LinearSystem, free_rows: range, weights: Array, discount: float, tolerance: float, iterations: int
+) -> tuple[Array, Array]:
+    """The slopes (ghx, ghu) and the planner's trade-offs, for a system in balanced units."""
+    states, forcing = system.variables.states, system.forcing
     slopes, loss, before = np.zeros(forcing.shape), np.zeros((len(states),) * 2), np.inf
     for _ in range(iterations):
         ghx = slopes[:, : len(states)]
         loss = _loss_to_go(np.sqrt(discount) * ghx[states], ghx.T @ weights @ ghx, loss)
-        curvature, impact = weights.copy(), system.now.copy()
+        curvature, impact = weights.copy(), system.impact(ghx)
         curvature[np.ix_(states, states)] += discount * loss
-        impact[:, states] += system.lead @ ghx
         if not (np.isfinite(curvature).all() and np.isfinite(impact).all()):
             break
         impact[free_rows] = _trade_offs(np.delete(impact, free_rows, axis=0), curvature)
@@ -50,8 +66,9 @@ def solve_discretion(
             following = 0.0 - np.linalg.lstsq(impact, forcing)[0]
         else:
             following = 0.0 - factors.solve(forcing)
-        change, slopes = np.abs(following - slopes).max(initial=0.0), following
-        change /= max(1.0, np.abs(slopes).max(initial=0.0))
+        sizes = np.abs(following).max(axis=0)
+        sizes[: len(states)] = np.maximum(sizes[: len(states)], 1.0)  # a state's effects may all tend to zero
+        change, slopes = (np.abs(following - slopes) / np.where(sizes > 0, sizes, 1.0)).max(initial=0.0), following
         if change <= _EXACT or before <= change <= min(tolerance, 1e-10):
             break
         before = change
@@ -64,10 +81,7 @@ def solve_discretion(
         raise PerturbationError(
             "the objective and equations do not determine the policy", hint=hint, info=Info.SINGULAR
         )
-    now, ghx = system.now.copy(), slopes[:, : len(states)]
-    now[free_rows] = impact[free_rows]
-    roots = np.linalg.eigvals(ghx[states])
-    return FirstOrder(replace(system, now=now), ghx, slopes[:, len(states) :], roots, impact, factors)
+    return without_noise(slopes, max(ROUNDING, change)), impact[free_rows]
 
 
 def _trade_offs(constraints: Array, curvature: Array) -> Array:

@@ -8,6 +8,7 @@ from dataclasses import replace
 import casadi
 import numpy as np
 
+from dynpy.discrete.perturbation.rounding import steady_sizes
 from dynpy.discrete.policy.planner import planner_of
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, ModelError, warning
@@ -16,7 +17,7 @@ from dynpy.model.discrete import DiscreteModel, Planner
 from dynpy.model.kernel import Array, Kernel
 from dynpy.model.planner import planner_objective
 
-_FLAT = 1e-9  # a slope below this share of the largest curvature is rounding error
+_FLAT = 1e-9  # a slope is rounding error if this share of the steady state's size accounts for it
 
 
 def objective_along(planner: Planner, path: Array, point: SteadyState) -> Array:
@@ -44,12 +45,12 @@ def quadratic_weights(model: DiscreteModel, point: SteadyState, warn: Callable[[
     held, (_, slopes, curvature) = objective_derivatives(planner, point, 2)
     if not (np.isfinite(slopes).all() and np.isfinite(curvature).all()):
         raise ModelError("planner_objective has no finite derivatives at the steady state", at, "use a quadratic loss")
-    noise = _FLAT * np.abs(curvature).max(initial=0.0)
+    noise = _FLAT * np.abs(curvature) @ steady_sizes(model, point)[held] if slopes.any() else 0.0
     if (sloping := held[np.abs(slopes) > noise]).size:
         names = listed(model.endogenous[index] for index in sloping)
         _, (_, at_zero, same) = objective_derivatives(planner, replace(point, y=np.zeros_like(point.y)), 2)
         hint = "write it as a quadratic in the deviations from the steady state, or use ramsey_model"
-        if not ((np.abs(at_zero) <= noise).all() and np.allclose(same, curvature)):
+        if not ((np.abs(at_zero) <= noise).all() and np.allclose(same, curvature, atol=0.0)):
             raise ModelError(
                 f"under discretion the objective must be flat at the steady state, but not in {names}", at, hint
             )

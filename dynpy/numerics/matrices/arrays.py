@@ -1,4 +1,4 @@
-"""The types of arrays, and the limit on their size."""
+"""The types of arrays, the limit on their size, and what counts as rounding error in them."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
 MAX_ENTRIES = 100_000_000
+ROUNDING = 1e-13  # a sum that is below this share of its terms is zero but for rounding error
 
 
 def check_size(entries: float, what: str, hint: str = "use a lower order, or fewer states and shocks") -> None:

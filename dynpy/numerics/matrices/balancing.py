@@ -27,10 +27,6 @@ class Scales(NamedTuple):
     rows: Array
     columns: Array
 
-    @classmethod
-    def ones(cls, size: int) -> Scales:
-        return cls(np.ones(size), np.ones(size))
-
     def applied(self, matrix: np.ndarray) -> np.ndarray:
         """To as many columns as the matrix has."""
         return self.rows[:, None] * matrix * self.columns[: matrix.shape[1]]
@@ -38,8 +34,7 @@ class Scales(NamedTuple):
 
 def balance(matrix: Array) -> Scales:
     """For a finite matrix. With more columns than rows, the last ones are inputs, such as shocks, and not unknowns."""
-    present = matrix != 0
-    logs = np.log2(np.abs(matrix), out=np.zeros(matrix.shape), where=present)
+    present, logs = matrix != 0, logarithms(matrix)
     columns, size = fitted_exponents(logs, present), min(matrix.shape)
     if not present[:, :size].any():
         return Scales(np.ones(len(matrix)), powers_of_two(columns))
@@ -56,8 +51,9 @@ def balance(matrix: Array) -> Scales:
     return Scales(powers_of_two(rows), powers_of_two(columns))
 
 
-def balanced(matrix: Array) -> Array:
-    return balance(matrix).applied(matrix)
+def logarithms(matrix: Array) -> Array:
+    """To base 2, of the sizes of the entries; 0 for a zero."""
+    return np.log2(np.abs(matrix), out=np.zeros(matrix.shape), where=matrix != 0)
 
 
 def powers_of_two(exponents: Array) -> Array:
@@ -67,7 +63,7 @@ def powers_of_two(exponents: Array) -> Array:
 def fitted_exponents(logs: Array, present: Mask, free: Mask | slice = slice(None)) -> Array:
     """The c that minimise the sum of (logs[i, j] + r[i] + c[j])² over the entries `present`, for the best r.
 
-    Only the `free` columns move; the others have c = 0. `logs` is zero where no entry is present.
+    Only the `free` columns move; the others have c = 0.
     """
     pattern = present.astype(float)
     shares = pattern / np.maximum(pattern.sum(axis=1, keepdims=True), 1.0)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from dynpy.numerics.matrices.arrays import Array
-from dynpy.numerics.matrices.balancing import balanced
+from dynpy.numerics.matrices.balancing import balance
 from dynpy.numerics.structure import dependent_columns, dependent_rows
 
 _NAMES_SHOWN = 12
@@ -32,9 +32,12 @@ def listing(names: Iterable[str]) -> str:
     return ", ".join(unique[:_NAMES_SHOWN]) + (f" and {rest} more" if rest > 0 else "")
 
 
-def dependence(names: Names, matrix: Array, tolerance: float = 1e-11) -> list[str]:
-    """A line for each group of equations, and of variables, that makes a Jacobian singular, whatever their units."""
-    matrix = balanced(matrix)
+def dependence(names: Names, matrix: Array, tolerance: float = 1e-11, sizes: Array | None = None) -> list[str]:
+    """A line for each group of equations, and of variables, that makes a Jacobian singular, whatever their units.
+
+    Where its entries are sums, give the `sizes` of their terms, so that what cancels is not scaled up again.
+    """
+    matrix = balance(matrix if sizes is None else sizes).applied(matrix)
     lines = [
         f"  linearly dependent: {listing(map(names.equation, group))}"
         if len(group) > 1

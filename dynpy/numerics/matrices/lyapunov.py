@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import linalg
+from scipy.linalg import solve_triangular
 
 from dynpy.messages.diagnostics import SolveError
 from dynpy.numerics.matrices.arrays import Array
+from dynpy.numerics.matrices.schur import block_schur
 
 _MAX_DOUBLINGS = 64  # that sums 2^64 terms, enough for any root that a float can tell from 1
 _DIED_OUT = 1e-12  # once a power of A is below this, the terms left are of the order of its square
@@ -17,7 +18,7 @@ def solve_lyapunov(transition: Array, innovation: Array) -> Array:
     """Solve X = A X A' + Q, for a stable A = `transition` and a symmetric Q = `innovation`. All three are p by p.
 
     X is the sum of A^k Q A'^k over k, and each step doubles the number of terms summed (Smith 1968). A stack of Q
-    gives a stack of X.
+    gives a stack of X. The variables must be in comparable units.
     """
     total, power = innovation, transition
     for _ in range(_MAX_DOUBLINGS):
@@ -38,15 +39,13 @@ def variances_by_column(transition: Array, impulses: Array, loading: Array) -> A
     (Hammarling 1982). All shocks share each triangular solve.
     """
     variances = np.zeros((len(loading), impulses.shape[1]))
-    if not transition.size:
-        return variances
-    triangle, basis = linalg.rsf2csf(*linalg.schur(transition))
-    loading, remaining = loading @ basis, basis.conj().T @ impulses
+    triangle, basis, inverse = block_schur(transition)
+    loading, remaining = loading @ basis, inverse @ impulses
     for size in range(len(triangle), 0, -1):
         block, root = triangle[:size, :size], triangle[size - 1, size - 1]
         shifted = -root.conjugate() * block
         shifted[np.diag_indices(size)] += 1
-        solved = linalg.solve_triangular(shifted, remaining, check_finite=False)
+        solved = solve_triangular(shifted, remaining, check_finite=False)
         seen = loading[:, :size] @ solved
         variances += (1 - abs(root) ** 2) * (seen.real**2 + seen.imag**2)
         remaining = block[:-1] @ solved - root * solved[:-1]

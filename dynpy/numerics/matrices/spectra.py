@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.linalg import schur, solve_triangular
+from scipy.linalg import solve_triangular
 
 from dynpy.numerics.matrices.arrays import Array, check_size
 from dynpy.numerics.matrices.moments import Moments
+from dynpy.numerics.matrices.schur import block_schur
 from dynpy.numerics.matrices.state_space import StateSpace
 
 Gain = Callable[[Array], Array]  # of a filter, at frequencies from 0 to 2π
@@ -42,8 +43,8 @@ def _transfers(space: StateSpace, factor: Array, frequencies: Array) -> Iterator
     if not (len(space.transition) and factor.size):
         yield from (direct for _ in frequencies)
         return
-    triangle, basis = schur(space.transition, output="complex")
-    loading, impulse = space.loading @ basis, basis.conj().T @ space.impulse @ factor
+    triangle, basis, inverse = block_schur(space.transition)
+    loading, impulse = space.loading @ basis, inverse @ space.impulse @ factor
     shifted, roots, diagonal = -triangle, np.diag(triangle), np.diag_indices(len(triangle))
     for frequency in frequencies:
         gaps = np.exp(1j * frequency) - roots

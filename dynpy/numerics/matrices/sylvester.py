@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import blas, schur
+from scipy.linalg import blas
 
 from dynpy.numerics.matrices.arrays import Array
+from dynpy.numerics.matrices.schur import block_schur
 from dynpy.numerics.matrices.tensors import transform
 
 
@@ -21,8 +22,8 @@ class KroneckerSylvester:
     def __init__(self, left: Array, right: Array) -> None:
         self._empty = not (left.size and right.size)
         if not self._empty:
-            self._k, self._k_basis = schur(left, output="complex")
-            self._c, self._c_basis = schur(right, output="complex")
+            self._k, self._k_basis, self._k_inverse = block_schur(left)
+            self._c, self._c_basis, self._c_inverse = block_schur(right)
             self._identity = np.eye(len(left), dtype=complex, order="F")
 
     def solve(self, known: Array) -> Array:
@@ -30,9 +31,9 @@ class KroneckerSylvester:
         if self._empty:
             return known
         power = known.ndim - 1
-        rotated = transform(np.moveaxis(known, 0, -1), *[self._c_basis] * power, self._k_basis.conj())
+        rotated = transform(np.moveaxis(known, 0, -1), *[self._c_basis] * power, self._k_inverse.T)
         solution = self._substitute(rotated, self._START)[0]
-        back = transform(solution, *[self._c_basis.conj().T] * power, self._k_basis.T)
+        back = transform(solution, *[self._c_inverse] * power, self._k_basis.T)
         return np.moveaxis(back.real, -1, 0)
 
     def _substitute(self, known: np.ndarray, scale: complex) -> tuple[np.ndarray, np.ndarray]:

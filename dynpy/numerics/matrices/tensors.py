@@ -11,7 +11,7 @@ from dynpy.numerics.matrices.arrays import Array, Indices
 
 
 def transform(tensor: np.ndarray, *matrices: np.ndarray) -> np.ndarray:
-    """tensor (M1 ⊗ M2 ⊗ ...) on the last axes, without forming the Kronecker product."""
+    """tensor (M1 ⊗ M2 ⊗ ...) on the last axes, without forming the Kronecker product. A vector removes its axis."""
     axis = tensor.ndim - len(matrices)
     for matrix in matrices:
         tensor = np.tensordot(tensor, matrix, (axis, 0))

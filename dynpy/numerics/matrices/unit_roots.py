@@ -5,13 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import schur
 
 from dynpy.numerics.matrices.arrays import Array, Indices, Mask
 from dynpy.numerics.matrices.lyapunov import solve_lyapunov, variances_by_column
+from dynpy.numerics.matrices.schur import SchurForm, block_schur
 
-LOADING_TOLERANCE = 1e-11  # a variable that loads less than this on every unit root is stationary
-_ROUNDING = 1e-10  # of a loading, relative to the variable's other coefficients
+LOADING_TOLERANCE = 1e-11  # Dynare's default for a loading on a unit root that counts as none
+_ROUNDING = 1e-10  # the least such tolerance. Both are shares of the variable's largest loading, in typical units
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +28,7 @@ class StationaryPart:
     impulse: Array  # q by m
     loading: Array  # n by q: of every variable on w
     stationary: Mask  # whether each variable is free of unit roots
+    units: Array  # the typical sizes of the states
 
     def variance(self, covariance: Array) -> Array:
         """Of w in discrete time, for the m by m covariance of the shocks."""
@@ -45,28 +46,29 @@ def split_unit_roots(
     loading: Array,
     edge: float,
     *,
+    units: Array | None = None,
     continuous: bool = False,
     tolerance: float = LOADING_TOLERANCE,
 ) -> StationaryPart:
     """Split the states of s(t) = transition s(t-1) + impulse u(t) by an ordered Schur form of the transition.
 
-    `loading` is that of the variables on the states. A root of modulus above `edge` is a unit root; in continuous
-    time, a root whose real part is above it.
+    `loading` is that of the variables on the states, and `units` are the states' typical sizes. A root of modulus above
+    `edge` is a unit root; in continuous time, a root whose real part is above it.
     """
-
-    def is_trend(real: float, imaginary: float) -> bool:
-        return (real if continuous else np.hypot(real, imaginary)) > edge
-
-    form, vectors, count = transition, transition, 0
-    if transition.size:
-        form, vectors, count = schur(transition, sort=is_trend)
-    if not count and (continuous or _stable_without_cancellation(transition)):
-        form, vectors = transition, np.eye(len(transition))
-    trends, basis = vectors[:, :count], vectors[:, count:]
-    noise = np.maximum(tolerance, _ROUNDING * np.abs(loading).max(axis=1, initial=0.0))
-    stationary = np.abs(loading @ trends).max(axis=1, initial=0.0) < noise
-    stable = form[count:, count:]
-    return StationaryPart(basis.T, basis, trends, stable, basis.T @ impulse, loading @ basis, stationary)
+    units = np.ones(len(transition)) if units is None else units
+    transition, scaled = transition * units / units[:, None], loading * units
+    schur = block_schur(transition, real=True)
+    is_trend = (schur.real_form_roots.real if continuous else np.abs(schur.real_form_roots)) > edge
+    if count := np.count_nonzero(is_trend):
+        schur = schur.with_first(is_trend)
+    elif continuous or _stable_without_cancellation(transition):
+        schur = SchurForm(transition, *[np.eye(len(transition))] * 2)
+    trends, basis = np.hsplit(units[:, None] * schur.basis, [count])
+    directions = schur.basis[:, :count] / np.abs(schur.basis[:, :count]).max(axis=0, initial=0.0)
+    noise = max(tolerance, _ROUNDING) * np.abs(scaled).max(axis=1, initial=0.0)
+    stationary = np.abs(scaled @ directions).max(axis=1, initial=0.0) <= noise
+    coordinates, stable = schur.inverse[count:] / units, schur.form[count:, count:]
+    return StationaryPart(coordinates, basis, trends, stable, coordinates @ impulse, loading @ basis, stationary, units)
 
 
 def _stable_without_cancellation(transition: Array) -> bool:

@@ -1,0 +1,72 @@
+"""How much each variable of a linear process typically moves, and which variables do not move at all."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from dynpy.numerics.matrices.arrays import Array, Mask
+from dynpy.numerics.matrices.balancing import fitted_exponents, logarithms, powers_of_two
+from dynpy.numerics.matrices.state_space import StateSpace
+
+_SHORTEST_HORIZON = 32  # periods; with more states it is longer, so that a shock has reached all that it can
+_CANCELLED = 1e-10  # a variable that moves by less than this share of its terms is constant
+
+
+class Movements(NamedTuple):
+    """Both follow any change of units, so either can be the yardstick of a tolerance."""
+
+    units: Array  # of the states, then the shocks: powers of two, near their typical size if they move
+    deviations: Array  # of each variable, some periods after a start at rest; exactly 0 for a constant
+
+    @property
+    def moving(self) -> Mask:
+        return self.deviations > 0
+
+
+def movements(space: StateSpace, factor: Array) -> Movements:
+    """For shocks whose covariance is factor factor'. Unit roots do no harm."""
+    with np.errstate(all="ignore"):  # an explosive process may overflow
+        root, shocks = _state_root(space.transition, space.impulse @ factor), _lengths(factor)
+        on_states, on_shocks = np.abs(space.transition), np.abs(space.impulse) @ shocks
+
+        def deviations(loading: Array, direct: Array, states: Array) -> Array:
+            total = np.hypot(_lengths(loading @ (root * (states > 0)[:, None])), _lengths(direct @ factor))
+            return np.where(total < _CANCELLED * (np.abs(loading) @ states + np.abs(direct) @ shocks), 0.0, total)
+
+        states = deviations(space.transition, space.impulse, _lengths(root))
+        states *= _reached((on_states > 0) & (states > 0), on_shocks > 0)
+        variables = deviations(space.loading, space.direct, states)
+    return Movements(_completed(space, np.concatenate([states, shocks])), variables)
+
+
+def _lengths(rows: Array) -> Array:
+    return np.sqrt((rows * rows).sum(axis=1))
+
+
+def _state_root(transition: Array, impulses: Array) -> Array:
+    """A square root of the states' variance. The variance itself would keep only half the digits of what cancels."""
+    root, power, horizon = impulses, transition, 1
+    while horizon < max(_SHORTEST_HORIZON, len(transition) + 1):
+        root, power, horizon = np.hstack([root, power @ root]), power @ power, 2 * horizon
+        if root.size and root.shape[1] > 2 * len(root):
+            root = np.transpose(np.linalg.qr(root.T, mode="r"))
+    return root
+
+
+def _reached(links: Mask, reached: Mask) -> Mask:
+    while ((more := reached | links[:, reached].any(axis=1)) != reached).any():
+        reached = more
+    return reached
+
+
+def _completed(space: StateSpace, sizes: Array) -> Array:
+    """What does not move gets the unit in which its coefficients are most like their neighbours."""
+    known = (sizes > 0) & np.isfinite(sizes)
+    exponents = np.log2(sizes, out=np.zeros(len(sizes)), where=known)
+    if not known.all():
+        own = np.abs(space.transition) + np.eye(len(space.transition))
+        coefficients = np.block([[own, space.impulse], [space.loading, space.direct]]) * powers_of_two(exponents)
+        exponents += fitted_exponents(logarithms(coefficients), coefficients != 0, ~known)
+    return powers_of_two(exponents)

@@ -1,0 +1,58 @@
+"""Schur forms whose accuracy does not depend on the units of the variables.
+
+Variables that feed back on each other form a block. The relative size of different blocks is arbitrary, and a rotation
+that mixed them would drown the small ones. So each block is balanced (Parlett and Reinsch 1969) and rotated on its own.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import lapack, schur
+
+from dynpy.numerics.matrices.arrays import Array, Mask
+from dynpy.numerics.structure import block_triangular
+
+
+class SchurForm(NamedTuple):
+    """matrix = basis @ form @ inverse, with an upper triangular form. If real, it has 2 by 2 blocks too."""
+
+    form: np.ndarray
+    basis: np.ndarray
+    inverse: np.ndarray
+
+    @property
+    def real_form_roots(self) -> np.ndarray:
+        """Along the diagonal. Both roots of a complex pair have the positive imaginary part."""
+        pairs = np.sqrt(np.abs(np.diag(self.form, 1) * np.diag(self.form, -1)))
+        imaginary = np.zeros(len(self.form))
+        imaginary[1:] += pairs
+        imaginary[:-1] += pairs
+        return np.diag(self.form) + 1j * imaginary
+
+    def with_first(self, chosen: Mask) -> SchurForm:
+        """A real form with the `chosen` roots first. This does mix blocks, so their units must be comparable."""
+        form, rotation, *_, failed = lapack.dtrsen(chosen, self.form, np.eye(len(chosen)), job="N")
+        if failed:
+            raise np.linalg.LinAlgError("the roots are too close to be separated")
+        return SchurForm(form, self.basis @ rotation, rotation.T @ self.inverse)
+
+
+def block_schur(matrix: Array, *, real: bool = False) -> SchurForm:
+    size, stop = len(matrix), len(matrix)
+    basis, inverse = np.zeros((2, size, size), dtype=float if real else complex)
+    diagonal = []
+    for members, _ in block_triangular(matrix, np.arange(size)):
+        own, stop = slice(stop - len(members), stop), stop - len(members)
+        if len(members) == 1:
+            basis[members, own] = inverse[own, members] = 1.0
+            continue
+        block, _, _, scales, _ = lapack.dgebal(matrix[np.ix_(members, members)], scale=1, permute=0)
+        triangle, rotation = schur(block, output="real" if real else "complex")
+        basis[members, own], inverse[own, members] = scales[:, None] * rotation, rotation.conj().T / scales
+        diagonal.append((own, triangle))
+    form = inverse @ matrix @ basis
+    for own, triangle in diagonal:
+        form[own, own] = triangle
+    return SchurForm(form, basis, inverse)
