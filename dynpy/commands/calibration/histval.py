@@ -38,12 +38,14 @@ def histval(session: Session, block: AssignmentBlock, options: Options) -> None:
     describe(session, session.model)
     given: dict[Dated, float] = {}
     needed, problems = needed_history(session.model), list[Diagnostic]()
-    effective = needed + _process_states(session.definition)
+    multipliers = [(session.model.endogenous[index], 0) for index in session.model.multipliers]
+    effective = needed + multipliers + _process_states(session.definition)
     for assignment in block.assignments:
         target = assignment.targets[0]
         try:
             name = target if isinstance(target, Name) else Name(target.function, at=target.at)
-            session.symbols.require(name, *VARIABLES)
+            if (name.name, 0) not in multipliers:
+                session.symbols.require(name, *VARIABLES)
             if name is not target or name.shift > 0:
                 raise ModelError(
                     "histval sets period 0 and earlier", target.at, f"write {name.name}(0) or {name.name}(-1)"
@@ -119,6 +121,8 @@ def period_zero(
             y.append(np.log(level) if level > 0 else 0.0)
         elif auxiliary.is_link:
             y.append(given.get((str(auxiliary.origin), auxiliary.shift), 0.0))
+        elif auxiliary.kind is AuxiliaryKind.MULTIPLIER:
+            y.append(given.get((auxiliary.name, 0), 0.0))
         else:
             y.append(value if auxiliary.origin and np.isfinite(value) else 0.0)
     return np.array(y), x
