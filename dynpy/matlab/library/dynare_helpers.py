@@ -96,6 +96,24 @@ def lyapunov_symm(transition: Value, covariance: Value, *tolerances: Value) -> t
     return solve_discrete_lyapunov(numbers(transition), numbers(covariance)), np.zeros((len(numbers(transition)), 0))
 
 
+@TABLE("lyapunov_solver")
+def lyapunov_solver(transition: Value, impulse: Value, covariance: Value, options: Value) -> np.ndarray:
+    """P with P = T P T' + R Q R'."""
+    return lyapunov_symm(transition, numbers(impulse) @ numbers(covariance) @ numbers(impulse).T)[0]
+
+
+@TABLE("disclyap_fast")
+def disclyap_fast(transition: Value, covariance: Value, *tolerances: Value) -> tuple:
+    return lyapunov_symm(transition, covariance)[0], False
+
+
+@TABLE("get_lower_cholesky_covariance")
+def get_lower_cholesky_covariance(covariance: Value, padding: Value = None) -> np.ndarray:
+    from dynpy.numerics.matrices.covariance import cholesky_factor
+
+    return cholesky_factor(numbers(covariance).astype(float))
+
+
 @TABLE("csolve")
 def csolve(
     function: Value,
@@ -136,3 +154,9 @@ def csminwel(function: Value, start: Value, *rest: Value, machine: Interpreter) 
         machine.warn("csminwel stopped where the gradient is not zero", "try another starting point")
     found = problem.value(result.x), problem.shaped(result.x), result.jac[:, None], result.hess_inv
     return *found, result.nit, problem.evaluations, float(not result.success)
+
+
+@TABLE("csminwel1")
+def csminwel1(function: Value, start: Value, *rest: Value, machine: Interpreter) -> tuple:
+    """As `csminwel`, with four more settings before the function's own arguments."""
+    return csminwel(function, start, *rest[:4], *rest[8:], machine=machine)
