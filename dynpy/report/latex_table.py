@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from dynpy.report.tables import Table, format_number
+from dynpy.report.tables import Table
 
 _LATEX_ESCAPES = {character: f"\\{character}" for character in "#$%&_{}"}
 _LATEX_ESCAPES |= {"\\": r"\textbackslash{}", "^": r"\textasciicircum{}", "~": r"\textasciitilde{}"}
@@ -18,8 +18,8 @@ def latex_table(title: str, table: Table, number_format: str, formulas: Mapping[
 
     heading = " & ".join(map(label, (table.index, *table.columns)))
     body = [
-        " & ".join([label(str(row)), *(format_number(value, number_format) for value in values)]) + r" \\"
-        for row, values in zip(table.rows, table.values.tolist(), strict=True)
+        " & ".join([label(str(row)), *cells]) + r" \\"
+        for row, cells in zip(table.rows, table.cells(number_format), strict=True)
     ]
     head = rf"\toprule {heading} \\ \midrule"
     opening = [rf"\begin{{longtable}}{{l{'r' * len(table.columns)}}}", rf"\caption{{{label(title)}}} \\"]

@@ -19,12 +19,20 @@ class Table:
     columns: Sequence[str]
     values: np.ndarray  # rows by columns
     index: str = ""  # what the rows are: "period", "variable"
+    significant: np.ndarray | None = None  # marks the values that must not be printed as zero, however small
+
+    def cells(self, number_format: str) -> list[list[str]]:
+        """The values as text. A significant one that would show as zero gets an exponent."""
+        cells = [[format_number(value, number_format) for value in row] for row in self.values.tolist()]
+        for row, column in np.argwhere(self.significant & (self.values != 0)) if self.significant is not None else ():
+            if float(cells[row][column]) == 0:
+                cells[row][column] = format(self.values[row, column], ".3e")
+        return cells
 
     def text(self, number_format: str = ".6f", *, header: bool = True) -> str:
         """Aligned columns, labels to the left and numbers to the right."""
         lines = [[self.index, *self.columns]] if header else []
-        for label, row in zip(self.rows, self.values.tolist(), strict=True):
-            lines.append([str(label), *(format_number(value, number_format) for value in row)])
+        lines += [[str(label), *row] for label, row in zip(self.rows, self.cells(number_format), strict=True)]
         widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
         return "\n".join(
             line[0].ljust(widths[0]) + "".join(c.rjust(w + 3) for c, w in zip(line[1:], widths[1:], strict=True))
@@ -65,4 +73,5 @@ def csv_cell(label: str | float) -> str | float:
 
 def kept_rows(table: Table, kept: np.ndarray) -> Table:
     rows = [row for row, keep in zip(table.rows, kept, strict=True) if keep]
-    return Table(rows, table.columns, table.values[kept], table.index)
+    significant = None if table.significant is None else table.significant[kept]
+    return Table(rows, table.columns, table.values[kept], table.index, significant)

@@ -31,7 +31,7 @@ class ShockDraws:
     @property
     def impulses(self) -> np.ndarray:
         """Column j is the impulse of shock j: one standard deviation of what the earlier shocks leave unexplained."""
-        return padded_factor(self.covariance, always=self.always_padded)
+        return padded_factor(self.covariance) if self.always_padded else self.factor
 
     def draw(self, periods: int, paths: int = 1, *, shock_by_shock: bool = False, idle_too: bool = False) -> np.ndarray:
         """[period, path, shock], with mean zero. A process's columns make the rule's states follow its drawn values.

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure, Info
+from dynpy.discrete.failures import Failure, Info, PerturbationError
 from dynpy.discrete.perturbation.accuracy import Misfit
 from dynpy.discrete.perturbation.blocks import DynamicBlock, dynamic_blocks
 from dynpy.discrete.perturbation.causes import likely_cause
+from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.pencil import pencil_of
 from dynpy.discrete.perturbation.system import LinearSystem
+from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, Place, error
+from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.dependence import dependence, listing
 from dynpy.numerics.matrices.qz import OrderedQZ, participation
@@ -48,6 +51,18 @@ def singular(system: LinearSystem, matrix: Array) -> Failure:
         return [error("\n".join([headline, *findings]), _place(system, longest[-1] if groups else None), hint)]
 
     return Failure(Info.SINGULAR, explain)
+
+
+def static_dependence(model: DiscreteModel, point: SteadyState) -> list[str]:
+    """What makes the static Jacobian singular. Its entries are sums over the dates, and may cancel."""
+    static = model.static_jacobian.dense(point.y, point.x, point.parameters)
+    try:
+        system = derivatives_of(model).linearise(point)
+    except PerturbationError:
+        return dependence(derivatives_of(model).names, static) if np.isfinite(static).all() else []
+    # A [static] equation has terms of its own.
+    sizes = system.sizes + np.abs(static) if model.definition.static_equations else system.sizes
+    return dependence(system.names, static * (sizes != 0), sizes=sizes) if np.isfinite(static).all() else []
 
 
 def qz_failure() -> Failure:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,10 @@ from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import Indices
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.moments import Moments, autocovariances, shares  # noqa: F401
+from dynpy.numerics.matrices.movements import movements
 from dynpy.numerics.matrices.unit_roots import StationaryPart
+
+_CANCELLED = 1e-13  # a variance below this share of its terms is rounding error
 
 
 def theoretical_moments(
@@ -29,6 +33,21 @@ def theoretical_moments(
     series = autocovariances(part.transition, part.loading[rows], variance, own, shared, lags)
     by_shock = None if factor is None else part.variances_by_shock(rows, factor) + (direct @ factor) ** 2
     return Moments(mean(rule, part, covariance, variance)[rows], series, by_shock).only_for(part.stationary[rows])
+
+
+def without_noise(moments: Moments, rule: DecisionRule, rows: Indices, factors: tuple[Array, Array]) -> Moments:
+    """With exact zeros for each variable that is constant but for rounding, whatever its units.
+
+    `factors` are the Cholesky factors behind the variances and behind their split by shock. Give the rule of the order
+    that the variances come from.
+    """
+    space, variance = rule.state_space(rows), np.diag(moments.covariance)
+    linear = movements(space, factors[0])
+    varying = linear.moving | (rule.order > 1) & (variance > _CANCELLED * linear.terms**2)
+    if moments.by_shock is not None:
+        split = linear if np.array_equal(*factors) else movements(space, factors[1])
+        moments = replace(moments, by_shock=moments.by_shock * split.moving[:, None])
+    return moments.without_noise(varying)
 
 
 def mean(rule: DecisionRule, part: StationaryPart, covariance: Array, variance: Array | None = None) -> Array:

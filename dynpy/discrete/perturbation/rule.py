@@ -65,6 +65,11 @@ class DecisionRule:
         variances = np.zeros(self.shocks) if covariance is None else np.nan_to_num(np.diag(covariance), posinf=0.0)
         return movements(self.state_space(), np.diag(np.sqrt(np.abs(variances)))).units
 
+    def in_units(self, units: Array) -> DecisionRule:
+        """The rule of second order at most, for z measured in `units`."""
+        g2 = None if self.g2 is None else self.g2 * np.outer(units, units)
+        return replace(self.truncated(2), g1=self.g1 * units, g2=g2)
+
     def truncated(self, order: int) -> DecisionRule:
         """The rule without its terms above `order`."""
         rule = replace(self, g3=None, risk_slope=None) if order < 3 else self

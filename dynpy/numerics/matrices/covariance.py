@@ -32,12 +32,12 @@ def cholesky_factor(covariance: Array) -> Array:
     return factor
 
 
-def padded_factor(covariance: np.ndarray, *, always: bool) -> np.ndarray:
-    """The factor as Dynare takes it, with 1e-14 added to the variances if the matrix is singular or `always` is set."""
-    factor = cholesky_factor(covariance)
-    if always or not np.diag(factor).all():
-        try:
-            return np.linalg.cholesky(covariance + _JITTER * np.eye(len(covariance)))
-        except np.linalg.LinAlgError:
-            return factor  # the padding was lost in rounding
-    return factor
+def padded_factor(covariance: Array) -> Array:
+    """The factor as Dynare 5 takes it, with 1e-14 added to the variances, unless that would swamp one of them."""
+    factor, variances = cholesky_factor(covariance), np.diag(covariance)
+    if np.any((variances > 0) & (variances < _JITTER)):
+        return factor
+    try:
+        return np.linalg.cholesky(covariance + _JITTER * np.eye(len(covariance)))
+    except np.linalg.LinAlgError:
+        return factor  # the padding was lost in rounding

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dynpy.numerics.matrices.arrays import Array, check_size
+from dynpy.numerics.matrices.arrays import ROUNDING, Array, Mask, check_size
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +27,12 @@ class Moments:
         deviation = np.sqrt(np.abs(np.diag(self.covariance)))
         scale = np.outer(deviation, deviation)
         return self.autocovariances / np.where(scale > 0, scale, np.nan)
+
+    def without_noise(self, varying: Mask) -> Moments:
+        """With exact zeros for the variables not marked in `varying`, and for covariances that are rounding error."""
+        deviation = np.sqrt(np.abs(np.diag(self.covariance)))
+        noise = np.abs(self.autocovariances) < ROUNDING * np.outer(deviation, deviation)
+        return replace(self, autocovariances=self.autocovariances * (np.outer(varying, varying) & ~noise) + 0.0)
 
     def only_for(self, kept: np.ndarray) -> Moments:
         """With NaN for the variables not marked in `kept`."""

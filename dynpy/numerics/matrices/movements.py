@@ -15,10 +15,11 @@ _CANCELLED = 1e-10  # a variable that moves by less than this share of its terms
 
 
 class Movements(NamedTuple):
-    """Both follow any change of units, so either can be the yardstick of a tolerance."""
+    """All follow any change of units, so each can be the yardstick of a tolerance."""
 
     units: Array  # of the states, then the shocks: powers of two, near their typical size if they move
     deviations: Array  # of each variable, some periods after a start at rest; exactly 0 for a constant
+    terms: Array  # what each variable would move if none of its terms cancelled
 
     @property
     def moving(self) -> Mask:
@@ -29,16 +30,16 @@ def movements(space: StateSpace, factor: Array) -> Movements:
     """For shocks whose covariance is factor factor'. Unit roots do no harm."""
     with np.errstate(all="ignore"):  # an explosive process may overflow
         root, shocks = _state_root(space.transition, space.impulse @ factor), _lengths(factor)
-        on_states, on_shocks = np.abs(space.transition), np.abs(space.impulse) @ shocks
 
-        def deviations(loading: Array, direct: Array, states: Array) -> Array:
+        def sizes(loading: Array, direct: Array, states: Array) -> tuple[Array, Array]:
             total = np.hypot(_lengths(loading @ (root * (states > 0)[:, None])), _lengths(direct @ factor))
-            return np.where(total < _CANCELLED * (np.abs(loading) @ states + np.abs(direct) @ shocks), 0.0, total)
+            terms = np.abs(loading) @ states + np.abs(direct) @ shocks
+            return np.where(total < _CANCELLED * terms, 0.0, total), terms
 
-        states = deviations(space.transition, space.impulse, _lengths(root))
-        states *= _reached((on_states > 0) & (states > 0), on_shocks > 0)
-        variables = deviations(space.loading, space.direct, states)
-    return Movements(_completed(space, np.concatenate([states, shocks])), variables)
+        states = sizes(space.transition, space.impulse, _lengths(root))[0]
+        states *= _reached((space.transition != 0) & (states > 0), np.abs(space.impulse) @ shocks > 0)
+        variables = sizes(space.loading, space.direct, states)
+    return Movements(_completed(space, np.concatenate([states, shocks])), *variables)
 
 
 def _lengths(rows: Array) -> Array:
