@@ -15,8 +15,8 @@ from dynpy.commands import catalog
 from dynpy.commands.runtime.runner import handler
 
 ROOT = Path(dynpy.__file__).parent
-LAYERS = """version messages numerics files syntax matlab processes model discrete,continuous translate report commands
-    workflows api batch cli"""
+LAYERS = """version messages numerics files syntax matlab processes model discrete,continuous estimation translate
+    report commands workflows api batch cli"""
 RANK = {name: rank for rank, row in enumerate(LAYERS.split()) for name in row.split(",")}
 SOURCES = [path for path in sorted(ROOT.rglob("*.py")) if path.parent != ROOT]
 
@@ -65,7 +65,8 @@ def test_a_package_imports_only_from_those_above_it():
 
 
 def test_the_solvers_know_nothing_of_matlab():
-    solvers = [path for path in SOURCES if path.relative_to(ROOT).parts[0] in ("model", "discrete", "continuous")]
+    packages = ("model", "discrete", "continuous", "estimation")
+    solvers = [path for path in SOURCES if path.relative_to(ROOT).parts[0] in packages]
     assert not [path for path in solvers if any(name.startswith("dynpy.matlab") for name in imported(path))]
 
 
@@ -80,7 +81,7 @@ def test_a_hidden_circle_would_be_found(hidden, write_model, tmp_path):
     assert set(circle(import_graph(tmp_path / "pack"))) == {"pack.a", "pack.b", "pack.c"}
 
 
-@pytest.mark.parametrize("package", ["commands", "discrete", "translate", "workflows"])
+@pytest.mark.parametrize("package", ["commands", "discrete", "estimation", "translate", "workflows"])
 def test_no_folders_import_each_other_in_a_circle(package):
     def folder(module):
         return ".".join(module.split(".")[:3])
