@@ -38,6 +38,6 @@ def padded_factor(covariance: Array) -> Array:
     if np.any((variances > 0) & (variances < _JITTER)):
         return factor
     try:
-        return np.linalg.cholesky(covariance + _JITTER * np.eye(len(covariance)))
+        return np.asarray(np.linalg.cholesky(covariance + _JITTER * np.eye(len(covariance))))
     except np.linalg.LinAlgError:
         return factor  # the padding was lost in rounding
