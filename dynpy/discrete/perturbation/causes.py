@@ -92,7 +92,8 @@ def _own_past(block: DynamicBlock, origin: Origin) -> Cause | None:
     else:
         finding = f"the past of {names} feeds on itself with a root of modulus {root:.6g}, and nothing pulls it back"
         hint = "let a tax, a premium or another rule respond to it, by more than the rate at which it grows"
-    cure = _weak_response(block, origin)
+    if not (cure := _weak_response(block, origin)) and _jumper_declared_a_stock(block, origin):
+        return None  # that is why the block has no lead
     finding += f"\n  {cure.finding}" if cure else ""
     return Cause(finding, hint, _rows_with(block, block.whole.lag, states[0])[0])
 

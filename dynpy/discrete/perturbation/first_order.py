@@ -10,13 +10,15 @@ import numpy as np
 from dynpy.discrete.failures import Failure, Info
 from dynpy.discrete.perturbation import diagnosis
 from dynpy.discrete.perturbation.accuracy import Misfit, checked_slopes
+from dynpy.discrete.perturbation.blocks import dynamic_blocks
 from dynpy.discrete.perturbation.pencil import decompose
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM, QZ_ZERO_THRESHOLD
 from dynpy.model.kernel import Array
-from dynpy.numerics.matrices.balancing import Scales
+from dynpy.numerics.matrices.balancing import Scales, balance
 from dynpy.numerics.matrices.factorisation import BlockFactorisation, Factorisation
 
+_REBALANCINGS = 3
 _CLEAR_GAP = 1e-3  # a root this far from the criterium is on the same side of it in any moderate units
 
 
@@ -60,6 +62,7 @@ def solve_first_order(
     has the equations tested for dependence.
 
     The system is balanced first, unless its coefficients are of moderate size and give a clear answer as they are.
+    The rule is checked against the equations before it is returned.
     """
     if system.is_moderate:
         outcome = _solve(system, criterium, zero_threshold)
@@ -68,8 +71,30 @@ def solve_first_order(
             return FirstOrder(system, slopes[:, :count], slopes[:, count:], roots)
         if _is_clear(outcome, criterium):
             return outcome
-    outcome = _solve(system.balanced, criterium, zero_threshold)
-    return FirstOrder.of(system, system.scales, *outcome) if isinstance(outcome, tuple) else outcome
+    scales, outcome = system.scales, _solve(system.balanced, criterium, zero_threshold)
+    for _ in range(_REBALANCINGS):
+        if isinstance(outcome, tuple) or not _may_be_scale(system, outcome, criterium):
+            break
+        scales = _following_the_rule(system, scales, criterium)
+        if isinstance(retried := _solve(system.scaled(scales), criterium, zero_threshold), tuple):
+            outcome = retried
+    return FirstOrder.of(system, scales, *outcome) if isinstance(outcome, tuple) else outcome
+
+
+def _may_be_scale(system: LinearSystem, failure: Failure, criterium: float) -> bool:
+    """If each block has a unique stable solution, so has the whole."""
+    doubtful = failure.info in (Info.RANK_FAILURE, Info.QZ_FAILED)
+    return doubtful and all(block.is_solvable for block in dynamic_blocks(system, criterium))
+
+
+def _following_the_rule(system: LinearSystem, scales: Scales, criterium: float) -> Scales:
+    """Larger units for the variables that respond far more than their coefficients suggest, as present values do."""
+    scaled, order = system.scaled(scales), system.variables
+    if (qz := decompose(scaled, criterium)) is None or qz.stable != len(order.states):
+        return scales
+    growth = np.ones(len(scales.columns))
+    growth[order.jumpers] = np.abs(qz.rough_rest_on_first()).max(axis=1, initial=1.0)
+    return balance(np.hstack([system.sizes, system.shock]), np.log2(growth * scales.columns))
 
 
 def _is_clear(failure: Failure, criterium: float) -> bool:

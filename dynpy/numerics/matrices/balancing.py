@@ -32,10 +32,13 @@ class Scales(NamedTuple):
         return self.rows[:, None] * matrix * self.columns[: matrix.shape[1]]
 
 
-def balance(matrix: Array) -> Scales:
-    """For a finite matrix. With more columns than rows, the last ones are inputs, such as shocks, and not unknowns."""
+def balance(matrix: Array, start: Array | None = None) -> Scales:
+    """For a finite matrix. With more columns than rows, the last ones are inputs, such as shocks, and not unknowns.
+
+    `start` may give the exponents of units that are known to suit the columns, in place of the least-squares ones.
+    """
     present, logs = matrix != 0, logarithms(matrix)
-    columns, size = fitted_exponents(logs, present), min(matrix.shape)
+    columns, size = fitted_exponents(logs, present) if start is None else start.copy(), min(matrix.shape)
     if not present[:, :size].any():
         return Scales(np.ones(len(matrix)), powers_of_two(columns))
     fitted = np.where(present, logs + columns, -np.inf)[:, :size]

@@ -56,6 +56,12 @@ class OrderedQZ:
             return None
         return -on_rest.solve(unstable[:, :count])
 
+    def rough_rest_on_first(self) -> Array:
+        """As `rest_on_first`, however near the rank condition is to failing. Only its orders of magnitude count."""
+        first, rest = np.vsplit(self.vectors[:, : self.stable], [self.stable])
+        left, values, right = np.linalg.svd(first)
+        return rest @ right.T / np.maximum(values, np.finfo(float).eps) @ left.T
+
     def free_direction(self) -> Array:
         """Where the rank condition fails: how much each entry of w[stable:] takes part in the move left free."""
         return np.abs(np.linalg.svd(self.vectors[self.stable :, self.stable :].T)[2][-1])
