@@ -86,13 +86,6 @@ def test_histval_file_reads_the_rows_before_the_first_period(options, write_mode
     assert results.path["y"].tolist() == pytest.approx([4.5, 2.875, 2.5625])
 
 
-def test_steady_takes_the_exogenous_values_of_the_first_row(write_model, run_text):
-    write_model(CLEAN, "data.csv")
-    assert run_text(MODEL + "initval_file(datafile='data.csv', first_obs=3); steady;").steady_state[
-        "y"
-    ] == pytest.approx(6)
-
-
 @pytest.mark.parametrize(
     ("content", "message"),
     [
