@@ -32,6 +32,7 @@ class Info(IntEnum):
     COMPLEX_PARAMETER = 23
     UNDEFINED_PARAMETER = 24
     NO_LOGARITHM = 26
+    NO_LIKELIHOOD = 45  # outside the bounds or the prior, or the filter cannot run
     NO_DISCRETIONARY_POLICY = 61
 
 
