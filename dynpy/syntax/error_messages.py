@@ -25,6 +25,7 @@ _LOOKALIKES = {
     "\u037e": ";",
 }
 _FOREIGN = re.compile(r"[^\x20-\x7e\s⟂⊥]")
+_PRIME_FIX = "write diff(x) for a time derivative, or x(+1) for the next period's value"
 # Habits from other languages, looked for where the grammar stopped.
 _HABITS = (
     (r"(?<=\*)\*", "'**' is not an operator", "write a power with '^'"),
@@ -33,6 +34,7 @@ _HABITS = (
     (r"~=|(?<=<)>", "this is not the operator for 'not equal'", "write '!='"),
     (r"\*/", "'*/' closes no comment", "remove it; comments do not nest"),
     (r"(?<=\w)[\[{]\s*[-+t0-9]", "leads and lags take round brackets", "write x(-1) or x(+1)"),
+    (r"(?<=[\w)])'(?=[\s=*/+;)'^-]|\((?:t\)))", "a prime is not an operator", _PRIME_FIX),
     (r"@", "a macro directive or '@{...}' was not expanded here", "start a directive on its own line with '@#'"),
     (r"[0-9.]++(?![eEdD][-+]?[0-9])[A-Za-z]", "a number runs into a name", "put '*' between them"),
     (r"[0-9]*\.[0-9]*\.[0-9]", "this number has two decimal points", "remove one"),

@@ -19,12 +19,25 @@ from dynpy.syntax.expressions import Call, Expr, Name
 
 
 def compile_continuous(definition: ModelDefinition) -> ContinuousModel:
-    """Raises `ModelError` for a model that is structurally singular or of higher index."""
+    """Raises `ModelError` for a model that is structurally singular, or of higher index unless it is only perturbed."""
     with faithful_algebra():
         model = _Compiler(definition, *canonical_residuals(definition)).model()
-    if fault := structural_fault(model):
+    if fault := structural_fault(model, any_index=is_only_perturbed(definition)):
         raise ModelError.of([fault])
     return model
+
+
+def is_only_perturbed(definition: ModelDefinition) -> bool:
+    return bool(definition.statements("stoch_simul")) and not definition.statements("simulate")
+
+
+def ito_residuals(definition: ModelDefinition) -> casadi.Function:
+    """The residuals with Itô's term: (u, unknowns, y, inputs, constants), where the rest is as in `ContinuousModel`.
+
+    u is the loading of y on one standard shock, and the derivative of f(y) is f' dy/dt + u' f'' u / 2.
+    """
+    with faithful_algebra():
+        return _ItoCompiler(definition, *canonical_residuals(definition)).function()
 
 
 def canonical_residuals(definition: ModelDefinition) -> tuple[DatedSymbols, list[Symbolic]]:
@@ -72,19 +85,27 @@ class _Compiler:
         return (self.steady if date is None else self.current)[name]
 
     def _derivative(self, value: SX, order: SX = 1) -> SX:
-        """d/dt by the chain rule."""
+        """d/dt."""
         for _ in range(int(float(order))):
             rate = self.rate_of.get(value.element_hash())
-            value = casadi.jtimes(value, casadi.vertcat(self.y, self.clock[0]), self.rates) if rate is None else rate
+            value = self._chain_rule(value) if rate is None else rate
         return value
 
-    def model(self) -> ContinuousModel:
+    def _chain_rule(self, value: SX) -> SX:
+        return casadi.jtimes(value, casadi.vertcat(self.y, self.clock[0]), self.rates)
+
+    def _lowered(self) -> tuple[list[SX], SX, bool]:
+        """The kernels' arguments, the residuals, and whether these use the steady state."""
         chain = [self.slopes[index] - self.levels[index + 1] for index in self.links]
         residuals, switches = column([*map(self.lower, self.residuals), *chain]), self.switches
         anchored = bool(casadi.depends_on(column([residuals, *switches.steps, *switches.timed]), self.anchor))
         constants = casadi.vertcat(self.parameters, self.anchor) if anchored else self.parameters
-        arguments = [self.unknowns, self.y, casadi.vertcat(self.clock, self.e, *switches.modes), constants]
-        dynamic = casadi.Function("residual", arguments, [residuals])
+        inputs = casadi.vertcat(self.clock, self.e, *switches.modes)
+        return [self.unknowns, self.y, inputs, constants], residuals, anchored
+
+    def model(self) -> ContinuousModel:
+        arguments, residuals, anchored = self._lowered()
+        dynamic, switches, constants = casadi.Function("residual", arguments, [residuals]), self.switches, arguments[-1]
         return ContinuousModel(
             self.definition,
             self.variables,
@@ -106,3 +127,17 @@ class _Compiler:
         )
         arguments = [levels, column([time, self.e]), self.parameters]
         return Kernel(casadi.Function("static", arguments, [casadi.densify(residuals)]))
+
+
+class _ItoCompiler(_Compiler):
+    def __init__(self, definition: ModelDefinition, symbols: DatedSymbols, residuals: list[Symbolic]) -> None:
+        super().__init__(definition, symbols, residuals)
+        self.loading = casadi.SX.sym("u", self.count)
+
+    def _chain_rule(self, value: SX) -> SX:
+        curvature = casadi.jtimes(casadi.jtimes(value, self.y, self.loading), self.y, self.loading)
+        return super()._chain_rule(value) + curvature / 2
+
+    def function(self) -> casadi.Function:
+        arguments, residuals, _ = self._lowered()
+        return casadi.Function("ito", [self.loading, *arguments], [residuals])

@@ -21,8 +21,8 @@ def listed(items: Iterable[str]) -> str:
     return ", ".join(names[:_SHOWN]) + (f" and {len(names) - _SHOWN} more" if len(names) > _SHOWN else "")
 
 
-def structural_fault(model: ContinuousModel) -> Diagnostic | None:
-    """What the pattern of the equations alone shows."""
+def structural_fault(model: ContinuousModel, *, any_index: bool = False) -> Diagnostic | None:
+    """What the pattern of the equations alone shows. A decision rule can have `any_index`; collocation cannot."""
     unknowns, levels = model.unknowns_jacobian.pattern, model.level_jacobian.pattern
     instant = dulmage_mendelsohn(unknowns)
     if not instant.unmatched_rows.size:
@@ -34,6 +34,8 @@ def structural_fault(model: ContinuousModel) -> Diagnostic | None:
         message = f"the model is structurally singular: {_equations(model, rows)} hold{'s' * (rows.size == 1)} {used}"
         message += f", which leaves too few equations for {_names(model.endogenous, whole.underdetermined.columns)}"
         return error(message, model.equation_place(rows[0]), "replace one of them by an equation for what is left")
+    if any_index:
+        return None
     rows = instant.overdetermined.rows
     tied = _names(model.endogenous, np.unique(levels[rows].nonzero()[1])) or "the states and jumps"
     message = (

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from dynpy.messages.diagnostics import Diagnostic, did_you_mean, error
 from dynpy.model.continuous.paths import SHAPES
 from dynpy.model.continuous.variables import MAX_DERIVATIVE, TIME, order_of
+from dynpy.model.derivative_spellings import derivative_hint
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.functions import CONTINUOUS_FUNCTIONS
 from dynpy.model.symbols import FORCING, Kind
@@ -78,8 +79,8 @@ class UsageChecker:
             message = f"'{name.name}' is {kind.described}, which has no value in {usage.where}"
             yield error(message, name.at, f"use only {usage.allowed}" if usage.allowed else None)
         elif not (usage.outer_names and (self._has_matlab or name.name in (HORIZON, "pi"))):
-            hint = did_you_mean(name.name, [*self._symbols, *defined]) or "declare it with var, varexo or parameters"
-            yield error(f"'{name.name}' is not declared", name.at, hint)
+            hint = derivative_hint(name, self._symbols) or did_you_mean(name.name, [*self._symbols, *defined])
+            yield error(f"'{name.name}' is not declared", name.at, hint or "declare it with var, varexo or parameters")
 
     def _call(self, call: Call, usage: Usage) -> Iterator[Diagnostic]:
         name, count = call.function, len(call.arguments)
@@ -103,8 +104,8 @@ class UsageChecker:
             hint = "for a product, write '*' before the bracket"
             yield error(f"'{name}' is {self._symbols[name].kind.described}, not a function", call.at, hint)
         elif not (usage.outer_calls and self._has_matlab):
-            hint = did_you_mean(name, [*CONTINUOUS_FUNCTIONS, *usage.calls]) or "use the built-in functions"
-            yield error(f"there is no function '{name}'", call.at, hint)
+            hint = derivative_hint(call, self._symbols) or did_you_mean(name, [*CONTINUOUS_FUNCTIONS, *usage.calls])
+            yield error(f"there is no function '{name}'", call.at, hint or "use the built-in functions")
 
     def _steady_state(self, call: Call, usage: Usage, defined: Collection[str]) -> Iterator[Diagnostic]:
         keys = [key for key, _ in call.keywords]

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from dynpy.messages.diagnostics import Diagnostic, Place, did_you_mean, error, warning
 from dynpy.model.continuous import usage
+from dynpy.model.continuous.white_noise import noise_faults, random_names, written_noises
 from dynpy.model.continuous.usage import UsageChecker
 from dynpy.model.continuous.variables import (
     DOMAIN_OPTIONS,
@@ -42,9 +43,7 @@ _DISCRETE_ONLY = {
     "log_trend_var": "write the model in detrended variables",
     "histval": "give the states their start values in initval",
     "endval": "the path ends at the steady state; for a permanent change, give the exogenous variable a path",
-    **dict.fromkeys(
-        ("simul", "perfect_foresight_setup", "perfect_foresight_solver", "stoch_simul"), "use simulate(T=..., N=...);"
-    ),
+    **dict.fromkeys(("simul", "perfect_foresight_setup", "perfect_foresight_solver"), "use simulate(T=..., N=...);"),
 }
 
 
@@ -56,6 +55,8 @@ def validate_continuous(definition: ModelDefinition) -> list[Diagnostic]:
     # A line that did not parse, or that has a lead, would make these cry wolf.
     if definition.equations and not definition.file.diagnostics:
         found += [*_counts(definition), *(() if mixed else _roles(definition))]
+    if not any(fault.severity == "error" for fault in (*found, *definition.file.diagnostics)):
+        found += noise_faults(definition, written_noises(definition))
     return found
 
 
@@ -140,6 +141,8 @@ def _roles(definition: ModelDefinition) -> Faults:
         role = role_of(symbol)
         if symbol.kind in FORCING and order:
             hint = "give the rate of change an exogenous variable and a path of its own"
+            if name in random_names(definition):
+                hint = f"declare 'var(state) {name};' and give it an equation such as diff({name}) = -{name} + dW"
             yield error(f"diff is taken of the exogenous variable '{name}'", use.at, hint)
         elif symbol.kind is Kind.ENDOGENOUS and role is Role.ALGEBRAIC and order:
             hint = f"declare 'var(state) {name};' if it is given at the start, else 'var(jump) {name};'"
@@ -242,7 +245,8 @@ def _value_block(
 def shock_faults(definition: ModelDefinition, block: ShocksBlock, checker: UsageChecker) -> Faults:
     for shock in block.shocks:
         if not isinstance(shock, PathShock | PeriodShock):
-            yield error("a continuous-time model has no random shocks", shock.at, "write 'var z; path = ...;'")
+            if block.keyword != "shocks" or block.option("learnt_in"):
+                yield error("a variance or a process needs a plain shocks block", shock.at, "move this to one")
             continue
         yield from filter(None, [definition.symbols.mismatch(shock.variable, *FORCING)])
         if isinstance(shock, PathShock):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import StrEnum
 from math import inf
@@ -68,13 +68,13 @@ def order_of(call: Call) -> int | None:
 
 def derivative_orders(definition: ModelDefinition) -> Orders:
     """Of every name in the equations, looking through `#` variables and nested `diff` calls."""
-    in_locals: dict[str, Orders] = {}
+    orders_in = order_finder(definition)
+    return _highest([orders_in(residual(equation)) for equation in definition.equations])
 
-    def highest(parts: list[Orders]) -> Orders:
-        merged: dict[str, tuple[int, Name]] = {}
-        for part in parts:
-            merged.update({name: use for name, use in part.items() if name not in merged or use[0] > merged[name][0]})
-        return merged
+
+def order_finder(definition: ModelDefinition) -> Callable[[Expr], Orders]:
+    """Gives the same for any one expression of the model block."""
+    in_locals: dict[str, Orders] = {}
 
     def visit(node: Expr, below: list[Orders]) -> Orders:
         if isinstance(node, Name):
@@ -83,11 +83,18 @@ def derivative_orders(definition: ModelDefinition) -> Orders:
             return {}
         if isinstance(node, Call) and node.function == "diff" and below:
             return {name: (order + (order_of(node) or 1), use) for name, (order, use) in below[0].items()}
-        return highest(below)
+        return _highest(below)
 
     for name, local in definition.locals.items():
         in_locals[name] = fold(local.value, visit)
-    return highest([fold(residual(equation), visit) for equation in definition.equations])
+    return lambda expression: fold(expression, visit)
+
+
+def _highest(parts: list[Orders]) -> Orders:
+    merged: dict[str, tuple[int, Name]] = {}
+    for part in parts:
+        merged.update({name: use for name, use in part.items() if name not in merged or use[0] > merged[name][0]})
+    return merged
 
 
 def first_order_variables(definition: ModelDefinition) -> tuple[Variable, ...]:

@@ -1,0 +1,143 @@
+"""The stable solution y = slopes x, dx = drift x dt + loadings dW of a linear system, by ordered QZ (Klein 2000)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.linalg import lstsq, qr, svdvals
+
+from dynpy.continuous.stochastic import diagnosis
+from dynpy.continuous.stochastic.rule import Rule
+from dynpy.continuous.stochastic.system import LinearSystem, Motion, find_motion
+from dynpy.model.failures import Failure
+from dynpy.numerics.matrices.arrays import Array, Mask
+from dynpy.numerics.matrices.balancing import Scales
+from dynpy.numerics.matrices.factorisation import Factorisation
+from dynpy.numerics.matrices.qz import Pencil, ordered_qz
+
+EDGE = 1e-6  # a root whose real part is below this is stable, so a zero root is too
+# These are all shares of the size of a balanced matrix, or of the terms of an equation.
+_LOST_RANK = 1e-11
+_RANK_CONDITION = 1e-9
+_ROUNDING = 1e-13
+ACCURACY = 1e-8
+
+
+@dataclass(frozen=True, eq=False)
+class FirstOrder:
+    """The system and its solution, in the balanced units of `scales`."""
+
+    system: LinearSystem
+    scales: Scales
+    motion: Motion
+    slopes: Array
+    drift: Array
+    roots: np.ndarray
+
+    @cached_property
+    def state_slopes(self) -> Array:
+        """`slopes`, but zero for what is not a state: the part of a surprise that reaches the derivatives."""
+        return self.slopes * self.system.is_state[:, None]
+
+    def loadings(self, noise: Array) -> tuple[Array, Mask]:
+        """The S with rates state_slopes S = noise in the realised equations, and where no S achieves that."""
+        effects, motion = self.system.rates @ self.state_slopes, self.motion
+        used, inverse = motion.laws, np.zeros((0, 0))
+        if len(used) and (factors := Factorisation(effects[used])).rcond > _LOST_RANK:
+            inverse = factors.solve(np.eye(len(used)))
+        elif len(used):  # the laws that the pattern suggests are dependent
+            used = np.flatnonzero(motion.realised)
+            inverse = np.linalg.pinv(effects[used])
+            inverse = _without_rounding(inverse, np.abs(inverse).max())
+        loadings = _without_rounding(inverse @ noise[used], np.abs(inverse) @ np.abs(noise[used]))
+        left = np.where(motion.realised[:, None], effects @ loadings, 0.0)
+        sizes = np.abs(self.system.rates) @ np.abs(self.state_slopes) @ np.abs(loadings) + np.abs(noise)
+        return loadings, np.abs(left - noise) > ACCURACY * sizes
+
+    def rule(self, steady: Array, covariance: Array) -> Rule | Failure:
+        """In the author's units. `covariance` is that of the noises, for each unit of time."""
+        loadings, unmet = self.loadings(self.system.noise)
+        if unmet.any():
+            return diagnosis.stray_noise(self.system, self.motion, unmet.any(axis=1))
+        states, sizes = self.motion.states, self.scales.columns
+        units = sizes[states]
+        slopes, drift = sizes[:, None] * self.slopes / units, units[:, None] * self.drift / units
+        return Rule(steady, states, slopes, drift, units[:, None] * loadings, covariance, self.roots, units)
+
+
+def solve_first_order(original: LinearSystem, edge: float = EDGE) -> FirstOrder | Failure:
+    """The unique solution that grows more slowly than exp(edge t). It is checked against the equations."""
+    system, scales = original.balanced()
+    if (motion := find_motion(system)) is None or (finite := _finite_part(system)) is None:
+        return diagnosis.dependent_equations(system)
+    (levels, rates), basis = finite
+    roots, vectors = np.zeros(0), np.zeros((0, 0))
+    if len(rates):
+        if (found := ordered_qz((levels, rates), lambda alpha, beta: alpha.real < edge * beta)) is None:
+            return diagnosis.inaccurate("the generalised Schur (QZ) decomposition failed")
+        roots, vectors = found.roots[np.lexsort((found.roots.imag, found.roots.real))], found.vectors[:, : found.stable]
+    if vectors.shape[1] != len(motion.states):
+        return diagnosis.wrong_count(system, roots, len(motion.states), edge)
+    stable, slopes, drift = basis @ vectors, np.zeros((len(basis), 0)), np.zeros((0, 0))
+    if vectors.size:
+        if svdvals(on_states := stable[motion.states], check_finite=False)[-1] < _RANK_CONDITION:
+            return diagnosis.rank_failure(system, stable, motion.states, roots)
+        inverse = np.linalg.inv(on_states)
+        slopes = _without_rounding(stable @ inverse, np.abs(inverse).max())
+        slopes[motion.states] = np.eye(len(inverse))
+        drift = _drift(system, motion, slopes)
+    if (wrong := _unmet(system, slopes, drift)).any():
+        return diagnosis.unmet_equations(system, wrong)
+    return FirstOrder(system, scales, motion, slopes, drift, roots)
+
+
+def _finite_part(system: LinearSystem) -> tuple[Pencil, Array] | None:
+    """The pencil with no infinite root, and the orthonormal basis of y that it is written in. None if it is singular.
+
+    A combination of equations with no derivative confines y to a subspace. There, further combinations may lose their
+    derivative: the number of rounds is the index. QZ alone would turn the infinite roots of a higher index into large
+    finite ones, of either sign.
+    """
+    levels, rates, basis = system.levels, system.rates, np.eye(len(system.rates))
+    least_rate, least_level = (_LOST_RANK * np.abs(matrix).max() for matrix in (rates, levels))
+    while len(rates):
+        combinations, rank = _range_first(rates, least_rate)
+        if rank == len(rates):
+            break
+        directions, count = _range_first(levels.T @ combinations[:, rank:], least_level)
+        if count + rank < len(rates):
+            return None
+        kept, free = combinations[:, :rank].T, directions[:, count:]
+        levels, rates, basis = kept @ levels @ free, kept @ rates @ free, basis @ free
+    return (levels, rates), basis
+
+
+def _range_first(matrix: Array, least: float) -> tuple[Array, int]:
+    """An orthogonal matrix whose first columns span those of `matrix`, and their number."""
+    orthogonal, triangle, _ = qr(matrix, pivoting=True, check_finite=False)
+    return orthogonal, int(np.count_nonzero(np.abs(np.diag(triangle)) > least))
+
+
+def _drift(system: LinearSystem, motion: Motion, slopes: Array) -> Array:
+    """From rates slopes drift = levels slopes. The laws of motion alone keep a zero exact, if they suffice."""
+    effects, pushes = system.rates @ slopes, system.levels @ slopes
+    if (factors := Factorisation(effects[motion.laws])).rcond > np.sqrt(_LOST_RANK):
+        inverse = factors.solve(np.eye(len(motion.laws)))
+        sizes = np.abs(inverse) @ np.abs(system.levels[motion.laws]) @ np.abs(slopes)
+        return _without_rounding(inverse @ pushes[motion.laws], sizes)
+    drift = lstsq(effects, pushes, check_finite=False)[0]
+    return _without_rounding(drift, np.abs(drift).max())
+
+
+def _without_rounding(values: Array, sizes: Array | float) -> Array:
+    """So that a variable that no shock reaches is constant, and does not get the correlations of rounding errors."""
+    return np.where(np.abs(values) > _ROUNDING * sizes, values, 0.0)
+
+
+def _unmet(system: LinearSystem, slopes: Array, drift: Array) -> Mask:
+    residuals = system.rates @ slopes @ drift - system.levels @ slopes
+    speed, size = (np.abs(matrix).max(initial=0.0) for matrix in (drift, slopes))
+    sizes = (np.abs(system.rates).sum(axis=1) * speed + np.abs(system.levels).sum(axis=1)) * size
+    return ~(np.abs(residuals).max(axis=1, initial=0.0) <= ACCURACY * sizes)

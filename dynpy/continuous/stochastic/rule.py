@@ -1,0 +1,77 @@
+"""The decision rule of a continuous-time model."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from dynpy.numerics.matrices.arrays import Array, Indices
+from dynpy.numerics.matrices.covariance import cholesky_factor
+
+
+@dataclass(frozen=True, eq=False)
+class SecondOrder:
+    """The terms that `Rule` names with two letters, for n variables, p states and m shocks."""
+
+    gxx: Array  # n by p by p
+    gss: Array  # n
+    fxx: Array  # p by p by p
+    fss: Array  # p
+    sx: Array  # p by p by m: the state that moves, the state that its loading depends on, and the shock
+
+
+@dataclass(frozen=True, eq=False)
+class Rule:
+    """With x the deviations of the p `states` from `steady`, the n variables are
+
+        y = steady + slopes x + (gxx[x, x] + gss) / 2,
+        dx = (drift x + (fxx[x, x] + fss) / 2) dt + (loadings + sx[x]) dW,
+
+    where the m Brownian motions W have `covariance` for each unit of time.
+    """
+
+    steady: Array
+    states: Indices
+    slopes: Array  # n by p
+    drift: Array  # p by p
+    loadings: Array  # p by m
+    covariance: Array  # m by m
+    roots: np.ndarray  # the finite ones, by rising real part
+    units: Array  # p: sizes of the states in which the matrices are balanced
+    second: SecondOrder | None = None
+
+    @property
+    def order(self) -> int:
+        return 2 if self.second else 1
+
+    @cached_property
+    def factor(self) -> Array:
+        """Column j is one standard deviation of what the earlier shocks leave unexplained in shock j."""
+        return cholesky_factor(self.covariance)
+
+    @cached_property
+    def balanced(self) -> Rule:
+        """The same variables y, as functions of x / units. Orthogonal methods need this form."""
+        units, second = self.units, self.second
+        square, down = np.outer(units, units), units[:, None]
+        if second:
+            fxx, sx = second.fxx * square / down[..., None], second.sx * down / down[..., None]
+            second = SecondOrder(second.gxx * square, second.gss, fxx, second.fss / units, sx)
+        linear = {"slopes": self.slopes * units, "drift": self.drift * units / down, "loadings": self.loadings / down}
+        return replace(self, units=np.ones(len(units)), second=second, **linear)  # type: ignore[arg-type]
+
+    def in_logs(self, logged: Indices) -> Rule:
+        """Of a first-order rule, with the logarithms of these variables in their place."""
+        sizes, steady = np.ones(len(self.steady)), self.steady.copy()
+        sizes[logged], steady[logged] = steady[logged], np.log(steady[logged])
+        own = sizes[self.states]
+        return replace(
+            self,
+            steady=steady,
+            slopes=self.slopes * own / sizes[:, None],
+            drift=self.drift * own / own[:, None],
+            loadings=self.loadings / own[:, None],
+            units=self.units / own,
+        )

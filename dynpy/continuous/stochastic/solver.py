@@ -1,0 +1,110 @@
+"""From parameters to a decision rule, in continuous time."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dynpy.continuous.settings import SteadySettings
+from dynpy.continuous.steady import SteadyState, SteadyStates
+from dynpy.continuous.stochastic.expansion import Expansion
+from dynpy.continuous.stochastic.first_order import EDGE, FirstOrder, solve_first_order
+from dynpy.continuous.stochastic.noise import Noise
+from dynpy.continuous.stochastic.rule import Rule
+from dynpy.continuous.stochastic.second_order import with_second_order
+from dynpy.messages.diagnostics import Diagnostic, ModelError, SolveError
+from dynpy.model.continuous.scenario import Scenario
+from dynpy.model.continuous.variables import TIME
+from dynpy.model.continuous.white_noise import noise_faults, realised_rate_faults
+from dynpy.model.failures import Failure, Info
+from dynpy.model.kernel import Array
+
+
+class Perturber:
+    """What one model keeps from solve to solve: its derivatives, and the uses of noise that were found sound."""
+
+    def __init__(self, expansion: Expansion) -> None:
+        self.expansion, self._model = expansion, expansion.model
+        self._sound: set[object] = set()
+
+    def check_noise(self, noise: Noise) -> None:
+        """Raises `ModelError` if the equations have no meaning with these white noises, or no steady state in time."""
+        definition, names = self._model.definition, self._white_names(noise)
+        if names in self._sound:
+            return
+        if use := definition.used_names().get(TIME):
+            hint = "remove the trend from the model, or make it a state of its own"
+            raise ModelError("a decision rule needs equations that do not change with time", use.at, hint)
+        if faults := noise_faults(definition, names):
+            raise ModelError.of(faults)
+        self._sound.add(names)
+
+    def first_order(self, steady: SteadyState, parameters: Array, noise: Noise, edge: float) -> FirstOrder | Failure:
+        system = self.expansion.linearise(steady, parameters, noise)
+        return system if isinstance(system, Failure) else solve_first_order(system, edge)
+
+    def rule(self, steady: SteadyState, parameters: Array, noise: Noise, order: int, edge: float) -> Rule | Failure:
+        """A linear model is solved at order 1."""
+        self.check_noise(noise)
+        if isinstance(first := self.first_order(steady, parameters, noise, edge), Failure):
+            return first
+        rule = first.rule(np.append(steady.variables, steady.exogenous[noise.persistent]), noise.covariance)
+        if isinstance(rule, Rule) and order > 1 and not self.expansion.is_linear:
+            curvature = self.expansion.curvature(steady, parameters, noise)
+            rule = curvature if isinstance(curvature, Failure) else with_second_order(rule, first, curvature)
+        if isinstance(rule, Rule):
+            self._check_rates(rule, first, noise)
+        return rule
+
+    def _white_names(self, noise: Noise) -> tuple[str, ...]:
+        return tuple(self._model.shocks[column] for column in np.flatnonzero(noise.is_white))
+
+    def _check_rates(self, rule: Rule, first: FirstOrder, noise: Noise) -> None:
+        """Only the rule tells which states are noisy, so that their derivatives may not be squared either."""
+        model = self._model
+        shaken = rule.loadings.any(axis=1) | (rule.second.sx.any(axis=(1, 2)) if rule.second else False)
+        noisy = tuple(np.flatnonzero(first.state_slopes[: model.size, shaken].any(axis=1)).tolist())
+        equations = tuple(np.flatnonzero(first.motion.realised[: len(model.definition.equations)]).tolist())
+        if (key := (noisy, equations, names := self._white_names(noise))) not in self._sound:
+            orders = {model.variables[index].origin: model.variables[index].order + 1 for index in noisy}
+            if faults := realised_rate_faults(model.definition, equations, names, orders):
+                raise ModelError.of(faults)
+            self._sound.add(key)
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    steady: SteadyState
+    rule: Rule
+    warnings: list[Diagnostic]  # about the steady state
+
+
+@dataclass(frozen=True, eq=False)
+class RuleSolver:
+    """The steady state and the rule, as one function of the parameters and the shocks.
+
+    `scenario` gives the first parameters and the guesses, and the exogenous variables have the means `exogenous`.
+    """
+
+    perturber: Perturber
+    scenario: Scenario
+    settings: SteadySettings
+    exogenous: Array
+    edge: float = EDGE
+
+    def solve(self, noise: Noise, parameters: Array | None = None, order: int = 1) -> Solution | Failure:
+        scenario = self.scenario
+        if parameters is not None:
+            named = dict(zip(scenario.model.parameters, parameters.tolist(), strict=True))
+            scenario = replace(scenario, values=scenario.values.adding(named))
+        self.perturber.check_noise(noise)
+        finder, parameters = SteadyStates(scenario, self.settings), scenario.parameters
+        has_block = scenario.model.definition.steady_state_model is not None
+        try:
+            steady = finder.at(self.exogenous, 0.0)
+        except (SolveError, ModelError) as failure:
+            diagnostics = failure.diagnostics
+            return Failure(Info.UNDEFINED_STEADY_STATE if has_block else Info.NO_STEADY_STATE, lambda: diagnostics)
+        rule = self.perturber.rule(steady, parameters, noise, order, self.edge)
+        return rule if isinstance(rule, Failure) else Solution(steady, rule, finder.warnings)

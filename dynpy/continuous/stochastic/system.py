@@ -1,0 +1,78 @@
+"""A linear model in continuous time, and which of its equations move the states."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from scipy.sparse import csr_matrix
+from scipy.sparse.csgraph import min_weight_full_bipartite_matching
+
+from dynpy.numerics.matrices.arrays import Array, Indices, Mask
+from dynpy.numerics.matrices.balancing import Scales, balance
+from dynpy.numerics.matrices.dependence import Names
+
+_ROUNDING = 1e-13  # a smaller entry of a balanced matrix is what is left of terms that cancel at the steady state
+
+
+@dataclass(frozen=True, eq=False)
+class LinearSystem:
+    """rates dy/dt = levels y + noise w, for n deviations y from the steady state and m white noises w.
+
+    `rates` may be singular, and the index may be any. The derivative of a variable that is not a state is its expected
+    rate of change.
+    """
+
+    rates: Array  # n by n
+    levels: Array  # n by n
+    noise: Array  # n by m
+    is_state: Mask
+    names: Names = field(default_factory=Names)
+
+    def balanced(self) -> tuple[LinearSystem, Scales]:
+        """The same system in units that do not depend on the author's. The noises keep theirs."""
+        rows, columns = balance(np.hstack([np.abs(self.rates) + np.abs(self.levels), self.noise]))
+        scales = Scales(rows, columns[: len(rows)])
+        rates, levels = (np.where(np.abs(m) > _ROUNDING, m, 0.0) for m in map(scales.applied, (self.rates, self.levels)))
+        return replace(self, rates=rates, levels=levels, noise=rows[:, None] * self.noise), scales
+
+    @cached_property
+    def looks_forward(self) -> Mask:
+        """The equations that have the derivative of a jump."""
+        return self.rates[:, ~self.is_state].any(axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Each of `states` has its law of motion in `laws`. Constraints tie any other declared state to these.
+
+    The `realised` equations hold along every path, noise included: the laws, and all with no derivative of a jump.
+    The others hold in expectation.
+    """
+
+    states: Indices
+    laws: Indices
+    realised: Mask
+
+
+def find_motion(system: LinearSystem) -> Motion | None:
+    """Give each equation a variable, with as many as can be taking a derivative (Pryce 2001). None if none fits.
+
+    Among such choices, a state's derivative goes before a jump's. It takes an equation with noise if it can, and
+    otherwise one with no derivative of a jump.
+    """
+    has_rate, tie = system.rates != 0, 2 * system.noise.any(axis=1) + ~system.looks_forward
+    size = len(has_rate)
+    for_state = 4 * size + tie[:, None]  # outweighs all the ties together
+    gains = has_rate * (5 * size * (size + 1) + for_state * system.is_state)
+    costs = np.where(has_rate | (system.levels != 0), gains.max() + 1.0 - gains, 0.0)
+    try:
+        equations, variables = min_weight_full_bipartite_matching(csr_matrix(costs))
+    except ValueError:
+        return None
+    moved = system.is_state[variables] & has_rate[equations, variables]
+    order = np.argsort(variables[moved])
+    states, laws, realised = variables[moved][order], equations[moved][order], ~system.looks_forward
+    realised[laws] = True
+    return Motion(states.astype(np.intp), laws.astype(np.intp), realised)
