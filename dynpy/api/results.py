@@ -104,7 +104,7 @@ class Results:
     @property
     def workspace(self) -> dict[str, Any]:
         """A copy of MATLAB's workspace, with `M_`, `oo_` and `options_` as nested dicts in Dynare's shapes."""
-        return _copied(self._session.variables | self._session.globals)
+        return _copied(self._session.result_variables.standby.values | self._session.variables | self._session.globals)
 
     def plot(self, variables: str | Sequence[str] | None = None) -> Any:
         """Draw the path, or else the impulse responses, a panel for each variable, and return the Matplotlib figure."""

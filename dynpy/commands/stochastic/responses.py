@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynpy.commands.runtime.output import Output
+from dynpy.commands.runtime.result_variables import ResultVariables
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.draws import ShockDraws
@@ -34,7 +35,7 @@ class Responses:
         keys = [f"{name}_{shock}" for shock in self.shocks for name in self.selection.names]
         return dated_table(keys, self.paths.reshape(len(keys), -1).T, self.times)
 
-    def store(self, oo: Struct, workspace: dict[str, Value], output: Output) -> None:
+    def store(self, oo: Struct, workspace: ResultVariables | dict[str, Value], output: Output) -> None:
         table = output.tables["irfs"] = self.table
         keys, series, periods = table.columns, table.values.T, len(table.rows)
         rows = series.ravel().tolist() if periods == 1 else list(series[:, None, :].copy())
@@ -58,7 +59,7 @@ def report_responses(session: Session, responses: Responses, drawn: Responses | 
     if not responses.shocks:
         session.warn("there are no impulse responses, since no shock has a variance", hint="add a shocks block")
         return
-    responses.store(session.oo, session.variables, session.output)
+    responses.store(session.oo, session.result_variables, session.output)
     session.states.of(Stochastic).response_axes = responses.shocks, responses.selection.names
     if session.output.draws:
         (drawn or responses).plot(session.options, session.output)
