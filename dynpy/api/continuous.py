@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from numbers import Real
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,9 +21,13 @@ from dynpy.model.continuous.paths import CallablePath, ConstantPath, Path, Windo
 from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.continuous.shocks import ZERO, Beliefs
 from dynpy.model.continuous.usage import PATH, UsageChecker
+from dynpy.report.tables import Table
 from dynpy.syntax.expressions import Expr
 from dynpy.syntax.reader import parse_expression
 from dynpy.syntax.statements import Command
+
+if TYPE_CHECKING:
+    from dynpy.commands.continuous.stochastic.responses import Responder
 
 _SPELLINGS = {"T": "horizon", "N": "intervals", "steady_options": "steady_solver_option"}
 _KEYWORDS = (*_SPELLINGS, *SIMULATION, STEADY[0], "initial")
@@ -96,9 +100,22 @@ def _finite(given: Any) -> np.ndarray | None:
 
 
 def dense_output(session: Session, times: Any) -> Any:
-    if (found := session.states.of(Continuous).simulation) is None:
-        raise UsageError("only a continuous-time simulation has values at any time", hint="read the table .path")
     if (wanted := _finite(times)) is None:
         raise UsageError(f"{times!r} is not a time or a list of times")
-    frame = path_table(found.model, found.at(np.atleast_1d(wanted)), session.console).frame()
+    if found := session.states.of(Continuous).simulation:
+        frame = path_table(found.model, found.at(np.atleast_1d(wanted)), session.console).frame()
+    else:
+        from dynpy.api.stochastic import response_frame
+
+        responses = responder(session).at(np.atleast_1d(wanted))
+        frame = response_frame((responses.shocks, responses.selection.names), responses.table)
     return frame if wanted.ndim else frame.iloc[0]
+
+
+def responder(session: Session) -> Responder:
+    from dynpy.commands.continuous.stochastic.solving import LastRule
+
+    if found := session.states.of(LastRule).responder:
+        return found
+    message = "only a continuous-time simulation or impulse response has values at any time"
+    raise UsageError(message, hint="read the table .path or .irfs")

@@ -103,6 +103,7 @@ class Model:
         """Solve for the decision rule, and compute its moments and impulse responses.
 
         `variables` and `options` replace those of the file's first `stoch_simul`: order=1, irf=20, hp_filter=1600.
+        In continuous time the results can be called, for the responses at any time.
         """
         from dynpy.api.stochastic import run_stoch_simul
 
@@ -150,7 +151,6 @@ class Model:
         """The same model, with these processes in place of the file's shocks: {"z": AR1(...), ("a", "g"): ...}."""
         from dynpy.api.processes import checked_processes
 
-        self._require_discrete("with_processes")
         other, varexo = copy.copy(self), self._program.definition.symbols.names(Kind.EXOGENOUS)
         other._processes = (*self._processes, checked_processes(processes, varexo))
         return other
@@ -169,12 +169,9 @@ class Model:
             console.warn(note)
         return translation.text
 
-    def _require_discrete(self, call: str) -> None:
+    def _discrete_session(self, call: str, parameters: Mapping[str, float] | None, **choices: Any) -> Session:
         if self._program.definition.file.continuous:
             raise UsageError(f"{call} needs a discrete-time model", hint="translate it: dynpy translate --to dynare")
-
-    def _discrete_session(self, call: str, parameters: Mapping[str, float] | None, **choices: Any) -> Session:
-        self._require_discrete(call)
         return self._session(parameters, **choices)
 
     def _session(self, parameters: Mapping[str, float] | None, **choices: Any) -> Session:

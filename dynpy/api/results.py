@@ -75,7 +75,7 @@ class Results:
         return self._table("path", "perfect_foresight_solver or simulate").frame()
 
     def __call__(self, times: float | Sequence[float] | np.ndarray) -> pandas.Series | pandas.DataFrame:
-        """A continuous-time path at any time, or with a row for each of several times."""
+        """A continuous-time path, or else the impulse responses, at any time or with a row for each of several."""
         from dynpy.api.continuous import dense_output
 
         return dense_output(self._session, times)
@@ -92,7 +92,7 @@ class Results:
 
     @property
     def irfs(self) -> pandas.DataFrame:
-        """Impulse responses by period: `irfs["e"]["y"]` is that of y to the shock e."""
+        """Impulse responses by period or time: `irfs["e"]["y"]` is that of y to the shock e."""
         from dynpy.api.stochastic import response_frame
 
         return response_frame(self._response_axes, self._table("irfs", "stoch_simul with irf above 0"))
@@ -123,7 +123,12 @@ class Results:
         if "irfs" in self._session.output.tables and "path" not in self._session.output.tables:
             from dynpy.api.stochastic import response_chart
 
-            return response_chart(self._response_axes, self._session.output.tables["irfs"], variables)
+            table = self._session.output.tables["irfs"]
+            if self._session.definition.file.continuous:
+                from dynpy.api.continuous import responder
+
+                table = responder(self._session).drawn().table
+            return response_chart(self._response_axes, table, variables)
         table = self._table("path", "perfect_foresight_solver or simulate")
         names = [known_name(name, table.columns, "a variable") for name in variables or table.columns[:25]]
         return Chart(column_panels(table, names), x_label=table.index)

@@ -11,6 +11,8 @@ from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.numerics.matrices.tensors import distinct_products
 from dynpy.report.tables import Table
 
+LARGEST_SIMULATION_TABLE = 2_000_000  # a longer simulation is only in the results file
+
 
 def dated_table(columns: Sequence[str], values: np.ndarray, times: np.ndarray | None = None) -> Table:
     """A row for each period from 1, or in continuous time for each of `times`."""
@@ -26,20 +28,33 @@ def eigenvalue_table(roots: np.ndarray) -> Table:
 
 
 def rule_table(rule: DecisionRule, rows: np.ndarray, names: Sequence[str], inputs: Sequence[str]) -> Table:
-    """A column for each variable, and a row for each term of its polynomial in `inputs`: the states, then the shocks.
+    """`inputs` are the states, then the shocks. At third order the linear terms include a correction for risk."""
+    tensors = [rule.g1[rows] + (0.0 if rule.risk_slope is None else rule.risk_slope[rows] / 2)]
+    tensors += [tensor[rows] for tensor in (rule.g2, rule.g3)[: rule.order - 1] if tensor is not None]
+    risk = None if rule.risk is None else rule.risk[rows]
+    return polynomial_table(rule.steady[rows], risk, tensors, names, inputs, len(rule.states))
 
-    The constant includes the correction for risk, and so do the linear terms at third order.
+
+def polynomial_table(
+    constant: np.ndarray,
+    risk: np.ndarray | None,
+    derivatives: Sequence[np.ndarray],
+    names: Sequence[str],
+    inputs: Sequence[str],
+    states: int,
+) -> Table:
+    """A column for each name, and a row for each term of its polynomial in `inputs`, the first of which are `states`.
+
+    `derivatives` are those of each order, from the first. The constant includes the correction, half of `risk`.
     """
-    labels, blocks = ["Constant"], [rule.steady[rows, None]]
-    if rule.risk is not None:
-        labels, blocks = [*labels, "(correction)"], [blocks[0] + rule.risk[rows, None] / 2, rule.risk[rows, None] / 2]
-    labels += inputs
-    blocks.append(rule.g1[rows] + (0.0 if rule.risk_slope is None else rule.risk_slope[rows] / 2))
-    for degree, tensor in enumerate((rule.g2, rule.g3)[: rule.order - 1], start=2):
-        assert tensor is not None
-        terms, orderings = _listed_terms(len(inputs), len(rule.states), degree)
+    labels, blocks = ["Constant"], [constant[:, None]]
+    if risk is not None:
+        labels, blocks = [*labels, "(correction)"], [blocks[0] + risk[:, None] / 2, risk[:, None] / 2]
+    labels, blocks = [*labels, *inputs], [*blocks, derivatives[0]]
+    for degree, tensor in enumerate(derivatives[1:], start=2):
+        terms, orderings = _listed_terms(len(inputs), states, degree)
         labels += [",".join(inputs[index] for index in term) for term in terms.T.tolist()]
-        blocks.append(tensor[rows][(slice(None), *terms)] * orderings / factorial(degree))
+        blocks.append(tensor[(slice(None), *terms)] * orderings / factorial(degree))
     return Table(labels, names, np.hstack(blocks).T)
 
 

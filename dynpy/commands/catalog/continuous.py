@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
-from dynpy.commands.catalog.spec import CommandSpec, OptionSpec, Role, flag, no_effect, opposite, raw, text
+from dataclasses import replace
+
+from dynpy.commands.catalog import deterministic, stochastic
+from dynpy.commands.catalog.deterministic import PRINTING
+from dynpy.commands.catalog.spec import CommandSpec, OptionSpec, Role, flag, names, no_effect, positive, raw, refused, text
 from dynpy.messages.diagnostics import ModelError
-from dynpy.syntax.expressions import Expr, Table
+from dynpy.syntax.expressions import Expr, Name, Number, Table
 from dynpy.syntax.statements import Option
 
 
@@ -26,11 +30,26 @@ def _table(option: Option) -> Table:
     return option.value
 
 
+def _flows(option: Option) -> bool | list[str]:
+    """All variables, none, or those named."""
+    value = option.value
+    is_flag = isinstance(value, Number | None) or (isinstance(value, Name) and value.name.lower() in ("true", "false"))
+    return flag(option) if is_flag else names(option)
+
+
 _VALUE, _NAME, _FLAG = OptionSpec(_expression), OptionSpec(text), OptionSpec(_bare)
-_PRINTING = {"noprint": OptionSpec(flag, "noprint"), "print": OptionSpec(opposite, "noprint")}
 _BLOCK = "continuous.scenario:remember_block"
 _SHOCKS = CommandSpec(_BLOCK, options={"overwrite": _FLAG, "learnt_in": _VALUE}, needs_model=False)
 _STEADY_OPTIONS = {"t": _VALUE, "e": OptionSpec(raw), "solver": _NAME, "options": OptionSpec(_table), "nodomain": _FLAG}
+_SAMPLING = {"interval": OptionSpec(positive, "interval"), "flow": OptionSpec(_flows)}
+_STOCH_SIMUL_OPTIONS = {
+    **stochastic.STOCH_SIMUL_OPTIONS,
+    **_SAMPLING,
+    "partial_information": refused("in continuous time agents see every state; write their filter as equations"),
+    # Responses are exact, so nothing is replicated, and the rank tests are relative to a balanced pencil.
+    **no_effect("replic k_order_solver qz_zero_threshold schur_vec_tol"),
+}
+_FORECAST = stochastic.COMMANDS["forecast"]
 
 COMMANDS = {
     "initval": CommandSpec(_BLOCK, options={"steady": _FLAG, "e": OptionSpec(raw)}, needs_model=False),
@@ -40,17 +59,29 @@ COMMANDS = {
     "steady": CommandSpec(
         "continuous.steady:steady",
         Role.STEADY,
-        _STEADY_OPTIONS | _PRINTING | no_effect("solve_algo"),
+        _STEADY_OPTIONS | PRINTING | no_effect("solve_algo"),
         inspector="continuous.steady:inspect",
     ),
     "resid": CommandSpec("continuous.steady:resid", Role.REPORT),
-    "check": CommandSpec("continuous.steady:check", Role.REPORT, _PRINTING),
+    "check": CommandSpec("continuous.roots:check", Role.REPORT, PRINTING),
+    "varobs": deterministic.COMMANDS["varobs"],
+    "stoch_simul": replace(
+        stochastic.COMMANDS["stoch_simul"],
+        handler="continuous.stochastic.stoch_simul:stoch_simul",
+        options=_STOCH_SIMUL_OPTIONS,
+        inspector="continuous.stochastic.stoch_simul:inspect",
+    ),
+    "forecast": replace(
+        _FORECAST, handler="continuous.stochastic.forecast:forecast", options={**(_FORECAST.options or {}), **_SAMPLING}
+    ),
     "simulate": CommandSpec(
         "continuous.simulate:simulate_command",
         Role.SOLVE,
         dict.fromkeys(("t", "n", "order", "adapt", "max_nodes"), _VALUE)
         | dict.fromkeys(("scheme", "monitor", "solver"), _NAME)
-        | _PRINTING,
+        | PRINTING,
         inspector="continuous.simulate:inspect",
     ),
 }
+
+DEFAULTS = {**stochastic.DEFAULTS, "periods": 0, "interval": 1.0, "flow": None, "varobs": None}

@@ -24,6 +24,13 @@ def statements_to_run(program: Program) -> Sequence[Statement]:
             f"--{min(misplaced).replace('_', '-')} is for continuous-time models, but {program.path.name} is discrete"
         )
         raise UsageError(message, hint="remove the flag")
-    if given & _SIMULATING and not definition.statements("simulate"):
+    if definition.file.continuous and simulates(program) and not definition.statements("simulate"):
         return (*definition.file.statements, Command("simulate", ()))
     return definition.file.statements
+
+
+def simulates(program: Program) -> bool:
+    """Whether the run solves for a path. If it does not, `--order` and `--at` are for its `stoch_simul`."""
+    definition = program.definition
+    flags = _SIMULATING - {"order", "at"} if definition.statements("stoch_simul") else _SIMULATING
+    return bool(definition.statements("simulate") or program.settings.options.keys() & flags)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from dynpy.commands.runtime.evaluator import Evaluator
 from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
+from dynpy.commands.shocks.state import Declared, Shocks
 from dynpy.continuous.boundary import Workspace
 from dynpy.model.continuous.compilation import compile_continuous
 from dynpy.model.continuous.evaluation import Values
@@ -21,7 +22,7 @@ from dynpy.model.continuous.shocks import Schedule, read_schedule
 from dynpy.model.continuous.usage import HORIZON
 from dynpy.model.continuous.variables import Role, role_of
 from dynpy.model.symbols import FORCING, Kind
-from dynpy.syntax.statements import Keyworded, Native, ShocksBlock
+from dynpy.syntax.statements import Keyworded, MomentShock, Native, ProcessShock, ShocksBlock
 
 if TYPE_CHECKING:
     from dynpy.continuous.simulation import Simulation
@@ -66,9 +67,18 @@ def describe_continuous_model(program: Program, M: Struct) -> None:
     )
 
 
-def remember_block(session: Session, block: Keyworded, _: Options) -> None:
-    """Its expressions are evaluated when a command needs them, with the parameters of that moment."""
+def remember_block(session: Session, block: Keyworded, options: Options) -> None:
+    """Its expressions are evaluated when a command needs them, with the parameters of that moment.
+
+    Variances and processes are entered at once, as in discrete time, since MATLAB lines may go on to change them.
+    """
     session.states.of(Continuous).blocks += (block,)
+    if isinstance(block, ShocksBlock) and block.keyword == "shocks" and not block.option("learnt_in"):
+        random = tuple(shock for shock in block.shocks if isinstance(shock, MomentShock | ProcessShock))
+        if random or block.option("overwrite"):
+            from dynpy.commands.shocks.blocks import shocks
+
+            shocks(session, replace(block, shocks=random), options)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,17 +90,18 @@ class Setup:
     parameters: Mapping[str, float]
     evaluator: Evaluator
     compounding: bool  # of mshocks, as in Dynare 5
+    processes: Sequence[Declared]
 
     @classmethod
     def of(cls, session: Session) -> Setup:
         parameters = dict(zip(session.symbols.names(Kind.PARAMETER), session.values.parameters.tolist(), strict=True))
         state, compounding = session.states.of(Continuous), session.settings.compat == 5
-        return cls(session.program, state, parameters, session.evaluator, compounding)
+        return cls(session.program, state, parameters, session.evaluator, compounding, session.states.of(Shocks).processes)
 
     def blocks(self, *keywords: str) -> list[Any]:
         """A file with one simulation and no MATLAB lines describes one experiment, so its blocks may stand anywhere."""
         definition = self.program.definition
-        if len(definition.statements("simulate")) <= 1 and not self._has_matlab:
+        if len(definition.statements("simulate", "stoch_simul")) <= 1 and not self._has_matlab:
             return definition.statements(*keywords)
         return [block for block in self.state.blocks if block.keyword in keywords]
 
@@ -102,7 +113,14 @@ class Setup:
         return Values(known, scope.lookup, scope.fallback if self._has_matlab else None)
 
     def schedule(self, blocks: list[ShocksBlock], values: Values) -> Schedule:
-        return read_schedule(self.evaluator.symbols.names(*FORCING), blocks, values, compounding=self.compounding)
+        names = self.evaluator.symbols.names(*FORCING)
+        return read_schedule(names, blocks, values, compounding=self.compounding, levels=self.means)
+
+    @property
+    def means(self) -> dict[str, float]:
+        """Of the exogenous variables that follow a process."""
+        pairs = (zip(declared.names, declared.process.mean.tolist(), strict=True) for declared in self.processes)
+        return {name: mean for group in pairs for name, mean in group}
 
     def scenario(self, horizon: float | None) -> Scenario:
         values = self.values(horizon)

@@ -15,11 +15,15 @@ from dynpy.commands.continuous.steady import store_steady_state
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
+from dynpy.commands.shocks.process_warnings import warn_of_unused
+from dynpy.commands.shocks.state import Shocks
 from dynpy.continuous.monitors import equidistribution_ratio
 from dynpy.continuous.settings import SimulationSettings
 from dynpy.continuous.simulation import Sample, Simulation, check_times, simulate
 from dynpy.continuous.steady import SteadyStates
 from dynpy.messages.diagnostics import Diagnostic, ModelError, SolveError, locate
+from dynpy.model.continuous.compilation import is_only_perturbed
+from dynpy.model.continuous.index import structural_fault
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.continuous.usage import UsageChecker
@@ -41,6 +45,9 @@ def simulate_command(session: Session, command: Keyworded, _: Options) -> None:
 def solve(
     session: Session, command: Keyworded, scenario: Scenario, settings: SimulationSettings, overrides: Mapping[str, Any]
 ) -> None:
+    if is_only_perturbed(session.definition) and (fault := structural_fault(scenario.model)):
+        raise ModelError.of([fault])
+    warn_of_unused(session.states.of(Shocks).processes, "simulate", session.warn, "stoch_simul follows the process")
     if "at" in overrides:
         check_times(np.array(overrides["at"]), settings.horizon)
     steady = steady_settings(Setup.of(session), overrides)
@@ -72,23 +79,25 @@ def inspect(session: Session, command: Keyworded, _: Options) -> None:
     except ModelError as failure:
         faults += failure.diagnostics
     try:
-        _inspect_scenario(setup, horizon)
+        inspect_scenario(setup, horizon)
     except ModelError as failure:
         faults += failure.diagnostics
     if faults:
         raise ModelError.of(faults)
 
 
-def _inspect_scenario(setup: Setup, horizon: float) -> None:
+def inspect_scenario(setup: Setup, horizon: float | None) -> None:
+    """With no horizon there is no path to start."""
     definition, checker = setup.program.definition, UsageChecker(setup.program.definition)
     blocks = setup.blocks("shocks", "mshocks")
     sound = [block for block in blocks if not any(shock_faults(definition, block, checker))]
     setup.schedule(sound, setup.values(horizon))
     if is_compiled(setup.program):
         scenario = setup.scenario(horizon)
-        scenario.check_start()
+        if horizon:
+            scenario.check_start()
         if definition.steady_state_model is None:
-            SteadyStates(scenario, steady_settings(setup, {})).guess(scenario.exogenous_at(horizon), horizon)
+            SteadyStates(scenario, steady_settings(setup, {})).guess(scenario.exogenous_at(horizon or 0.0), horizon or 0.0)
 
 
 def path_table(model: ContinuousModel, sample: Sample, console: Console) -> Table:

@@ -1,4 +1,4 @@
-"""`steady`, `resid` and `check` in continuous time."""
+"""`steady` and `resid` in continuous time."""
 
 from __future__ import annotations
 
@@ -75,20 +75,3 @@ def resid(session: Session, command: Command, _: Options) -> None:
     residuals = finder.residuals(variables, exogenous, time)[: len(session.definition.equations), None]
     table = Table(list(map(model.describe_equation, range(len(residuals)))), ["residual"], residuals)
     session.console.table("Residuals of the static equations:", table, ".5g", header=False)
-
-
-def check(session: Session, command: Command, _: Options) -> None:
-    """The roots at the steady state that the path is headed for."""
-    roots = linear_roots(
-        workspace(session.program).model, update_steady_state(session, command), session.values.parameters
-    )
-    values = np.column_stack([roots.values.real, roots.values.imag])
-    table = session.output.tables["roots"] = Table(range(1, len(values) + 1), ["real", "imaginary"], values, "root")
-    session.oo["dr.eigval"] = roots.values
-    if session.output.prints:
-        session.console.table("Roots:", table, ".6g")
-        session.console.line(f"\nThe model has {roots.verdict()}.")
-        if roots.neutral:
-            session.console.line(f"Roots on the imaginary axis, counted as stable: {roots.neutral}.")
-    for doubt in saddle_doubts(roots):
-        session.warn(doubt.message, command.at, doubt.hint)

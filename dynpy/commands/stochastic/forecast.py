@@ -10,11 +10,12 @@ from dynpy.commands.catalog.spec import Options
 from dynpy.commands.runtime.names import listed_names
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
+from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import rule_model, scheduled_shocks, shock_draws
 from dynpy.commands.shocks.process_warnings import warn_of_approximations
 from dynpy.commands.shocks.scheduled import ScheduledShocks, horizon_faults
 from dynpy.commands.stochastic.dr_struct import stored_rule
-from dynpy.commands.stochastic.selection import Selection, measurement_errors
+from dynpy.commands.stochastic.selection import ListedVariables, Selection, measurement_errors
 from dynpy.commands.stochastic.simulation import starting_values
 from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.forecast import anticipated_path
@@ -27,7 +28,7 @@ from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.report.figures import Panel
-from dynpy.report.tables import Table
+from dynpy.report.stochastic import dated_table
 from dynpy.syntax.statements import Keyworded
 
 _DEFAULT_HORIZON = 5
@@ -37,34 +38,56 @@ def forecast(session: Session, statement: Keyworded, options: Options) -> None:
     model, shocks = rule_model(session), shock_draws(session)
     warn_of_approximations(shocks.processes, 1, session.warn, bands=True)
     selection, rule = Selection.of(model, listed_names(statement), session.options), stored_rule(session.oo, model)
-    horizon, start = session.options.whole("periods") or _DEFAULT_HORIZON, starting_values(rule, selection, session.M)
-    fields: dict[str, dict[str, np.ndarray]] = {}
+    horizon, start = forecast_horizon(session.options), starting_values(rule, selection, session.M)
+    exogenous = {}
     deterministic, rows = session.symbols.names(Kind.DETERMINISTIC), selection.rows
     if deterministic:
         known = _deterministic_path(model, scheduled_shocks(session), horizon)
         mean = _anticipating(session.states.of(Stochastic).solution, rule, selection, start, known)[:horizon, rows]
-        fields["Exogenous"] = dict(zip(deterministic, known[:horizon].T, strict=True))
+        exogenous["Exogenous"] = dict(zip(deterministic, known[:horizon].T, strict=True))
     else:
         mean = simulate(rule, np.zeros((horizon, rule.shocks)), start)[:, rows]
     exact, as_dynare = _variances(rule, shocks.factor, rows, horizon)
-    coverage = session.options.number("forecasts.conf_sig")
-    quantile = NormalDist().inv_cdf((1 + coverage) / 2)
-    swap = -1 if deterministic and session.settings.compat == 5 else 1  # Dynare 5 then exchanges the two bounds
-    widths = {"": swap * quantile * np.sqrt(as_dynare), "_exact": quantile * np.sqrt(exact)}
-    errors = measurement_errors(model, session.options, session.M)
-    if any(errors.values()):
-        widths["_ME"] = swap * quantile * np.sqrt(as_dynare + [errors.get(row, 0.0) for row in rows])
-    fields["Mean"] = dict(zip(selection.names, mean.T, strict=True))
-    for suffix, width in widths.items():
-        kept = [k for k, row in enumerate(rows) if suffix != "_ME" or row in errors]
-        for bound, values in (("HPDinf", mean - width), ("HPDsup", mean + width)):
-            fields[bound + suffix] = {selection.names[k]: values[:, k] for k in kept}
-    session.oo["forecast"] = fields
+    swapped = bool(deterministic) and session.settings.compat == 5  # Dynare 5 then exchanges the two bounds
+    fields = report_forecast(session, selection, mean, (exact, as_dynare), swapped=swapped)
+    session.oo["forecast"] = exogenous | fields
     if not np.allclose(exact, as_dynare, rtol=1e-6, atol=0):
         message = "HPDinf and HPDsup are Dynare's, which leave out last period's shock and are too narrow"
         hint = "use HPDinf_exact and HPDsup_exact in oo_.forecast; the table and figures show these"
         session.warn(message, statement.at, hint)
-    _show(selection.labels, mean, widths["_exact"], coverage, session.output)
+
+
+def forecast_horizon(options: Struct) -> int:
+    return options.whole("periods") or _DEFAULT_HORIZON
+
+
+def report_forecast(
+    session: Session,
+    selection: ListedVariables,
+    mean: np.ndarray,
+    variances: tuple[np.ndarray, np.ndarray],
+    times: np.ndarray | None = None,
+    *,
+    swapped: bool = False,
+) -> dict[str, dict[str, np.ndarray]]:
+    """Make the table and the figures, and return the fields of `oo_.forecast`. The arrays are [period, variable].
+
+    `variances` are the exact ones, and those behind HPDinf and HPDsup.
+    """
+    (exact, plain), rows, swap = variances, selection.rows, -1 if swapped else 1
+    coverage = session.options.number("forecasts.conf_sig")
+    quantile = NormalDist().inv_cdf((1 + coverage) / 2)
+    widths = {"": swap * quantile * np.sqrt(plain), "_exact": quantile * np.sqrt(exact)}
+    errors = measurement_errors(selection.model, session.options, session.M)
+    if any(errors.values()):
+        widths["_ME"] = swap * quantile * np.sqrt(plain + [errors.get(row, 0.0) for row in rows])
+    fields = {"Mean": dict(zip(selection.names, mean.T, strict=True))}
+    for suffix, width in widths.items():
+        kept = [k for k, row in enumerate(rows) if suffix != "_ME" or row in errors]
+        for bound, values in (("HPDinf", mean - width), ("HPDsup", mean + width)):
+            fields[bound + suffix] = {selection.names[k]: values[:, k] for k in kept}
+    _show(selection.labels, mean, widths["_exact"], coverage, times, session.output)
+    return fields
 
 
 def _variances(rule: DecisionRule, factor: np.ndarray, rows: np.ndarray, horizon: int) -> tuple[np.ndarray, np.ndarray]:
@@ -101,12 +124,11 @@ def _anticipating(
     return rule.steady + anticipated_path(solution, (start - rule.steady) * scale, known - steady) / scale
 
 
-def _show(labels: list[str], mean: np.ndarray, width: np.ndarray, coverage: float, output: Output) -> None:
-    periods = range(1, len(mean) + 1)
+def _show(labels: list[str], mean: np.ndarray, width: np.ndarray, coverage: float, times: np.ndarray | None, output: Output) -> None:
     columns = [f"{label}{bound}" for bound in ("", " lower", " upper") for label in labels]
-    output.tables["forecast"] = Table(periods, columns, np.hstack([mean, mean - width, mean + width]), "period")
+    table = output.tables["forecast"] = dated_table(columns, np.hstack([mean, mean - width, mean + width]), times)
     panels = [
-        Panel(label, periods, {label: path}, band=(path - half, path + half))
+        Panel(label, table.rows, {label: path}, band=(path - half, path + half))
         for label, path, half in zip(labels, mean.T, width.T, strict=True)
     ]
-    output.plot("forcst", panels, f"Forecasts, with {coverage:.0%} bands")
+    output.plot("forcst", panels, f"Forecasts, with {coverage:.0%} bands", table.index)

@@ -10,7 +10,7 @@ import numpy as np
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.stochastic.filters import Filter, chosen_filter
-from dynpy.commands.stochastic.selection import Selection, measurement_errors
+from dynpy.commands.stochastic.selection import ListedVariables, measurement_errors
 from dynpy.discrete.perturbation.samples import sample_moments
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import Warn
@@ -34,7 +34,7 @@ class MomentOptions:
     errors: Mapping[int, float]  # the variances of the measurement errors, by place in y
 
     @classmethod
-    def read(cls, options: Struct, M: Struct, selection: Selection) -> MomentOptions:
+    def read(cls, options: Struct, M: Struct, selection: ListedVariables) -> MomentOptions:
         return cls(
             chosen_filter(options),
             options.whole("ar"),
@@ -49,13 +49,13 @@ class MomentOptions:
 
 @dataclass(frozen=True)
 class MomentTables:
-    selection: Selection
+    selection: ListedVariables
     options: MomentOptions
     oo: Struct
     output: Output
 
     @classmethod
-    def read(cls, selection: Selection, options: Struct, M: Struct, oo: Struct, output: Output) -> MomentTables:
+    def read(cls, selection: ListedVariables, options: Struct, M: Struct, oo: Struct, output: Output) -> MomentTables:
         return cls(selection, MomentOptions.read(options, M, selection), oo, output)
 
     def theoretical(self, moments: Moments, title: str, correction: np.ndarray | None, *, pruned: bool = False) -> None:
@@ -72,7 +72,7 @@ class MomentTables:
         if moments.by_shock is not None and np.isfinite(variance).any():
             gamma.append(shares(moments.by_shock) if len(self.selection.shocks) != 1 else np.ones((len(variance), 1)))
             heading = title.format("VARIANCE DECOMPOSITION (in percent)")
-            self.decomposition(100 * gamma[-1], variance, heading, "th_var_decomp_uncond")
+            self._decomposition(100 * gamma[-1], variance, heading, "th_var_decomp_uncond")
         if correction is not None:
             gamma += [None] * (len(correlations) + 1 - len(gamma)) + [correction]
         self.oo.store("gamma_y", cell_row(gamma) if pruned else from_python(gamma))
@@ -80,7 +80,7 @@ class MomentTables:
     def theoretical_correlations(self, moments: Moments, varying: np.ndarray, title: str) -> None:
         if varying.any():
             titles = title.format("MATRIX OF CORRELATIONS"), title.format("COEFFICIENTS OF AUTOCORRELATION")
-            self.correlations(self._as_stored(moments), varying, titles, "th")
+            self._correlations(self._as_stored(moments), varying, titles, "th")
         else:
             self.output.note("All these variables are constant or non-stationary, so they have no correlations.")
 
@@ -100,7 +100,7 @@ class MomentTables:
             table = selection.by_variable(selection.shocks, 100 * fractions[:, step])
             title = f"CONDITIONAL VARIANCE DECOMPOSITION (in percent), period {horizon}"
             self.output.show(title, table, f"th_var_decomp_cond_h{horizon}", ".2f")
-        observed, errors = self.measured()
+        observed, errors = self._measured()
         if errors.any():
             noise = np.broadcast_to(errors[:, None, None], (len(errors), len(horizons), 1))
             self.oo[f"{name}_ME"] = shares(np.concatenate([parts[observed], noise], axis=2))
@@ -118,7 +118,7 @@ class MomentTables:
         table = output.tables["moments"] = selection.by_variable(_COLUMNS, values)
         output.show(f"MOMENTS OF SIMULATED VARIABLES{caption}", table, "sim_moments", ".6f")
         titles = f"CORRELATION OF SIMULATED VARIABLES{caption}", f"AUTOCORRELATION OF SIMULATED VARIABLES{caption}"
-        self.correlations(sample.correlations, np.ones(len(mean), dtype=bool), titles, "sim")
+        self._correlations(sample.correlations, np.ones(len(mean), dtype=bool), titles, "sim")
         if any(options.horizons):
             output.warn("conditional_variance_decomposition needs theoretical moments", hint="set periods=0")
         if options.decomposes:
@@ -126,7 +126,7 @@ class MomentTables:
             if shocks != 1:
                 percent = 100 * by_shock() / np.where(variance > 0, variance, np.nan)[:, None]
             title = f"VARIANCE DECOMPOSITION SIMULATING ONE SHOCK AT A TIME (in percent){caption}"
-            self.decomposition(percent, variance, title, "sim_var_decomp")
+            self._decomposition(percent, variance, title, "sim_var_decomp")
             if shocks > 1:
                 output.note("Rows need not add up to 100: drawn shocks are correlated in a sample, and may interact.")
 
@@ -134,7 +134,7 @@ class MomentTables:
         """Dynare's filtered autocorrelations lag the row's variable."""
         return moments.correlations.transpose(0, 2, 1) if self.options.cycle_filter.gain else moments.correlations
 
-    def correlations(
+    def _correlations(
         self, correlations: np.ndarray, shown: np.ndarray, titles: tuple[str, str], tex_prefix: str
     ) -> None:
         """`correlations` is [lag, variable, variable], from lag 0."""
@@ -152,20 +152,20 @@ class MomentTables:
             table = output.tables["autocorrelations"] = selection.by_variable(lags, own)
             output.show(titles[1], replace(table, index="Order"), f"{tex_prefix}_autocorr_matrix", only=shown)
 
-    def decomposition(self, percent: np.ndarray, variance: np.ndarray, title: str, tex_name: str) -> None:
+    def _decomposition(self, percent: np.ndarray, variance: np.ndarray, title: str, tex_name: str) -> None:
         selection, output = self.selection, self.output
         self.oo["variance_decomposition"] = percent
         table = output.tables["variance_decomposition"] = selection.by_variable(selection.shocks, percent)
         if len(selection.shocks) > 1:
             output.show(title, table, tex_name, ".2f", only=np.isfinite(variance))
-        observed, errors = self.measured()
+        observed, errors = self._measured()
         if errors.any():
             parts = np.column_stack([percent[observed] * variance[observed, None], 100 * errors])
             self.oo["variance_decomposition_ME"] = parts = parts / (variance[observed] + errors)[:, None]
             table = Table([selection.labels[row] for row in observed], (*selection.shocks, "ME"), parts, "VARIABLE")
             output.show(f"{title} WITH MEASUREMENT ERROR", table, f"{tex_name}_ME", ".2f")
 
-    def measured(self) -> tuple[np.ndarray, np.ndarray]:
+    def _measured(self) -> tuple[np.ndarray, np.ndarray]:
         """The places of the `varobs` variables among those listed, and the variances of their measurement errors."""
         errors, rows = self.options.errors, self.selection.rows.tolist()
         listed = [place for place, row in enumerate(rows) if row in errors]
@@ -178,7 +178,7 @@ def warn_of_no_sample(periods: int, drop: int, warn: Warn) -> None:
 
 
 def show_spectra(
-    frequencies: np.ndarray, density: np.ndarray, selection: Selection, output: Output
+    frequencies: np.ndarray, density: np.ndarray, selection: ListedVariables, output: Output
 ) -> dict[str, np.ndarray]:
     """`density` is [variable, frequency]. Returns `oo_.SpectralDensity`."""
     output.tables["spectral_density"] = Table(frequencies.tolist(), selection.labels, density.T, "frequency")

@@ -11,7 +11,7 @@ from dynpy.commands.runtime.result_variables import ResultVariables
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.draws import ShockDraws
-from dynpy.commands.stochastic.selection import Selection, responding_shocks
+from dynpy.commands.stochastic.selection import ListedVariables, Selection, responding_shocks
 from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import generalised_responses, impulse_responses
@@ -25,7 +25,7 @@ _SMALLEST_VARIANCE = 9e-14  # a shock with less has no responses
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    selection: Selection
+    selection: ListedVariables
     shocks: list[str]  # those that have a variance
     paths: np.ndarray  # [shock, variable, period]
     times: np.ndarray | None = None  # of the periods, in continuous time
@@ -35,7 +35,7 @@ class Responses:
         keys = [f"{name}_{shock}" for shock in self.shocks for name in self.selection.names]
         return dated_table(keys, self.paths.reshape(len(keys), -1).T, self.times)
 
-    def store(self, oo: Struct, workspace: ResultVariables | dict[str, Value], output: Output) -> None:
+    def store(self, oo: Struct, workspace: ResultVariables, output: Output) -> None:
         table = output.tables["irfs"] = self.table
         keys, series, periods = table.columns, table.values.T, len(table.rows)
         rows = series.ravel().tolist() if periods == 1 else list(series[:, None, :].copy())
@@ -66,7 +66,7 @@ def report_responses(session: Session, responses: Responses, drawn: Responses | 
 
 
 def chosen_impulses(
-    selection: Selection, live: np.ndarray, factor: np.ndarray, order: int, options: Struct
+    selection: ListedVariables, live: np.ndarray, factor: np.ndarray, order: int, options: Struct
 ) -> tuple[list[str], np.ndarray]:
     """The shocks of `irf_shocks` that are marked in `live`, and their columns of `factor`, as `relative_irf` asks."""
     chosen = responding_shocks(selection.model.definition.symbols, options)

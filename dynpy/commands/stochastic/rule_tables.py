@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,7 +13,7 @@ from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.report.stochastic import rule_table
 from dynpy.report.tables import Table, kept_rows
 
-_LARGEST_RULE_TABLE = 1_000_000
+LARGEST_RULE_TABLE = 1_000_000
 
 
 def summarise(
@@ -25,14 +26,22 @@ def summarise(
         "jumpers": len(rule.variables.jumpers),
         "static variables": len(rule.variables.static),
     }
-    if len(rule.steady) == selection.model.size:
-        output.note("\n".join(["MODEL SUMMARY", *(f"  {f'Number of {k}:':<29}{n}" for k, n in counts.items())]))
-    else:  # the rule has states that the model lacks
-        output.note("SOLUTION UNDER PARTIAL INFORMATION")
-    if rule.order < order_asked:
+    is_whole = len(rule.steady) == selection.model.size  # else the rule has states that the model lacks
+    output.note(summary_text(counts) if is_whole else "SOLUTION UNDER PARTIAL INFORMATION")
+    show_order_and_shocks(rule.order < order_asked, selection.shocks, covariance, output)
+
+
+def summary_text(counts: Mapping[str, int]) -> str:
+    return "\n".join(["MODEL SUMMARY", *(f"  {f'Number of {k}:':<29}{n}" for k, n in counts.items())])
+
+
+def show_order_and_shocks(
+    is_linear: bool, shocks: Sequence[str], covariance: np.ndarray, output: Output, caption: str = ""
+) -> None:
+    if is_linear:
         output.note("The solution is linear, so it is computed at order 1.")
-    table = Table(selection.shocks, selection.shocks, covariance, "Variables")
-    output.show("MATRIX OF COVARIANCE OF EXOGENOUS SHOCKS", table, "covar_ex_shocks", ".6f")
+    table = Table(shocks, shocks, covariance, "Variables")
+    output.show(f"MATRIX OF COVARIANCE OF EXOGENOUS SHOCKS{caption}", table, "covar_ex_shocks", ".6f")
 
 
 def labelled_rule(rule: DecisionRule, selection: Selection) -> Table:
@@ -46,7 +55,7 @@ def labelled_rule(rule: DecisionRule, selection: Selection) -> Table:
 
 def report_rule(rule: DecisionRule, selection: Selection, output: Output, smallest_shown: float | None) -> None:
     """With None for `smallest_shown`, the table is kept but not printed."""
-    saves = len(selection.rows) * rule.g1.shape[1] ** rule.order <= _LARGEST_RULE_TABLE
+    saves = len(selection.rows) * rule.g1.shape[1] ** rule.order <= LARGEST_RULE_TABLE
     if saves:
         output.tables["decision_rule"] = labelled_rule(rule, selection)
     if smallest_shown is None or not output.prints:
@@ -55,6 +64,10 @@ def report_rule(rule: DecisionRule, selection: Selection, output: Output, smalle
         output.note("The third-order decision rule is in oo_.dr.")
         return
     table = output.tables["decision_rule"] if saves else labelled_rule(rule, selection)
+    show_terms("POLICY AND TRANSITION FUNCTIONS", table, smallest_shown, output)
+
+
+def show_terms(title: str, table: Table, smallest_shown: float, output: Output) -> None:
     large = np.abs(table.values) > smallest_shown
     shown = kept_rows(replace(table, values=table.values * large), large.any(axis=1))
-    output.console.table("POLICY AND TRANSITION FUNCTIONS", shown)
+    output.console.table(title, shown)

@@ -25,10 +25,6 @@ class Noise:
     covariance: Array  # m by m: of dW, for each unit of time
     drift: Array  # m by m
 
-    @classmethod
-    def white(cls, covariance: Array) -> Noise:
-        return cls(covariance, np.zeros(covariance.shape))
-
     @cached_property
     def persistent(self) -> Indices:
         return np.flatnonzero(self.drift.any(axis=1))

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from dynpy.numerics.matrices.arrays import Array, Indices
 from dynpy.numerics.matrices.covariance import cholesky_factor
@@ -41,6 +42,7 @@ class Rule:
     roots: np.ndarray  # the finite ones, by rising real part
     units: Array  # p: sizes of the states in which the matrices are balanced
     second: SecondOrder | None = None
+    processes: tuple[int, ...] = ()  # the persistent exogenous variables, which are the last of y
 
     @property
     def order(self) -> int:
@@ -52,15 +54,23 @@ class Rule:
         return cholesky_factor(self.covariance)
 
     @cached_property
+    def balanced_units(self) -> Array:
+        """`units` leave a factor free for each group of states that move together. The shocks' effects fix it."""
+        count, groups = connected_components(self.drift != 0, directed=False)
+        effects = np.zeros(count)
+        np.maximum.at(effects, groups, np.abs(self.loadings @ self.factor).sum(axis=1) / self.units)
+        return self.units * np.where(effects > 0, effects, 1.0)[groups]
+
+    @cached_property
     def balanced(self) -> Rule:
-        """The same variables y, as functions of x / units. Orthogonal methods need this form."""
-        units, second = self.units, self.second
+        """The same variables y, as functions of x / balanced_units. Orthogonal methods need this form."""
+        units, second = self.balanced_units, self.second
         square, down = np.outer(units, units), units[:, None]
         if second:
             fxx, sx = second.fxx * square / down[..., None], second.sx * down / down[..., None]
             second = SecondOrder(second.gxx * square, second.gss, fxx, second.fss / units, sx)
-        linear = {"slopes": self.slopes * units, "drift": self.drift * units / down, "loadings": self.loadings / down}
-        return replace(self, units=np.ones(len(units)), second=second, **linear)  # type: ignore[arg-type]
+        slopes, drift, loadings = self.slopes * units, self.drift * units / down, self.loadings / down
+        return replace(self, slopes=slopes, drift=drift, loadings=loadings, units=self.units / units, second=second)
 
     def in_logs(self, logged: Indices) -> Rule:
         """Of a first-order rule, with the logarithms of these variables in their place."""

@@ -39,7 +39,7 @@ def with_second_order(rule: Rule, first: FirstOrder, curvature: SparseDerivative
     def form(left: Array, right: Array) -> Array:
         return first.scales.rows[:, None, None] * curvature.apply(left, right)
 
-    equations, loadings = _Equations(first), rule.balanced.loadings
+    equations, loadings = _Equations(first), rule.loadings / rule.units[:, None]
     by_states = direction({_RATE: first.slopes @ first.drift, _LEVEL: first.slopes})
     known = -form(by_states, by_states)
     quadratic = equations.quadratic(known)

@@ -13,7 +13,8 @@ from dynpy.continuous.stochastic.first_order import EDGE, FirstOrder, solve_firs
 from dynpy.continuous.stochastic.noise import Noise
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.second_order import with_second_order
-from dynpy.messages.diagnostics import Diagnostic, ModelError, SolveError
+from dynpy.messages.diagnostics import ModelError, SolveError
+from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.continuous.variables import TIME
 from dynpy.model.continuous.white_noise import noise_faults, realised_rate_faults
@@ -24,8 +25,8 @@ from dynpy.model.kernel import Array
 class Perturber:
     """What one model keeps from solve to solve: its derivatives, and the uses of noise that were found sound."""
 
-    def __init__(self, expansion: Expansion) -> None:
-        self.expansion, self._model = expansion, expansion.model
+    def __init__(self, model: ContinuousModel) -> None:
+        self.expansion, self._model = Expansion(model), model
         self._sound: set[object] = set()
 
     def check_noise(self, noise: Noise) -> None:
@@ -46,16 +47,16 @@ class Perturber:
 
     def rule(self, steady: SteadyState, parameters: Array, noise: Noise, order: int, edge: float) -> Rule | Failure:
         """A linear model is solved at order 1."""
-        self.check_noise(noise)
         if isinstance(first := self.first_order(steady, parameters, noise, edge), Failure):
             return first
         rule = first.rule(np.append(steady.variables, steady.exogenous[noise.persistent]), noise.covariance)
         if isinstance(rule, Rule) and order > 1 and not self.expansion.is_linear:
             curvature = self.expansion.curvature(steady, parameters, noise)
             rule = curvature if isinstance(curvature, Failure) else with_second_order(rule, first, curvature)
-        if isinstance(rule, Rule):
-            self._check_rates(rule, first, noise)
-        return rule
+        if isinstance(rule, Failure):
+            return rule
+        self._check_rates(rule, first, noise)
+        return replace(rule, processes=tuple(noise.persistent.tolist()))
 
     def _white_names(self, noise: Noise) -> tuple[str, ...]:
         return tuple(self._model.shocks[column] for column in np.flatnonzero(noise.is_white))
@@ -74,13 +75,6 @@ class Perturber:
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    steady: SteadyState
-    rule: Rule
-    warnings: list[Diagnostic]  # about the steady state
-
-
-@dataclass(frozen=True, eq=False)
 class RuleSolver:
     """The steady state and the rule, as one function of the parameters and the shocks.
 
@@ -93,18 +87,25 @@ class RuleSolver:
     exogenous: Array
     edge: float = EDGE
 
-    def solve(self, noise: Noise, parameters: Array | None = None, order: int = 1) -> Solution | Failure:
+    def solve(self, noise: Noise, parameters: Array | None = None, order: int = 1) -> Rule | Failure:
+        """Raises `ModelError` only for what no parameter can mend, such as white noise in an algebraic equation."""
         scenario = self.scenario
         if parameters is not None:
             named = dict(zip(scenario.model.parameters, parameters.tolist(), strict=True))
             scenario = replace(scenario, values=scenario.values.adding(named))
         self.perturber.check_noise(noise)
-        finder, parameters = SteadyStates(scenario, self.settings), scenario.parameters
-        has_block = scenario.model.definition.steady_state_model is not None
+        parameters, steady = scenario.parameters, self._steady_state(scenario)
+        return steady if isinstance(steady, Failure) else self.perturber.rule(steady, parameters, noise, order, self.edge)
+
+    def _steady_state(self, scenario: Scenario) -> SteadyState | Failure:
+        """A path may end at a point that is no steady state, with a warning. An expansion around one would be wrong."""
+        finder = SteadyStates(scenario, self.settings)
         try:
             steady = finder.at(self.exogenous, 0.0)
         except (SolveError, ModelError) as failure:
-            diagnostics = failure.diagnostics
-            return Failure(Info.UNDEFINED_STEADY_STATE if has_block else Info.NO_STEADY_STATE, lambda: diagnostics)
-        rule = self.perturber.rule(steady, parameters, noise, order, self.edge)
-        return rule if isinstance(rule, Failure) else Solution(steady, rule, finder.warnings)
+            diagnostics, searched = failure.diagnostics, scenario.model.definition.steady_state_model is None
+            return Failure(Info.NO_STEADY_STATE if searched else Info.UNDEFINED_STEADY_STATE, lambda: diagnostics)
+        if doubts := finder.warnings:
+            hint = "a decision rule needs a true steady state: correct the block, or remove it and give an initial_guess"
+            return Failure(Info.WRONG_STEADY_STATE, lambda: [replace(doubts[0], severity="error", hint=hint)])
+        return steady

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -9,11 +10,20 @@ import numpy as np
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
+from dynpy.messages.positions import Position
 from dynpy.numerics.matrices.arrays import Array, Indices, Mask
 from dynpy.numerics.matrices.balancing import Scales, balance
 from dynpy.numerics.matrices.dependence import Names
 
 _ROUNDING = 1e-13  # a smaller entry of a balanced matrix is what is left of terms that cancel at the steady state
+
+
+@dataclass(frozen=True)
+class PlacedNames(Names):
+    places: Sequence[Position | None] = ()  # of the first equations
+
+    def place(self, equation: int) -> Position | None:
+        return self.places[equation] if equation < len(self.places) else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +38,7 @@ class LinearSystem:
     levels: Array  # n by n
     noise: Array  # n by m
     is_state: Mask
-    names: Names = field(default_factory=Names)
+    names: PlacedNames = field(default_factory=PlacedNames)
 
     def balanced(self) -> tuple[LinearSystem, Scales]:
         """The same system in units that do not depend on the author's. The noises keep theirs."""

@@ -61,9 +61,12 @@ class Schedule:
 
 
 def read_schedule(
-    exogenous: Sequence[str], blocks: Iterable[ShocksBlock], values: Values, *, compounding: bool = False
+    exogenous: Sequence[str], blocks: Iterable[ShocksBlock], values: Values, *, compounding: bool = False, levels: Mapping[str, float] | None = None
 ) -> Schedule:
-    """Evaluate checked blocks. With `compounding`, `mshocks` also multiplies the earlier `values`."""
+    """Evaluate checked blocks. With `compounding`, `mshocks` also multiplies the earlier `values`.
+
+    A variable is at its value in `levels`, and not at 0, until it has a path.
+    """
     paths: dict[str, dict[float, Path]] = defaultdict(dict)
     windows: dict[str, list[tuple[float, Window]]] = defaultdict(list)
     for block in blocks:
@@ -77,6 +80,8 @@ def read_schedule(
             elif isinstance(shock, PeriodShock):
                 found = _windows(shock, block.keyword == "mshocks", compounding, values)
                 windows[shock.variable.name] += [(known_from, window) for window in found]
+    for name, level in (levels or {}).items():
+        paths[name].setdefault(0.0, ConstantPath(level))
     return Schedule({name: _overlaid(paths[name], windows[name]) for name in exogenous})
 
 

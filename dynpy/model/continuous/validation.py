@@ -32,6 +32,7 @@ from dynpy.syntax.statements import (
     Keyworded,
     PathShock,
     PeriodShock,
+    ProcessShock,
     ShocksBlock,
 )
 
@@ -267,6 +268,7 @@ def _idle_factors(definition: ModelDefinition) -> Faults:
     blocks = [block for block in definition.statements("shocks", "mshocks") if isinstance(block, ShocksBlock)]
     shocks = [(block.keyword, s) for block in blocks for s in block.shocks if isinstance(s, PathShock | PeriodShock)]
     given = {shock.variable.name for keyword, shock in shocks if keyword == "shocks"}
+    given |= random_names(definition, ProcessShock)
     for _, shock in shocks:
         if (name := shock.variable.name) not in given:
             hint = f"give it a level first: 'shocks; var {name}; path = 1; end;'"

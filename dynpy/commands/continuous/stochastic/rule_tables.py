@@ -1,0 +1,82 @@
+"""A continuous-time rule in `oo_.dr`, and as tables."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from dynpy.commands.runtime.output import Output
+from dynpy.commands.stochastic.rule_tables import LARGEST_RULE_TABLE, show_order_and_shocks, show_terms, summary_text
+from dynpy.commands.stochastic.selection import ListedVariables
+from dynpy.continuous.stochastic.rule import Rule
+from dynpy.model.continuous.compiled import ContinuousModel
+from dynpy.report.stochastic import polynomial_table
+from dynpy.report.tables import Table, kept_rows
+
+
+def state_names(model: ContinuousModel, rule: Rule) -> list[str]:
+    names = (*model.endogenous, *(model.shocks[column] for column in rule.processes))
+    return [names[state] for state in rule.states]
+
+
+def rule_fields(model: ContinuousModel, rule: Rule) -> dict[str, Any]:
+    """The rows of the `gh` fields are the declared variables, in their order. Those of the others are the states."""
+    rows, second = model.declared_order, rule.second
+    order, slopes, names = np.arange(1, len(rows) + 1), rule.slopes[rows], state_names(model, rule)
+    places = {name: place for place, name in enumerate(model.declared, 1)}
+    fields = {"ys": rule.steady[rows], "order_var": order, "inv_order_var": order, "eigval": rule.roots}
+    fields |= {"state_var": np.array([[places.get(name, 0) for name in names]], dtype=float), "state_names": names}
+    fields |= {"ghx": slopes, "ghu": slopes @ rule.loadings, "drift": rule.drift, "loadings": rule.loadings}
+    fields["noise_covariance"] = rule.covariance
+    if second:
+        varying = second.gxx[rows] @ rule.loadings + np.tensordot(slopes, second.sx, 1)
+        tensors = {"ghxx": second.gxx[rows], "ghxu": varying, "drift_xx": second.fxx, "loadings_x": second.sx}
+        fields |= {name: t.reshape(len(t), t.shape[1] * t.shape[2]) for name, t in tensors.items()}
+        fields |= {"ghs2": second.gss[rows], "drift_s2": second.fss}
+    return fields
+
+
+def summarise(model: ContinuousModel, rule: Rule, order_asked: int, output: Output) -> None:
+    counts = {
+        "variables": len(rule.steady),
+        "stochastic shocks": len(model.shocks),
+        "state variables": len(rule.states),
+        "jumps": len(rule.roots) - len(rule.states),
+        "algebraic variables": len(rule.steady) - len(rule.roots),
+    }
+    output.note(summary_text(counts))
+    show_order_and_shocks(rule.order < order_asked, model.shocks, rule.covariance, output, " (per unit of time)")
+
+
+def report_rule(
+    model: ContinuousModel, rule: Rule, selection: ListedVariables, output: Output, smallest_shown: float | None
+) -> None:
+    """With None for `smallest_shown`, the tables are kept but not printed."""
+    count, shocks = rule.loadings.shape
+    if max(len(selection.rows), count) * (count + shocks) ** rule.order > LARGEST_RULE_TABLE:
+        output.note("The decision rule is too large for a table. It is in oo_.dr.")
+        return
+    states, rows, second = state_names(model, rule), selection.rows, rule.second
+    states = [f"log({name})" if selection.in_logs and name in model.declared else name for name in states]
+    derivatives, risk = [rule.slopes[rows], *([second.gxx[rows]] if second else [])], second.gss[rows] if second else None
+    table = polynomial_table(rule.steady[rows], risk, derivatives, selection.labels, states, count)
+    output.tables["decision_rule"] = table
+    dynamics = output.tables["state_dynamics"] = _dynamics_table(model, rule, states)
+    if smallest_shown is not None and output.prints:
+        show_terms("POLICY FUNCTIONS (of the states' deviations from the steady state)", table, smallest_shown, output)
+        if count:
+            show_terms("DRIFT AND LOADINGS OF THE STATES", dynamics, smallest_shown, output)
+
+
+def _dynamics_table(model: ContinuousModel, rule: Rule, states: list[str]) -> Table:
+    """The derivative of each state, as a polynomial in the states and the white noises."""
+    noises = [f"noise of {name}" if column in rule.processes else name for column, name in enumerate(model.shocks)]
+    count, inputs, second = len(states), [*states, *noises], rule.second
+    derivatives = [np.hstack([rule.drift, rule.loadings])]
+    if second:
+        derivatives.append(np.full((count, len(inputs), len(inputs)), np.nan))  # two noises have no product
+        derivatives[1][:, :count] = np.concatenate([second.fxx, second.sx], axis=2)
+    columns = [f"diff({name})" for name in states]
+    table = polynomial_table(np.zeros(count), second.fss if second else None, derivatives, columns, inputs, count)
+    return kept_rows(table, ~np.isnan(table.values).any(axis=1))
