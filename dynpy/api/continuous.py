@@ -21,7 +21,6 @@ from dynpy.model.continuous.paths import CallablePath, ConstantPath, Path, Windo
 from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.continuous.shocks import ZERO, Beliefs
 from dynpy.model.continuous.usage import PATH, UsageChecker
-from dynpy.report.tables import Table
 from dynpy.syntax.expressions import Expr
 from dynpy.syntax.reader import parse_expression
 from dynpy.syntax.statements import Command

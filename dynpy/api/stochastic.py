@@ -64,4 +64,6 @@ def response_chart(axes: ResponseAxes, table: Table, variables: Sequence[str] | 
     responses = table.values.T.reshape(len(shocks), len(names), -1)
     chosen = [known_name(name, names, "a variable with responses") for name in variables or names[:_MOST_PANELS]]
     lines = (dict(zip(shocks, responses[:, names.index(name)], strict=True)) for name in chosen)
-    return Chart([Panel(name, table.rows, line, 0.0) for name, line in zip(chosen, lines, strict=True)], x_label=table.index)
+    return Chart(
+        [Panel(name, table.rows, line, 0.0) for name, line in zip(chosen, lines, strict=True)], x_label=table.index
+    )

@@ -6,7 +6,18 @@ from dataclasses import replace
 
 from dynpy.commands.catalog import deterministic, stochastic
 from dynpy.commands.catalog.deterministic import PRINTING
-from dynpy.commands.catalog.spec import CommandSpec, OptionSpec, Role, flag, names, no_effect, positive, raw, refused, text
+from dynpy.commands.catalog.spec import (
+    CommandSpec,
+    OptionSpec,
+    Role,
+    flag,
+    names,
+    no_effect,
+    positive,
+    raw,
+    refused,
+    text,
+)
 from dynpy.messages.diagnostics import ModelError
 from dynpy.syntax.expressions import Expr, Name, Number, Table
 from dynpy.syntax.statements import Option

@@ -96,7 +96,9 @@ class Setup:
     def of(cls, session: Session) -> Setup:
         parameters = dict(zip(session.symbols.names(Kind.PARAMETER), session.values.parameters.tolist(), strict=True))
         state, compounding = session.states.of(Continuous), session.settings.compat == 5
-        return cls(session.program, state, parameters, session.evaluator, compounding, session.states.of(Shocks).processes)
+        return cls(
+            session.program, state, parameters, session.evaluator, compounding, session.states.of(Shocks).processes
+        )
 
     def blocks(self, *keywords: str) -> list[Any]:
         """A file with one simulation and no MATLAB lines describes one experiment, so its blocks may stand anywhere."""

@@ -23,8 +23,8 @@ from dynpy.continuous.simulation import Sample, Simulation, check_times, simulat
 from dynpy.continuous.steady import SteadyStates
 from dynpy.messages.diagnostics import Diagnostic, ModelError, SolveError, locate
 from dynpy.model.continuous.compilation import is_only_perturbed
-from dynpy.model.continuous.index import structural_fault
 from dynpy.model.continuous.compiled import ContinuousModel
+from dynpy.model.continuous.index import structural_fault
 from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.continuous.usage import UsageChecker
 from dynpy.model.continuous.validation import shock_faults
@@ -97,7 +97,9 @@ def inspect_scenario(setup: Setup, horizon: float | None) -> None:
         if horizon:
             scenario.check_start()
         if definition.steady_state_model is None:
-            SteadyStates(scenario, steady_settings(setup, {})).guess(scenario.exogenous_at(horizon or 0.0), horizon or 0.0)
+            SteadyStates(scenario, steady_settings(setup, {})).guess(
+                scenario.exogenous_at(horizon or 0.0), horizon or 0.0
+            )
 
 
 def path_table(model: ContinuousModel, sample: Sample, console: Console) -> Table:

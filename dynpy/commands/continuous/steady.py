@@ -9,12 +9,10 @@ import numpy as np
 
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.continuous.options import known_horizon, steady_settings
-from dynpy.commands.continuous.scenario import Setup, is_compiled, workspace
+from dynpy.commands.continuous.scenario import Setup, is_compiled
 from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
-from dynpy.continuous.diagnosis import saddle_doubts
-from dynpy.continuous.roots import linear_roots
 from dynpy.continuous.steady import SteadyState, SteadyStates
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.kernel import Array

@@ -12,7 +12,12 @@ if TYPE_CHECKING:
     from dynpy.processes import Process
 
 
-def warn_of_unused(processes: Iterable[Declared], command: str, warn: Warn, hint: str = "extended_path and stoch_simul follow the process") -> None:
+def warn_of_unused(
+    processes: Iterable[Declared],
+    command: str,
+    warn: Warn,
+    hint: str = "extended_path and stoch_simul follow the process",
+) -> None:
     for declared in processes:
         effect = "draws nothing from" if declared.process.is_independent else "ignores the risk and persistence of"
         message = f"{command} {effect} {declared.subject}: outside given periods it stays at its steady value"

@@ -124,7 +124,9 @@ def _anticipating(
     return rule.steady + anticipated_path(solution, (start - rule.steady) * scale, known - steady) / scale
 
 
-def _show(labels: list[str], mean: np.ndarray, width: np.ndarray, coverage: float, times: np.ndarray | None, output: Output) -> None:
+def _show(
+    labels: list[str], mean: np.ndarray, width: np.ndarray, coverage: float, times: np.ndarray | None, output: Output
+) -> None:
     columns = [f"{label}{bound}" for bound in ("", " lower", " upper") for label in labels]
     table = output.tables["forecast"] = dated_table(columns, np.hstack([mean, mean - width, mean + width]), times)
     panels = [

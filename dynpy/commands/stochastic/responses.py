@@ -15,7 +15,6 @@ from dynpy.commands.stochastic.selection import ListedVariables, Selection, resp
 from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import generalised_responses, impulse_responses
-from dynpy.matlab.value_types import Value
 from dynpy.report.figures import Panel
 from dynpy.report.stochastic import dated_table
 from dynpy.report.tables import Table

@@ -42,7 +42,11 @@ class Expansion:
             return failure
         jacobian = np.zeros((size, 3 * size + shocks + 1))  # what does not vary goes to the last column
         jacobian[rows, slots] = values
-        rates, levels, loadings = jacobian[:, size : 2 * size], -jacobian[:, 2 * size : 3 * size], -jacobian[:, 3 * size : -1]
+        rates, levels, loadings = (
+            jacobian[:, size : 2 * size],
+            -jacobian[:, 2 * size : 3 * size],
+            -jacobian[:, 3 * size : -1],
+        )
         added = np.arange(model.size, size)
         rates[added, added] = loadings[added, processes] = 1.0
         levels[model.size :, model.size :] = noise.drift[np.ix_(processes, processes)]
@@ -73,7 +77,9 @@ class Expansion:
         inputs = function.sx_in()
         equations = np.column_stack([np.arange(self.model.size), np.zeros(self.model.size, dtype=np.intp)])
         # The entries of order 0 get a variable too, the first, so that no derivative of theirs is left out.
-        second = DerivativeEntries(equations, casadi.densify(function(*inputs)), inputs, 4).differentiated().differentiated()
+        second = (
+            DerivativeEntries(equations, casadi.densify(function(*inputs)), inputs, 4).differentiated().differentiated()
+        )
         return DerivativeEntries(np.delete(second.places, 1, axis=1), second.expressions, inputs, 4)
 
     def _slots(self, noise: Noise) -> Indices:

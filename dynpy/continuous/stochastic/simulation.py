@@ -57,7 +57,10 @@ class Simulator:
             drawn = np.zeros((steps, 2 * count + total))
             for random, factor in sources:
                 drawn += random.standard_normal((steps, factor.shape[1])) @ factor.T
-            path, increments = _recursion(self._transition, linear, drawn[:, :count]), drawn[:, 2 * count :] @ rule.factor.T
+            path, increments = (
+                _recursion(self._transition, linear, drawn[:, :count]),
+                drawn[:, 2 * count :] @ rule.factor.T,
+            )
             slopes, linear = rule.slopes[sampling.rows].T, path[-1]
             ends, means = path[1:] @ slopes, (path[:-1] @ self._mean.T + drawn[:, count : 2 * count]) @ slopes
             if rule.second:

@@ -44,7 +44,9 @@ class LinearSystem:
         """The same system in units that do not depend on the author's. The noises keep theirs."""
         rows, columns = balance(np.hstack([np.abs(self.rates) + np.abs(self.levels), self.noise]))
         scales = Scales(rows, columns[: len(rows)])
-        rates, levels = (np.where(np.abs(m) > _ROUNDING, m, 0.0) for m in map(scales.applied, (self.rates, self.levels)))
+        rates, levels = (
+            np.where(np.abs(m) > _ROUNDING, m, 0.0) for m in map(scales.applied, (self.rates, self.levels))
+        )
         return replace(self, rates=rates, levels=levels, noise=rows[:, None] * self.noise), scales
 
     @cached_property

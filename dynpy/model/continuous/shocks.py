@@ -61,7 +61,12 @@ class Schedule:
 
 
 def read_schedule(
-    exogenous: Sequence[str], blocks: Iterable[ShocksBlock], values: Values, *, compounding: bool = False, levels: Mapping[str, float] | None = None
+    exogenous: Sequence[str],
+    blocks: Iterable[ShocksBlock],
+    values: Values,
+    *,
+    compounding: bool = False,
+    levels: Mapping[str, float] | None = None,
 ) -> Schedule:
     """Evaluate checked blocks. With `compounding`, `mshocks` also multiplies the earlier `values`.
 

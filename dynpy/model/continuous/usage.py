@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from dynpy.messages.diagnostics import Diagnostic, did_you_mean, error
 from dynpy.model.continuous.paths import SHAPES
 from dynpy.model.continuous.variables import MAX_DERIVATIVE, TIME, order_of
-from dynpy.model.derivative_spellings import derivative_hint
 from dynpy.model.definition import ModelDefinition
+from dynpy.model.derivative_spellings import derivative_hint
 from dynpy.model.functions import CONTINUOUS_FUNCTIONS
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.syntax.expressions import Call, Expr, Name, Table, children, walk

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 from dynpy.messages.diagnostics import Diagnostic, Place, did_you_mean, error, warning
 from dynpy.model.continuous import usage
-from dynpy.model.continuous.white_noise import noise_faults, random_names, written_noises
 from dynpy.model.continuous.usage import UsageChecker
 from dynpy.model.continuous.variables import (
     DOMAIN_OPTIONS,
@@ -20,6 +19,7 @@ from dynpy.model.continuous.variables import (
     order_of,
     role_of,
 )
+from dynpy.model.continuous.white_noise import noise_faults, random_names, written_noises
 from dynpy.model.definition import ModelDefinition, residual
 from dynpy.model.sizes import depth_faults
 from dynpy.model.symbols import FORCING, Kind

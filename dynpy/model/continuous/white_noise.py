@@ -63,9 +63,7 @@ def realised_rate_faults(
 class _Tracer:
     """Follows white noise up an expression, and keeps a fault wherever it does not pass through linearly."""
 
-    def __init__(
-        self, definition: ModelDefinition, noises: Collection[str], noisy: dict[str, int]
-    ) -> None:
+    def __init__(self, definition: ModelDefinition, noises: Collection[str], noisy: dict[str, int]) -> None:
         self._definition, self._noises, self._noisy = definition, noises, noisy
         self._orders_in = order_finder(definition)
         self._in_locals: dict[str, tuple[Expr | None, list[Diagnostic]]] = {}

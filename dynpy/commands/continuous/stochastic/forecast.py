@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from dynpy.commands.catalog.spec import Options
-from dynpy.commands.continuous.scenario import Continuous
 from dynpy.commands.continuous.stochastic import solving
 from dynpy.commands.runtime.names import listed_names
 from dynpy.commands.runtime.session import Session
@@ -27,7 +26,10 @@ def forecast(session: Session, statement: Keyworded, options: Options) -> None:
         raise UnsupportedError(message, hint="use simulate for known changes, or make the path constant")
     solving.keep_flows(session, options)
     selection = ListedVariables.of(scenario.model, listed_names(statement), session.options)
-    sampling, horizon = solving.chosen_sampling(scenario.model, selection.rows, session.options), forecast_horizon(session.options)
+    sampling, horizon = (
+        solving.chosen_sampling(scenario.model, selection.rows, session.options),
+        forecast_horizon(session.options),
+    )
     mean = responses.forecast(rule, solving.starting_states(session, rule), sampling, horizon)
     variances = conditional_variances(rule, sampling, range(1, horizon + 1)).sum(axis=2).T
     times = sampling.interval * np.arange(1, horizon + 1)

@@ -59,7 +59,10 @@ def report_rule(
         return
     states, rows, second = state_names(model, rule), selection.rows, rule.second
     states = [f"log({name})" if selection.in_logs and name in model.declared else name for name in states]
-    derivatives, risk = [rule.slopes[rows], *([second.gxx[rows]] if second else [])], second.gss[rows] if second else None
+    derivatives, risk = (
+        [rule.slopes[rows], *([second.gxx[rows]] if second else [])],
+        second.gss[rows] if second else None,
+    )
     table = polynomial_table(rule.steady[rows], risk, derivatives, selection.labels, states, count)
     output.tables["decision_rule"] = table
     dynamics = output.tables["state_dynamics"] = _dynamics_table(model, rule, states)

@@ -10,7 +10,7 @@ import numpy as np
 
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.continuous.options import known_horizon, steady_settings
-from dynpy.commands.continuous.scenario import Continuous, Setup, workspace
+from dynpy.commands.continuous.scenario import Setup, workspace
 from dynpy.commands.continuous.steady import store_steady_state
 from dynpy.commands.continuous.stochastic.responses import Responder
 from dynpy.commands.continuous.stochastic.rule_tables import rule_fields
@@ -121,7 +121,9 @@ def solve_rule(session: Session) -> Rule | Failure:
         hint = "simulate follows a path; for a random one, give it a state or a process"
         session.warn(f"stoch_simul does not follow paths in time, and holds {held}", hint=hint)
     if isinstance(rule := solver.solve(noise, order=order), Rule):
-        store_steady_state(model, SteadyState(rule.steady[: model.size], solver.exogenous, 0.0), session.values, session.output)
+        store_steady_state(
+            model, SteadyState(rule.steady[: model.size], solver.exogenous, 0.0), session.values, session.output
+        )
         rule = _in_logs(model, rule) if options.flag("loglinear") else rule
     if isinstance(rule, Failure):
         session.oo["dr"] = {"ghx": None, "ghu": None, "eigval": rule.eigenvalues}
@@ -143,7 +145,9 @@ def moving_paths(scenario: Scenario) -> list[str]:
 def _in_logs(model: ContinuousModel, rule: Rule) -> Rule | Failure:
     if bad := [name for name in model.declared if not rule.steady[model.position[name]] > 0]:
         message = f"loglinear needs a positive steady state, but that of {listed(bad)} is not"
-        return Failure(Info.NO_LOGARITHM, lambda: [error(message, hint="remove loglinear, and define the logs you need")])
+        return Failure(
+            Info.NO_LOGARITHM, lambda: [error(message, hint="remove loglinear, and define the logs you need")]
+        )
     return rule.in_logs(model.declared_order)
 
 

@@ -10,13 +10,12 @@ import numpy as np
 from dynpy.commands.catalog import read_options
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.continuous.overrides import simulates
-from dynpy.commands.continuous.scenario import Continuous, Setup, is_compiled, workspace
+from dynpy.commands.continuous.scenario import Setup, is_compiled, workspace
 from dynpy.commands.continuous.simulate import inspect_scenario
 from dynpy.commands.continuous.stochastic import solving
 from dynpy.commands.continuous.stochastic.responses import Responder
 from dynpy.commands.continuous.stochastic.rule_tables import report_rule, summarise
 from dynpy.commands.continuous.stochastic.simulation import report_simulation
-from dynpy.commands.runtime.names import listed_names
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.runner import spec_of
 from dynpy.commands.runtime.session import Session
