@@ -17,6 +17,10 @@ class Layout(ABC):
     def endogenous(self) -> tuple[str, ...]:
         """The declared variables and those that dynpy added."""
 
+    @property
+    def size(self) -> int:
+        return len(self.endogenous)
+
     @cached_property
     def declared(self) -> tuple[str, ...]:
         return self.definition.symbols.names(Kind.ENDOGENOUS)

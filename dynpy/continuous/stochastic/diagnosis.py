@@ -98,8 +98,8 @@ def unmet_equations(system: LinearSystem, wrong: Mask) -> Failure:
 
 
 def stray_noise(system: LinearSystem, motion: Motion, unmet: Mask) -> Failure:
-    """White noise reaches an equation that has no state of its own to take it up."""
-    row = int(unmet.argmax())
+    """White noise reaches an equation that has no state of its own to take it up. `unmet` is [equation, noise]."""
+    row = int(np.nonzero(unmet)[0][0])
     equation = system.names.equation(row)
     if system.noise[row].any() or not motion.realised[row]:
         message = f"{equation} has white noise, but is not the law of motion of a state"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lstsq, qr, svdvals
+from scipy.linalg import lstsq, pinv, qr, svdvals
 
 from dynpy.continuous.stochastic import diagnosis
 from dynpy.continuous.stochastic.rule import Rule
@@ -44,14 +44,15 @@ class FirstOrder:
     def loadings(self, noise: Array) -> tuple[Array, Mask]:
         """The S with rates state_slopes S = noise in the realised equations, and where no S achieves that."""
         effects, motion = self.system.rates @ self.state_slopes, self.motion
-        used, inverse = motion.laws, np.zeros((0, 0))
+        used = motion.laws
+        inverse: np.ndarray = np.zeros((0, 0))
         if len(used) and (factors := Factorisation(effects[used])).rcond > _LOST_RANK:
             inverse = factors.solve(np.eye(len(used)))
         elif len(used):  # the laws that the pattern suggests are dependent
             used = np.flatnonzero(motion.realised)
-            inverse = np.linalg.pinv(effects[used])
-            inverse = _without_rounding(inverse, np.abs(inverse).max())
-        loadings = _without_rounding(inverse @ noise[used], np.abs(inverse) @ np.abs(noise[used]))
+            inverse = pinv(effects[used])
+            inverse = without_rounding(inverse, np.abs(inverse).max())
+        loadings = without_rounding(inverse @ noise[used], np.abs(inverse) @ np.abs(noise[used]))
         left = np.where(motion.realised[:, None], effects @ loadings, 0.0)
         sizes = np.abs(self.system.rates) @ np.abs(self.state_slopes) @ np.abs(loadings) + np.abs(noise)
         return loadings, np.abs(left - noise) > ACCURACY * sizes
@@ -60,7 +61,7 @@ class FirstOrder:
         """In the author's units. `covariance` is that of the noises, for each unit of time."""
         loadings, unmet = self.loadings(self.system.noise)
         if unmet.any():
-            return diagnosis.stray_noise(self.system, self.motion, unmet.any(axis=1))
+            return diagnosis.stray_noise(self.system, self.motion, unmet)
         states, sizes = self.motion.states, self.scales.columns
         units = sizes[states]
         slopes, drift = sizes[:, None] * self.slopes / units, units[:, None] * self.drift / units
@@ -85,7 +86,7 @@ def solve_first_order(original: LinearSystem, edge: float = EDGE) -> FirstOrder 
         if svdvals(on_states := stable[motion.states], check_finite=False)[-1] < _RANK_CONDITION:
             return diagnosis.rank_failure(system, stable, motion.states, roots)
         inverse = np.linalg.inv(on_states)
-        slopes = _without_rounding(stable @ inverse, np.abs(inverse).max())
+        slopes = without_rounding(stable @ inverse, np.abs(inverse).max())
         slopes[motion.states] = np.eye(len(inverse))
         drift = _drift(system, motion, slopes)
     if (wrong := _unmet(system, slopes, drift)).any():
@@ -126,12 +127,12 @@ def _drift(system: LinearSystem, motion: Motion, slopes: Array) -> Array:
     if (factors := Factorisation(effects[motion.laws])).rcond > np.sqrt(_LOST_RANK):
         inverse = factors.solve(np.eye(len(motion.laws)))
         sizes = np.abs(inverse) @ np.abs(system.levels[motion.laws]) @ np.abs(slopes)
-        return _without_rounding(inverse @ pushes[motion.laws], sizes)
+        return without_rounding(inverse @ pushes[motion.laws], sizes)
     drift = lstsq(effects, pushes, check_finite=False)[0]
-    return _without_rounding(drift, np.abs(drift).max())
+    return without_rounding(drift, np.abs(drift).max())
 
 
-def _without_rounding(values: Array, sizes: Array | float) -> Array:
+def without_rounding(values: Array, sizes: Array | float) -> Array:
     """So that a variable that no shock reaches is constant, and does not get the correlations of rounding errors."""
     return np.where(np.abs(values) > _ROUNDING * sizes, values, 0.0)
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from dynpy.continuous.stochastic import diagnosis
-from dynpy.continuous.stochastic.first_order import ACCURACY, FirstOrder
+from dynpy.continuous.stochastic.first_order import ACCURACY, FirstOrder, without_rounding
 from dynpy.continuous.stochastic.rule import Rule, SecondOrder
 from dynpy.model.failures import Failure
 from dynpy.model.sparse_derivatives import SparseDerivative
@@ -56,7 +56,7 @@ def with_second_order(rule: Rule, first: FirstOrder, curvature: SparseDerivative
     varying = np.where(first.motion.realised[:, None, None], -form(by_states, by_noise) - tied, 0.0)
     sx, unmet = first.loadings(varying.reshape(size, -1))
     if unmet.any():
-        return diagnosis.stray_noise(first.system, first.motion, unmet.any(axis=1))
+        return diagnosis.stray_noise(first.system, first.motion, unmet)
 
     units = rule.units
     quadratic, risk = sizes[:, None, None] * quadratic / np.outer(units, units), sizes * risk
@@ -79,7 +79,9 @@ class _Equations:
         jumps = np.flatnonzero(self.forward.any(axis=0))
         effects, alone = self.factors.solve(self.forward[:, jumps]), self.factors.solve(known)
         own = KroneckerSumSylvester(effects[jumps], self._drift).solve(alone[jumps])
-        return alone - np.tensordot(effects, _rate_of(own, self._drift), 1)
+        rates, inverse = _rate_of(own, self._drift), np.abs(self.factors.solve(np.eye(len(known))))
+        sizes = np.abs(known) + np.tensordot(np.abs(self.forward[:, jumps]), np.abs(rates), 1)
+        return without_rounding(alone - np.tensordot(effects, rates, 1), np.tensordot(inverse, sizes, 1))
 
     def unmet(self, solution: Array, known: Array) -> Mask:
         rates = _rate_of(solution, self._drift)

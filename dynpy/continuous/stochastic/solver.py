@@ -94,12 +94,12 @@ class RuleSolver:
             named = dict(zip(scenario.model.parameters, parameters.tolist(), strict=True))
             scenario = replace(scenario, values=scenario.values.adding(named))
         self.perturber.check_noise(noise)
-        parameters, steady = scenario.parameters, self._steady_state(scenario)
+        parameters, steady = scenario.parameters, self.steady_state(scenario)
         return (
             steady if isinstance(steady, Failure) else self.perturber.rule(steady, parameters, noise, order, self.edge)
         )
 
-    def _steady_state(self, scenario: Scenario) -> SteadyState | Failure:
+    def steady_state(self, scenario: Scenario) -> SteadyState | Failure:
         """A path may end at a point that is no steady state, with a warning. An expansion around one would be wrong."""
         finder = SteadyStates(scenario, self.settings)
         try:

@@ -52,7 +52,7 @@ class LinearSystem:
     @cached_property
     def looks_forward(self) -> Mask:
         """The equations that have the derivative of a jump."""
-        return self.rates[:, ~self.is_state].any(axis=1)
+        return np.count_nonzero(self.rates[:, ~self.is_state], axis=1) > 0
 
 
 @dataclass(frozen=True, eq=False)

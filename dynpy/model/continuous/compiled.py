@@ -41,10 +41,6 @@ class ContinuousModel(Layout):
         """Where the declared variables are among `variables`."""
         return np.array([self.position[name] for name in self.declared], dtype=int)
 
-    @property
-    def size(self) -> int:
-        return len(self.variables)
-
     @cached_property
     def state_count(self) -> int:
         return sum(variable.role is Role.STATE for variable in self.variables)

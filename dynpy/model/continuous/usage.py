@@ -104,8 +104,8 @@ class UsageChecker:
             hint = "for a product, write '*' before the bracket"
             yield error(f"'{name}' is {self._symbols[name].kind.described}, not a function", call.at, hint)
         elif not (usage.outer_calls and self._has_matlab):
-            hint = derivative_hint(call, self._symbols) or did_you_mean(name, [*CONTINUOUS_FUNCTIONS, *usage.calls])
-            yield error(f"there is no function '{name}'", call.at, hint or "use the built-in functions")
+            fix = derivative_hint(call, self._symbols) or did_you_mean(name, [*CONTINUOUS_FUNCTIONS, *usage.calls])
+            yield error(f"there is no function '{name}'", call.at, fix or "use the built-in functions")
 
     def _steady_state(self, call: Call, usage: Usage, defined: Collection[str]) -> Iterator[Diagnostic]:
         keys = [key for key, _ in call.keywords]

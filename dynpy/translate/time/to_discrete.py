@@ -5,7 +5,6 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Mapping
-from dataclasses import replace
 
 import numpy as np
 
@@ -13,31 +12,24 @@ from dynpy.continuous.steady import SteadyStates
 from dynpy.messages.diagnostics import SolveError, UnsupportedError, UsageError
 from dynpy.messages.positions import Position
 from dynpy.model.continuous.paths import Path
-from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.continuous.validation import target_name
-from dynpy.model.continuous.variables import TIME, Role, domain_of
-from dynpy.model.symbols import FORCING, Kind
-from dynpy.syntax.expressions import Expr, Name, Number
+from dynpy.model.continuous.variables import TIME, Role
+from dynpy.syntax.expressions import Expr, Number
 from dynpy.syntax.statements import Assignment, Native, PathShock, PeriodShock, ShocksBlock
-from dynpy.translate.dynare.layout import ModText, block, command, declaration, declared, options
-from dynpy.translate.dynare.reserved_words import is_dynare_word
-from dynpy.translate.passes.choose_names import Names, avoiding
+from dynpy.translate.dynare.layout import ModText, block, command, options
 from dynpy.translate.passes.eliminate_logic import without_logic
-from dynpy.translate.passes.spell_values import block_values, calibration
+from dynpy.translate.passes.spell_values import block_values
 from dynpy.translate.shared.result import OFFSETS, Alignment, Notes, Timing, Translation
 from dynpy.translate.shared.trees import (
     ZERO,
     agree,
     assign,
     at_rest,
-    names_of,
     number,
-    rounded,
-    substitute,
-    target_of,
     value_of,
 )
 from dynpy.translate.time.discrete_shocks import Clock, ShockWriter
+from dynpy.translate.time.dynare_writer import DynareWriter
 from dynpy.translate.time.midpoint_rule import Midpoint
 
 MAX_PERIODS = 1_000_000
@@ -62,23 +54,16 @@ def _periods(horizon: float, step: float, notes: Notes) -> int:
     return periods
 
 
-class _Writer:
+class _Writer(DynareWriter):
+    rule: Midpoint
+
     def __init__(self, steady_states: SteadyStates, horizon: float, step: float, notes: Notes) -> None:
-        self.finder, self.horizon, self.step, self.notes = steady_states, horizon, step, notes
-        self.scenario: Scenario = steady_states.scenario
-        self.model = self.scenario.model
-        self.definition = definition = self.model.definition
-        self.declared = definition.symbols.names(Kind.ENDOGENOUS)
-        self.parameters = dict(zip(self.model.parameters, self.scenario.parameters.tolist(), strict=True))
-        self.periods = _periods(horizon, step, notes)
-        names = Names.beside(definition, TIME)
-        self.renaming = avoiding(definition, names, is_dynare_word, "Dynare", notes)
-        self.rule = Midpoint(definition, names, notes)
+        self.finder, self.horizon, self.periods = steady_states, horizon, _periods(horizon, step, notes)
+        super().__init__(steady_states.scenario, step, notes)
+        self.rule = Midpoint(self.definition, self.names, notes)
         self.shocks = ShockWriter(
-            definition, self.parameters, horizon, step, self.rule.step, self.periods, names, notes
+            self.definition, self.parameters, horizon, step, self.rule.step, self.periods, self.names, notes
         )
-        self.used = set(definition.used_names())
-        self.forcing = [name for name in (*self.model.exogenous, TIME) if name in self.used]
 
     def text(self) -> str:
         step, rule = self.rule.step, self.rule
@@ -97,7 +82,7 @@ class _Writer:
             ("", [*rule.locals, *rule.equations]),
             ("Each higher derivative is the slope of the one before.", rule.chains),
         )
-        self._steady_block(out)
+        self._steady_block(out, self.scenario.values_at(self.scenario.exogenous_at(self.horizon), self.horizon))
         self._boundaries(out)
         reveals = sorted(time for time in self.scenario.schedule.reveals if 0 < time < self.horizon)
         self._beliefs(out, reveals)
@@ -115,37 +100,6 @@ class _Writer:
     def _listed(self, role: Role) -> str:
         names = [name for name, variable in self.rule.variables.items() if variable.role is role]
         return f" ({', '.join(names)})" if names else ""
-
-    def _declare(self, out: ModText) -> None:
-        symbols = self.definition.symbols
-        for symbol in symbols.of_kind(*FORCING):
-            if symbol.name not in self.used:
-                self.notes.add(f"'{symbol.name}' is in no equation, which Dynare rejects, so it is left out", symbol.at)
-        for symbol in filter(domain_of, symbols.of_kind(Kind.ENDOGENOUS)):
-            self.notes.add(
-                f"Dynare has no domain for '{symbol.name}'; it gets the steady state as its guess", symbol.at
-            )
-        chain = [name for name, variable in self.rule.variables.items() if variable.order]
-        out.add(
-            declaration("var", [*map(declared, symbols.of_kind(Kind.ENDOGENOUS)), *chain]),
-            declaration("varexo", (declared(symbols[name]) if name in symbols else name for name in self.forcing)),
-            declaration("parameters", [*map(declared, symbols.of_kind(Kind.PARAMETER)), self.rule.step]),
-        )
-        lines = calibration(self.definition, self.parameters, self.notes)
-        out.add(*map(self._plain, lines), assign(self.rule.step, rounded(self.step)))
-
-    def _plain(self, line: Assignment) -> Assignment:
-        return replace(line, value=without_logic(line.value, self.notes))
-
-    def _steady_block(self, out: ModText) -> None:
-        if (lines := self.definition.steady_state_model) is None:
-            return
-        outside = self.scenario.values_at(self.scenario.exogenous_at(self.horizon), self.horizon)
-        inside = {*self.parameters, *self.forcing, *map(target_of, lines)}
-        fixed = {name: number(outside.number(Name(name))) for line in lines for name in names_of(line.value) - inside}
-        kept = [self._plain(replace(line, value=substitute(line.value, fixed))) for line in lines]
-        kept += [assign(name, ZERO) for name, variable in self.rule.variables.items() if variable.order]
-        out.add(block("steady_state_model", kept))
 
     def _exogenous_lines(self, exogenous: np.ndarray, time: float) -> list[Assignment]:
         values = dict(zip(self.model.exogenous, exogenous.tolist(), strict=True)) | {TIME: time}

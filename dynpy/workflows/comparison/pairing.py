@@ -117,7 +117,9 @@ def _twin(program: Program, request: Request, console: Console) -> tuple[Program
 def _from_continuous(program: Program, question: Question, console: Console) -> tuple[Run, list[tuple[Run, _Pairs]]]:
     runs = []
     for step in question.steps or (None,):
-        _, run, timing = _twin(program, Request("dynare", step, question.shock, question.limit), console)
+        _, run, timing = _twin(
+            program, Request("dynare", step, question.shock, question.limit, needs_path=True), console
+        )
         runs.append((run, {name: _Pair(there, name, offset) for name, (there, offset) in timing.variables.items()}))
     return solve(program, CONTINUOUS, 0.0, None, console), runs
 

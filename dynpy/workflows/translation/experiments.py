@@ -36,6 +36,7 @@ from dynpy.translate.shared.result import Notes
 
 if TYPE_CHECKING:
     from dynpy.continuous.steady import SteadyStates
+    from dynpy.translate.time.to_stochastic import StochasticExperiment
 
 T = TypeVar("T")
 _SOLVERS = ("perfect_foresight_solver", "simul", SURPRISES_SOLVER)
@@ -88,6 +89,25 @@ def continuous_experiment(program: Program, console: Console, notes: Notes) -> t
     if found := at_last(program, console, ("simulate",), read, notes):
         return found
     raise ModelError("the file has no horizon to translate", hint="add a line such as 'simulate(T=100, N=500);'")
+
+
+def stochastic_experiment(program: Program, console: Console, notes: Notes) -> StochasticExperiment:
+    """Of a continuous file, at its last `stoch_simul`."""
+    from dynpy.commands.continuous.stochastic.solving import read_noise, rule_solver, warn_of_paths
+    from dynpy.translate.time.to_stochastic import StochasticExperiment
+
+    def read(session: Session, command: Keyworded) -> StochasticExperiment:
+        assert isinstance(command, Command)
+        # Options last from one command to the next, but for the order.
+        commands, spec = program.definition.statements("stoch_simul"), runner.spec_of(program, command)
+        options = {o.name: o for s in commands for o in s.options if o.name != "order" or s is command}
+        values = runner.keep_options(session, spec, read_options(replace(command, options=(*options.values(),)), spec))
+        warn_of_paths(solver := rule_solver(session), notes.add)
+        return StochasticExperiment(solver, read_noise(session), [*options.values()], values, command.arguments)
+
+    if found := at_last(program, console, ("stoch_simul",), read, notes):
+        return found
+    raise ModelError("the run never reaches stoch_simul", hint="take it out of the branch that encloses it")
 
 
 def discrete_experiment(

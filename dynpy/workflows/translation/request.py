@@ -25,6 +25,7 @@ class Request:
     step: float | None = None  # the length of a period; by default T/N of a continuous file, and 1 of a discrete one
     shock: str | None = None
     limit: str | None = None
+    needs_path: bool = False  # a continuous file's `simulate` is translated even if a `stoch_simul` follows
 
     def __post_init__(self) -> None:
         if self.target not in TARGETS:
@@ -61,7 +62,10 @@ def translate(program: Program, request: Request, console: Console | None = None
     if not changes_time:
         return Translation(writers.WRITERS[target](job), job.notes.listed())
     step = request.step and float(request.step)
-    twin = writers.discrete_twin(job, step) if continuous else writers.continuous_twin(job, step, request.limit)
+    if continuous:
+        twin = writers.discrete_twin(job, step, needs_path=request.needs_path)
+    else:
+        twin = writers.continuous_twin(job, step, request.limit)
     if target in ("dynare", "continuo"):
         return twin
     text = writers.WRITERS[target](replace(job, program=program_of(twin, program.path), shock=None))

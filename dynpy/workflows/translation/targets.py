@@ -46,7 +46,15 @@ def program_from_text(text: str, path: Path, settings: Settings) -> Program:
     return define_program(expand(path.with_name(f"{path.name} (translated)"), text=text), path, settings)
 
 
-def discrete_twin(job: Job, step: float | None) -> Translation:
+def discrete_twin(job: Job, step: float | None, *, needs_path: bool = False) -> Translation:
+    """Of the file's last `simulate` or `stoch_simul`; with `needs_path`, of its last `simulate`."""
+    last = job.program.definition.statements("simulate", "stoch_simul")[-1:]
+    if last and last[0].keyword == "stoch_simul" and not needs_path:
+        from dynpy.translate.time.to_stochastic import to_stochastic
+        from dynpy.workflows.translation.experiments import stochastic_experiment
+
+        _note_omissions(job, carried=("stoch_simul",))
+        return to_stochastic(stochastic_experiment(job.program, job.console, job.notes), step, job.notes)
     from dynpy.translate.time.to_discrete import to_discrete
     from dynpy.workflows.translation.experiments import continuous_experiment
 
@@ -83,6 +91,14 @@ def _require_solvable(limit: Translation, program: Program, length: str) -> None
         fault = failure.diagnostics[0]
         message = f"the equations have no usable limit as {length} goes to 0: {fault.message}"
         raise ModelError(message, program.definition.statements("model")[0].at, fault.hint) from None
+
+
+def _continuo(job: Job) -> str:
+    from dynpy.model.continuous.white_noise import random_names
+
+    if random_names(definition := job.program.definition) or definition.statements("stoch_simul"):
+        raise UnsupportedError("continuo has no random shocks", hint="give the shocks paths, or translate to dynare")
+    return _dynare(job)
 
 
 def _dynare(job: Job) -> str:
@@ -190,13 +206,13 @@ def _experiment(job: Job, target: str, *, needs_rest: bool = False) -> Experimen
     return discrete_experiment(job.program, job.console, job.shock, job.notes, needs_rest=needs_rest)
 
 
-def _note_omissions(job: Job) -> None:
+def _note_omissions(job: Job, carried: tuple[str, ...] = ("simul", "perfect_foresight")) -> None:
     """The commands and MATLAB lines that a translation of the model and its experiment does not carry."""
     left: dict[str, Keyworded | Native] = {}
     for statement in job.program.definition.file.statements:
         if isinstance(statement, Native):
             left.setdefault("MATLAB lines", statement)
-        elif isinstance(statement, Keyworded) and not statement.keyword.startswith(("simul", "perfect_foresight")):
+        elif isinstance(statement, Keyworded) and not statement.keyword.startswith(carried):
             spec = job.program.backend.commands.get(statement.keyword)
             if spec is None or spec.role in (Role.SOLVE, Role.REPORT):
                 left.setdefault(statement.keyword, statement)
@@ -207,7 +223,7 @@ def _note_omissions(job: Job) -> None:
 # Each writes a model in its own kind of time.
 WRITERS: dict[str, Callable[[Job], str]] = {
     "dynare": _dynare,
-    "continuo": _dynare,
+    "continuo": _continuo,
     "dolo": _dolo,
     "econpizza": _econpizza,
     "latex": _latex,

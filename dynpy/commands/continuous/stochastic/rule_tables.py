@@ -43,7 +43,7 @@ def summarise(model: ContinuousModel, rule: Rule, order_asked: int, output: Outp
         "stochastic shocks": len(model.shocks),
         "state variables": len(rule.states),
         "jumps": len(rule.roots) - len(rule.states),
-        "algebraic variables": len(rule.steady) - len(rule.roots),
+        "static variables": len(rule.steady) - len(rule.roots),
     }
     output.note(summary_text(counts))
     show_order_and_shocks(rule.order < order_asked, model.shocks, rule.covariance, output, " (per unit of time)")

@@ -27,7 +27,7 @@ from dynpy.continuous.stochastic.noise import Noise, matching_noise
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.sampling import Sampling
 from dynpy.continuous.stochastic.solver import Perturber, RuleSolver
-from dynpy.messages.diagnostics import Diagnostic, ModelError, UnsupportedError, error
+from dynpy.messages.diagnostics import Diagnostic, ModelError, UnsupportedError, Warn, error
 from dynpy.messages.wording import listed
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.continuous.paths import ConstantPath
@@ -116,10 +116,7 @@ def solve_rule(session: Session) -> Rule | Failure:
     model, order = solver.scenario.model, 1 if options.flag("linear") else asked
     if options.flag("loglinear") and order > 1 and not solver.perturber.expansion.is_linear:
         raise ModelError("loglinear works only at first order", hint="add order=1")
-    if moving := moving_paths(solver.scenario):
-        held = listed(f"{name} = {solver.exogenous[model.position[name]]:g}" for name in moving)
-        hint = "simulate follows a path; for a random one, give it a state or a process"
-        session.warn(f"stoch_simul does not follow paths in time, and holds {held}", hint=hint)
+    warn_of_paths(solver, session.warn)
     if isinstance(rule := solver.solve(noise, order=order), Rule):
         store_steady_state(
             model, SteadyState(rule.steady[: model.size], solver.exogenous, 0.0), session.values, session.output
@@ -130,6 +127,13 @@ def solve_rule(session: Session) -> Rule | Failure:
     else:
         state.rule, session.oo["dr"] = rule, rule_fields(model, rule)
     return rule
+
+
+def warn_of_paths(solver: RuleSolver, warn: Warn) -> None:
+    if moving := moving_paths(solver.scenario):
+        held = listed(f"{name} = {solver.exogenous[solver.scenario.model.position[name]]:g}" for name in moving)
+        hint = "simulate follows a path; for a random one, give it a state or a process"
+        warn(f"stoch_simul does not follow paths in time, and holds {held}", hint=hint)
 
 
 def moving_paths(scenario: Scenario) -> list[str]:
