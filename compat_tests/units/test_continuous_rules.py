@@ -72,7 +72,12 @@ def findings(path, units):
             found[number, "path"] = oo["endo_simul"] / sizes
             continue
         found[number, "moments"] = results.moments.to_numpy()[:, :2] / sizes
-        for name in ("correlations", "autocorrelations", "variance_decomposition", "conditional_variance_decomposition"):
+        for name in (
+            "correlations",
+            "autocorrelations",
+            "variance_decomposition",
+            "conditional_variance_decomposition",
+        ):
             if name in results.tables:
                 found[number, name] = results.tables[name].to_numpy()
     return found

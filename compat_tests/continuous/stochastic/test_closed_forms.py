@@ -111,7 +111,9 @@ def test_new_keynesian_model(load_text):
         model; diff(x) = i - pi - u; diff(pi) = {rho}*pi - {kappa}*x; i = {phi}*pi; end;
         shocks; var u; process = AR1(rho=exp(-{theta}), sigma=1, mu=2); end;""").stoch_simul()
     x = 1 / (theta + (phi - 1) * kappa / (rho + theta))
-    assert_allclose(results.decision_rule.loc["u"], x * np.array([1, kappa / (rho + theta), phi * kappa / (rho + theta)]))
+    assert_allclose(
+        results.decision_rule.loc["u"], x * np.array([1, kappa / (rho + theta), phi * kappa / (rho + theta)])
+    )
     assert results.steady_state["pi"] == pytest.approx(2 / (phi - 1))
 
 
@@ -164,10 +166,14 @@ def test_a_variable_that_no_shock_reaches_is_exactly_constant(load_text):
 
 
 def test_a_law_of_motion_takes_the_realised_rate_of_a_state_and_the_expected_rate_of_a_jump(load_text):
-    rule = load_text("""
+    rule = (
+        load_text("""
         var(state) z n; var(jump) q; varexo dW;
         model; diff(z) = -z + dW; diff(q) = q - 2*z; diff(n) = 3*diff(z) + diff(q) - n; end;
-        shocks; var dW; stderr 1; end;""").stoch_simul().tables["state_dynamics"]
+        shocks; var dW; stderr 1; end;""")
+        .stoch_simul()
+        .tables["state_dynamics"]
+    )
     assert_allclose(rule["diff(n)"][["z", "n", "dW"]], [-4, -1, 3])
 
 

@@ -11,11 +11,16 @@ NOISE = "var dW; stderr 1; var dV; stderr 1;"
 
 def model(shocks=NOISE, then="stoch_simul;", **changed):
     lines = ";\n".join((SOUND | changed).values())
-    return f"{HEAD}model;\n{lines};\nend;\ninitial_guess; z = 0; k = 0; q = 0; y = 0; end;\nshocks; {shocks} end;\n{then}"
+    return (
+        f"{HEAD}model;\n{lines};\nend;\ninitial_guess; z = 0; k = 0; q = 0; y = 0; end;\nshocks; {shocks} end;\n{then}"
+    )
 
 
 FOUND_WITHOUT_SOLVING = [
-    (model(y="y = q + dW"), r"m.mod:6:9: .*'dW' is white noise.*equation 4 is algebraic(.|\n)*diff\(u\) = -theta\*u \+ dW"),
+    (
+        model(y="y = q + dW"),
+        r"m.mod:6:9: .*'dW' is white noise.*equation 4 is algebraic(.|\n)*diff\(u\) = -theta\*u \+ dW",
+    ),
     (model(y="# e = 2*dV; y = q + e"), "'dV' is white noise.*is algebraic"),
     (model(q="diff(q) = q + dW"), "equation 3 gives the expected rate of change of a jump"),
     (model(z="diff(z) = -z + dW^2"), "m.mod:3:16: .*square or product(.|\n)*covariance times dt"),
@@ -71,7 +76,10 @@ def test_a_run_and_a_check_both_name_the_fault(write_model, command, text, messa
         (model(z="diff(z) = -z + z*dW", y="y = diff(z)"), "has the derivative of z, which holds white noise"),
         (model(q="diff(q) = q + diff(k) + dV"), "equation 3 has white noise, but is not the law of motion"),
         (model(k="diff(k) = diff(z)^2 - k"), "m.mod:4:11: .*this rate of change holds white noise, whose square"),
-        (model(y="y = sqrt(z)", then="steady_state_model; z=0; k=0; q=0; y=0; end; stoch_simul;"), "equation 4 is -?inf"),
+        (
+            model(y="y = sqrt(z)", then="steady_state_model; z=0; k=0; q=0; y=0; end; stoch_simul;"),
+            "equation 4 is -?inf",
+        ),
         (model(then="steady_state_model; z = 0; k = 1; q = 0; y = 0; end; stoch_simul;"), "needs a true steady state"),
         (model(then="stoch_simul(loglinear);"), "needs a positive steady state"),
         (model(y="y = q^2", then="stoch_simul(loglinear);"), "only at first order"),
@@ -103,7 +111,10 @@ def test_what_is_not_done_is_refused_by_name(run_text, text, message):
     [
         (model(y="y = max(q, -1)"), "only the side of 'max'"),
         (model(y="y = if(q > -1, q, 0)"), "only the side of"),
-        (model("var dW = 1; var dV; path = 2 + step(t, 1);", y="y = dV"), "does not follow paths in time, and holds dV = 2"),
+        (
+            model("var dW = 1; var dV; path = 2 + step(t, 1);", y="y = dV"),
+            "does not follow paths in time, and holds dV = 2",
+        ),
         (model(""), "no shock has a variance"),
         (model(then="stoch_simul(periods=50);"), "drop=100 leaves none"),
     ],

@@ -43,7 +43,9 @@ def test_the_mean_of_a_random_walk_has_workings_forecast_variance(run_text):
 
 
 def test_a_forecast_starts_at_initval(run_text):
-    results = run_text(PROCESS + "initval; z = 2; end; stoch_simul; forecast(periods=4, interval=0.5, flow=y, conf_sig=0.8);")
+    results = run_text(
+        PROCESS + "initval; z = 2; end; stoch_simul; forecast(periods=4, interval=0.5, flow=y, conf_sig=0.8);"
+    )
     table, t = results.tables["forecast"], 0.5 * np.arange(1, 5)
     assert list(table.index) == list(t)
     assert_allclose(table["z"], 2 * np.exp(-THETA * t))
@@ -53,7 +55,9 @@ def test_a_forecast_starts_at_initval(run_text):
 
 
 def test_variance_decompositions(load_text):
-    tables = load_text(TWO_SHOCKS.format("")).stoch_simul(conditional_variance_decomposition=[1, 4], interval=0.5).tables
+    tables = (
+        load_text(TWO_SHOCKS.format("")).stoch_simul(conditional_variance_decomposition=[1, 4], interval=0.5).tables
+    )
     assert_allclose(tables["variance_decomposition"].loc["y"], [100 / 3.25, 225 / 3.25])
     parts = np.array([1 - np.exp(-2), 2.25 * (1 - np.exp(-8))])
     assert_allclose(tables["conditional_variance_decomposition"].loc["y, period 4"], 100 * parts / parts.sum())
@@ -109,7 +113,9 @@ def test_a_process_has_the_discrete_one_s_values_at_whole_dates(load_text, optio
     options = options | {"order": 1, "spectral_density": True}
     ours = load_text(f"var(state) k; var x y; varexo a b; model; x = a; y = b; diff(k) = -k; end; {shocks}")
     ours = ours.stoch_simul("x", "y", **options).workspace["oo_"]
-    theirs = load_text(f"var x y; varexo a b; model; x = a; y = b; end; {shocks}").stoch_simul(**options).workspace["oo_"]
+    theirs = (
+        load_text(f"var x y; varexo a b; model; x = a; y = b; end; {shocks}").stoch_simul(**options).workspace["oo_"]
+    )
     for field in ("mean", "var", "autocorr"):
         assert_allclose(ours[field], theirs[field], rtol=1e-9)
     assert_allclose(ours["SpectralDensity"]["density"], theirs["SpectralDensity"]["density"], rtol=1e-7, atol=1e-20)
