@@ -66,7 +66,9 @@ def findings(path, units):
         results = model.stoch_simul(irf=8, **request)
         oo = results.workspace["oo_"]
         found[number, "roots"] = oo["dr"]["eigval"].T
-        found[number, "constant"] = results.decision_rule.iloc[:2].to_numpy().T[:, : request["order"]] / sizes
+        found[number, "constant"] = (
+            results.decision_rule.filter(regex="Constant|correction", axis=0).to_numpy().T / sizes
+        )
         found[number, "irfs"] = np.hstack([results.irfs[shock].to_numpy().T for shock in model.exogenous]) / sizes
         if "periods" in request:
             found[number, "path"] = oo["endo_simul"] / sizes

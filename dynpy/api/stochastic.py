@@ -13,7 +13,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.stochastic.solving import solve_rule
 from dynpy.commands.stochastic.state import ResponseAxes
 from dynpy.commands.stochastic.stoch_simul import keep_special_options, report
-from dynpy.discrete.failures import or_raise
+from dynpy.model.failures import or_raise
 from dynpy.model.symbols import Kind
 from dynpy.numerics.normal_draws import seeded
 from dynpy.report.figures import Chart, Panel

@@ -20,6 +20,7 @@ from dynpy.report.figures import Panel
 from dynpy.report.tables import Table
 
 _COLUMNS = ("MEAN", "STD. DEV.", "VARIANCE", "SKEWNESS", "KURTOSIS")
+_SMALL = 1e-4  # the last digit of the table of moments
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ class MomentTables:
         self.oo.update({"mean": moments.mean, "var": moments.covariance})
         values = np.column_stack([moments.mean, np.sqrt(np.abs(variance)), variance])
         table = self.output.tables["moments"] = self.selection.by_variable(_COLUMNS[:3], values)
-        self.output.show(title.format("THEORETICAL MOMENTS"), table, "th_moments")
+        self.output.show(title.format("THEORETICAL MOMENTS"), _with_small_variables(table), "th_moments")
         gamma = [moments.covariance, *correlations[1:]]
         if moments.by_shock is not None and np.isfinite(variance).any():
             gamma.append(shares(moments.by_shock) if len(self.selection.shocks) != 1 else np.ones((len(variance), 1)))
@@ -116,7 +117,7 @@ class MomentTables:
         self.oo.update({"mean": mean, "var": sample.covariance} | shape)
         values = np.column_stack([mean, np.sqrt(variance), variance, *shape.values()])
         table = output.tables["moments"] = selection.by_variable(_COLUMNS, values)
-        output.show(f"MOMENTS OF SIMULATED VARIABLES{caption}", table, "sim_moments", ".6f")
+        output.show(f"MOMENTS OF SIMULATED VARIABLES{caption}", _with_small_variables(table), "sim_moments", ".6f")
         titles = f"CORRELATION OF SIMULATED VARIABLES{caption}", f"AUTOCORRELATION OF SIMULATED VARIABLES{caption}"
         self._correlations(sample.correlations, np.ones(len(mean), dtype=bool), titles, "sim")
         if any(options.horizons):
@@ -185,6 +186,15 @@ def show_spectra(
     panels = [Panel(name, frequencies, {name: row}, 0.0) for name, row in zip(selection.labels, density, strict=True)]
     output.plot(f"{output.name}_SpectralDensity", panels, "Spectral density", "frequency")
     return {"freqs": frequencies, "density": density}
+
+
+def _with_small_variables(table: Table) -> Table:
+    """A variable that moves must not look constant because of its units. The first columns are mean and deviation."""
+    mean, deviation = table.values.T[:2]
+    significant = np.zeros(table.values.shape, dtype=bool)
+    significant[(deviation > 0) & (deviation < _SMALL), :3] = True
+    significant[:, 0] &= np.abs(mean) > _SMALL * deviation
+    return replace(table, significant=significant)
 
 
 def cell_row(matrices: list[np.ndarray]) -> Value:

@@ -15,11 +15,12 @@ from dynpy.commands.stochastic.selection import ListedVariables, Selection, resp
 from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import generalised_responses, impulse_responses
+from dynpy.numerics.matrices.movements import movements
 from dynpy.report.figures import Panel
 from dynpy.report.stochastic import dated_table
 from dynpy.report.tables import Table
 
-_SMALLEST_VARIANCE = 9e-14  # a shock with less has no responses
+_ORDINARY = 1e-4  # a variable that typically moves less has its threshold for being drawn lowered in proportion
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,7 @@ class Responses:
     shocks: list[str]  # those that have a variance
     paths: np.ndarray  # [shock, variable, period]
     times: np.ndarray | None = None  # of the periods, in continuous time
+    deviations: np.ndarray | None = None  # how much each variable typically moves; 0 for a constant
 
     @property
     def table(self) -> Table:
@@ -46,10 +48,11 @@ class Responses:
     def plot(self, options: Struct, output: Output) -> None:
         kind = "Relative response" if options.flag("relative_irf") else "Orthogonalized shock"
         threshold = options.number("impulse_responses.plot_threshold")
-        table = self.table
+        sizes = np.zeros(len(self.selection.labels)) if self.deviations is None else self.deviations
+        table, least = self.table, threshold * np.where(sizes > 0, np.minimum(sizes / _ORDINARY, 1.0), 1.0)
         for shock, paths in zip(self.shocks, self.paths, strict=True):
-            labelled = zip(self.selection.labels, paths, strict=True)
-            panels = [Panel(name, table.rows, {name: y}, 0.0) for name, y in labelled if np.abs(y).max() >= threshold]
+            labelled = zip(self.selection.labels, paths, np.abs(paths).max(axis=1) >= least, strict=True)
+            panels = [Panel(name, table.rows, {name: y}, 0.0) for name, y, moves in labelled if moves]
             output.plot(f"{output.name}_IRF_{shock}", panels, f"{kind} to {shock}", table.index)
 
 
@@ -79,7 +82,7 @@ def chosen_impulses(
 
 def compute_responses(rule: DecisionRule, selection: Selection, shocks: ShockDraws, options: Struct) -> Responses:
     """Above first order they are simulated, as `drop`, `replic` and `pruning` say."""
-    periods, rows, live = options.whole("irf"), selection.rows, np.diag(shocks.covariance) > _SMALLEST_VARIANCE
+    periods, rows, live = options.whole("irf"), selection.rows, np.diag(shocks.covariance) > 0
     chosen, impulses = chosen_impulses(selection, live, shocks.impulses, rule.order, options)
     if rule.order == 1:
         paths = impulse_responses(rule, impulses, rows, periods)
@@ -88,4 +91,4 @@ def compute_responses(rule: DecisionRule, selection: Selection, shocks: ShockDra
         backgrounds = (shocks.draw(drop + periods, replications, shock_by_shock=True) for _ in chosen)
         paths = generalised_responses(rule, impulses, rows, backgrounds, drop, options.flag("pruning"))
         paths = paths.reshape(len(chosen), len(rows), periods)
-    return Responses(selection, chosen, paths)
+    return Responses(selection, chosen, paths, deviations=movements(rule.state_space(rows), shocks.factor).deviations)

@@ -14,6 +14,8 @@ from dynpy.report.stochastic import rule_table
 from dynpy.report.tables import Table, kept_rows
 
 LARGEST_RULE_TABLE = 1_000_000
+_PRINTED = 1e-6  # the last digit of a coefficient
+_MATTERS = 1e-3  # a term with this share of its variable's largest is shown, however small its coefficient
 
 
 def summarise(
@@ -40,7 +42,7 @@ def show_order_and_shocks(
 ) -> None:
     if is_linear:
         output.note("The solution is linear, so it is computed at order 1.")
-    table = Table(shocks, shocks, covariance, "Variables")
+    table = Table(shocks, shocks, covariance, "Variables", covariance != 0)
     output.show(f"MATRIX OF COVARIANCE OF EXOGENOUS SHOCKS{caption}", table, "covar_ex_shocks", ".6f")
 
 
@@ -53,7 +55,13 @@ def labelled_rule(rule: DecisionRule, selection: Selection) -> Table:
     return rule_table(rule, selection.rows, selection.labels, [*states, *selection.shocks])
 
 
-def report_rule(rule: DecisionRule, selection: Selection, output: Output, smallest_shown: float | None) -> None:
+def report_rule(
+    rule: DecisionRule,
+    selection: Selection,
+    output: Output,
+    smallest_shown: float | None,
+    covariance: np.ndarray | None = None,
+) -> None:
     """With None for `smallest_shown`, the table is kept but not printed."""
     saves = len(selection.rows) * rule.g1.shape[1] ** rule.order <= LARGEST_RULE_TABLE
     if saves:
@@ -64,10 +72,17 @@ def report_rule(rule: DecisionRule, selection: Selection, output: Output, smalle
         output.note("The third-order decision rule is in oo_.dr.")
         return
     table = output.tables["decision_rule"] if saves else labelled_rule(rule, selection)
-    show_terms("POLICY AND TRANSITION FUNCTIONS", table, smallest_shown, output)
+    typical = labelled_rule(rule.in_units(rule.typical_sizes(covariance)), selection)
+    show_terms("POLICY AND TRANSITION FUNCTIONS", table, smallest_shown, output, typical)
 
 
-def show_terms(title: str, table: Table, smallest_shown: float, output: Output) -> None:
+def show_terms(title: str, table: Table, smallest_shown: float, output: Output, typical: Table | None = None) -> None:
+    """`typical` is the same table for states and shocks of typical size. It tells what is small only by its units."""
     large = np.abs(table.values) > smallest_shown
+    if typical is not None and smallest_shown <= _PRINTED:
+        sizes = np.abs(typical.values)
+        largest = sizes[1:].max(axis=0, initial=0.0)  # the first row is the constant
+        table = replace(table, significant=(sizes > _MATTERS * largest) & (largest > 0))
+        large |= table.significant
     shown = kept_rows(replace(table, values=table.values * large), large.any(axis=1))
     output.console.table(title, shown)

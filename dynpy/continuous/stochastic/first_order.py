@@ -6,13 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lstsq, pinv, qr, svdvals
+from scipy.linalg import pinv, qr, svdvals
 
 from dynpy.continuous.stochastic import diagnosis
+from dynpy.continuous.stochastic.coefficients import ACCURACY, CoefficientEquation, without_rounding
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.system import LinearSystem, Motion, find_motion
 from dynpy.model.failures import Failure
-from dynpy.numerics.matrices.arrays import Array, Mask
+from dynpy.numerics.matrices.arrays import Array, Indices, Mask
 from dynpy.numerics.matrices.balancing import Scales
 from dynpy.numerics.matrices.factorisation import Factorisation
 from dynpy.numerics.matrices.qz import Pencil, ordered_qz
@@ -21,8 +22,8 @@ EDGE = 1e-6  # a root whose real part is below this is stable, so a zero root is
 # These are all shares of the size of a balanced matrix, or of the terms of an equation.
 _LOST_RANK = 1e-11
 _RANK_CONDITION = 1e-9
-_ROUNDING = 1e-13
-ACCURACY = 1e-8
+_ACCURATE = 1e-10  # a coefficient with a larger residual has the rule refined
+_REFINEMENTS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +45,7 @@ class FirstOrder:
     def loadings(self, noise: Array) -> tuple[Array, Mask]:
         """The S with rates state_slopes S = noise in the realised equations, and where no S achieves that."""
         effects, motion = self.system.rates @ self.state_slopes, self.motion
-        used = motion.laws
-        inverse: np.ndarray = np.zeros((0, 0))
-        if len(used) and (factors := Factorisation(effects[used])).rcond > _LOST_RANK:
-            inverse = factors.solve(np.eye(len(used)))
-        elif len(used):  # the laws that the pattern suggests are dependent
-            used = np.flatnonzero(motion.realised)
-            inverse = pinv(effects[used])
-            inverse = without_rounding(inverse, np.abs(inverse).max())
+        used, inverse = _left_inverse(effects, motion.laws, np.flatnonzero(motion.realised))
         loadings = without_rounding(inverse @ noise[used], np.abs(inverse) @ np.abs(noise[used]))
         left = np.where(motion.realised[:, None], effects @ loadings, 0.0)
         sizes = np.abs(self.system.rates) @ np.abs(self.state_slopes) @ np.abs(loadings) + np.abs(noise)
@@ -88,7 +82,7 @@ def solve_first_order(original: LinearSystem, edge: float = EDGE) -> FirstOrder 
         inverse = np.linalg.inv(on_states)
         slopes = without_rounding(stable @ inverse, np.abs(inverse).max())
         slopes[motion.states] = np.eye(len(inverse))
-        drift = _drift(system, motion, slopes)
+        slopes, drift = _refined(system, motion.states, slopes, _drift(system, motion, slopes))
     if (wrong := _unmet(system, slopes, drift)).any():
         return diagnosis.unmet_equations(system, wrong)
     return FirstOrder(system, scales, motion, slopes, drift, roots)
@@ -122,19 +116,35 @@ def _range_first(matrix: Array, least: float) -> tuple[Array, int]:
 
 
 def _drift(system: LinearSystem, motion: Motion, slopes: Array) -> Array:
-    """From rates slopes drift = levels slopes. The laws of motion alone keep a zero exact, if they suffice."""
-    effects, pushes = system.rates @ slopes, system.levels @ slopes
-    if (factors := Factorisation(effects[motion.laws])).rcond > np.sqrt(_LOST_RANK):
-        inverse = factors.solve(np.eye(len(motion.laws)))
-        sizes = np.abs(inverse) @ np.abs(system.levels[motion.laws]) @ np.abs(slopes)
-        return without_rounding(inverse @ pushes[motion.laws], sizes)
-    drift = lstsq(effects, pushes, check_finite=False)[0]
-    return without_rounding(drift, np.abs(drift).max())
+    """From rates slopes drift = levels slopes."""
+    used, inverse = _left_inverse(system.rates @ slopes, motion.laws, np.arange(len(slopes)))
+    levels = system.levels[used]
+    return without_rounding(inverse @ levels @ slopes, np.abs(inverse) @ np.abs(levels) @ np.abs(slopes))
 
 
-def without_rounding(values: Array, sizes: Array | float) -> Array:
-    """So that a variable that no shock reaches is constant, and does not get the correlations of rounding errors."""
-    return np.where(np.abs(values) > _ROUNDING * sizes, values, 0.0)
+def _left_inverse(effects: Array, laws: Indices, others: Indices) -> tuple[Indices, Array]:
+    """Of the rows `laws`, which keeps zeros exact. If those are dependent, of the rows `others`."""
+    if not len(laws):
+        return laws, np.zeros((0, 0))
+    factors = Factorisation(effects[laws])
+    used, inverse = (
+        (laws, factors.solve(np.eye(len(laws)))) if factors.rcond > _LOST_RANK else (others, pinv(effects[others]))
+    )
+    return used, without_rounding(inverse, np.abs(inverse).max(axis=1, keepdims=True))
+
+
+def _refined(system: LinearSystem, states: Indices, slopes: Array, drift: Array) -> tuple[Array, Array]:
+    """QZ is accurate only against the largest slope. Newton's method makes the small ones accurate too."""
+    for _ in range(_REFINEMENTS):
+        residuals = system.rates @ slopes @ drift - system.levels @ slopes
+        terms = np.abs(system.rates) @ np.abs(slopes) @ np.abs(drift) + np.abs(system.levels) @ np.abs(slopes)
+        if not (np.abs(residuals) > _ACCURATE * terms).any():
+            break
+        equation, unknowns = CoefficientEquation(system, states, slopes, drift), slopes.copy()
+        unknowns[states], change = drift, equation.solve(residuals)
+        slopes = equation.cleaned(unknowns - without_rounding(change, np.abs(change).max()), terms)
+        drift, slopes[states] = slopes[states], np.eye(len(states))
+    return slopes, drift
 
 
 def _unmet(system: LinearSystem, slopes: Array, drift: Array) -> Mask:

@@ -14,6 +14,7 @@ from dynpy.numerics.matrices import spectra
 from dynpy.numerics.matrices.arrays import Array, Mask
 from dynpy.numerics.matrices.lyapunov import solve_lyapunov
 from dynpy.numerics.matrices.moments import Moments, autocovariances
+from dynpy.numerics.matrices.movements import movements
 from dynpy.numerics.matrices.unit_roots import StationaryPart, split_unit_roots
 
 _CANCELLED = 1e-14  # a variance below this share of what its terms would give apart is rounding error
@@ -39,8 +40,9 @@ def theoretical_moments(rule: Rule, sampling: Sampling, lags: int, edge: float =
     own, shared = reading @ innovation @ reading.T, innovation[: len(variance)] @ reading.T
     series = autocovariances(space.transition, space.loading, variance, own, shared, lags)
     parts = _variances(reading, space.step @ by_shock @ space.step.T + space.innovations)
-    varies = parts.any(axis=1)
-    moments = Moments(_mean(rule.balanced, part, variance)[sampling.rows], series * np.outer(varies, varies), parts)
+    moments = Moments(_mean(rule.balanced, part, variance)[sampling.rows], series, parts).without_noise(
+        parts.any(axis=1)
+    )
     return moments.only_for(part.stationary[sampling.rows])
 
 
@@ -55,7 +57,7 @@ def filtered_moments(rule: Rule, sampling: Sampling, lags: int, gain: spectra.Ga
     shape = (len(mean), len(space.innovations), len(space.step))
     varies = np.diag(plain.covariance) != 0
     by_shock = found.by_shock[:, : shape[1] * shape[2]].reshape(shape).sum(axis=2) * varies[:, None]
-    return replace(found, autocovariances=found.autocovariances * np.outer(varies, varies), by_shock=by_shock)
+    return replace(found, by_shock=by_shock).without_noise(varies)
 
 
 def spectral_density(
@@ -82,9 +84,16 @@ def conditional_variances(rule: Rule, sampling: Sampling, horizons: Sequence[int
     return result
 
 
+def typical_movements(rule: Rule) -> tuple[Array, Array]:
+    """How far each variable moves in some periods from rest, or 0 for a constant; and the same, or a unit, for states."""
+    space = sampled(rule, Sampling.instants(np.arange(len(rule.steady)))).state_space()
+    found = movements(space, np.eye(space.impulse.shape[1]))
+    return found.deviations, found.units[: len(rule.states)] * rule.balanced_units
+
+
 def _stationary_part(rule: Rule, edge: float) -> StationaryPart:
     rule = rule.balanced
-    return split_unit_roots(rule.drift, rule.loadings, rule.slopes, -abs(edge), continuous=True, tolerance=1e-300)
+    return split_unit_roots(rule.drift, rule.loadings, rule.slopes, -abs(edge), continuous=True)
 
 
 def _variances(reading: Array, covariances: Array) -> Array:

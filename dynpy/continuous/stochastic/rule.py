@@ -63,8 +63,12 @@ class Rule:
 
     @cached_property
     def balanced(self) -> Rule:
-        """The same variables y, as functions of x / balanced_units. Orthogonal methods need this form."""
-        units, second = self.balanced_units, self.second
+        """Orthogonal methods need this form."""
+        return self.in_units(self.balanced_units)
+
+    def in_units(self, units: Array) -> Rule:
+        """The same variables y, as functions of x / units."""
+        second = self.second
         square, down = np.outer(units, units), units[:, None]
         if second:
             fxx, sx = second.fxx * square / down[..., None], second.sx * down / down[..., None]

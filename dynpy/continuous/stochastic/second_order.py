@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 
 from dynpy.continuous.stochastic import diagnosis
-from dynpy.continuous.stochastic.first_order import ACCURACY, FirstOrder, without_rounding
+from dynpy.continuous.stochastic.coefficients import CoefficientEquation
+from dynpy.continuous.stochastic.first_order import FirstOrder
 from dynpy.continuous.stochastic.rule import Rule, SecondOrder
 from dynpy.model.failures import Failure
 from dynpy.model.sparse_derivatives import SparseDerivative
-from dynpy.numerics.matrices.arrays import Array, Mask, check_size
-from dynpy.numerics.matrices.factorisation import Factorisation
-from dynpy.numerics.matrices.sylvester import KroneckerSumSylvester
+from dynpy.numerics.matrices.arrays import Array, check_size
 
 _SLOTS = _LOADING, _RATE, _LEVEL, _NOISE = range(4)
 
@@ -39,10 +38,11 @@ def with_second_order(rule: Rule, first: FirstOrder, curvature: SparseDerivative
     def form(left: Array, right: Array) -> Array:
         return first.scales.rows[:, None, None] * curvature.apply(left, right)
 
-    equations, loadings = _Equations(first), rule.loadings / rule.units[:, None]
+    equations = CoefficientEquation(first.system, states, first.slopes, first.drift)
+    loadings = rule.loadings / rule.units[:, None]
     by_states = direction({_RATE: first.slopes @ first.drift, _LEVEL: first.slopes})
     known = -form(by_states, by_states)
-    quadratic = equations.quadratic(known)
+    quadratic = equations.cleaned(equations.solve(known), np.abs(known))
     if (wrong := equations.unmet(quadratic, known)).any():
         return diagnosis.unmet_equations(first.system, wrong)
 
@@ -64,33 +64,3 @@ def with_second_order(rule: Rule, first: FirstOrder, curvature: SparseDerivative
     quadratic[states], risk[states] = 0.0, 0.0
     sx = units[:, None, None] * sx.reshape(count, count, shocks) / units[:, None]
     return replace(rule, second=SecondOrder(quadratic, risk, fxx, fss, sx))
-
-
-class _Equations:
-    """direct X + forward X (drift ⊕ drift) = known, where X has the states' fxx and the other variables' gxx."""
-
-    def __init__(self, first: FirstOrder) -> None:
-        system, states, self._drift = first.system, first.motion.states, first.drift
-        self._direct, self.forward = -system.levels, system.rates.copy()
-        self._direct[:, states], self.forward[:, states] = system.rates @ first.slopes, 0.0
-        self.factors = Factorisation(self._direct)
-
-    def quadratic(self, known: Array) -> Array:
-        jumps = np.flatnonzero(self.forward.any(axis=0))
-        effects, alone = self.factors.solve(self.forward[:, jumps]), self.factors.solve(known)
-        own = KroneckerSumSylvester(effects[jumps], self._drift).solve(alone[jumps])
-        rates, inverse = _rate_of(own, self._drift), np.abs(self.factors.solve(np.eye(len(known))))
-        sizes = np.abs(known) + np.tensordot(np.abs(self.forward[:, jumps]), np.abs(rates), 1)
-        return without_rounding(alone - np.tensordot(effects, rates, 1), np.tensordot(inverse, sizes, 1))
-
-    def unmet(self, solution: Array, known: Array) -> Mask:
-        rates = _rate_of(solution, self._drift)
-        residuals = np.tensordot(self._direct, solution, 1) + np.tensordot(self.forward, rates, 1) - known
-        size, speed = (np.abs(terms).max(initial=0.0) for terms in (solution, self._drift))
-        sizes = (np.abs(self._direct).sum(axis=1) + np.abs(self.forward).sum(axis=1) * speed) * size
-        return ~(np.abs(residuals).max(axis=(1, 2), initial=0.0) <= ACCURACY * sizes)
-
-
-def _rate_of(quadratic: Array, drift: Array) -> Array:
-    """Of the symmetric forms quadratic[x, x], when dx/dt = drift x."""
-    return (half := quadratic @ drift) + half.swapaxes(1, 2)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -27,15 +26,15 @@ class Simulator:
         self._units, self._rule, self._sampling = rule.balanced_units, rule.balanced, sampling
         rule, (count, shocks) = self._rule, rule.loadings.shape
         speed = np.abs(np.linalg.eigvals(rule.drift)).max(initial=0.0) * sampling.interval
-        self._steps = min(max(math.ceil(speed / _STRIDE), _FEWEST_STEPS), _MOST_STEPS) if rule.second else 1
+        self._steps = min(max(round(speed / _STRIDE), _FEWEST_STEPS), _MOST_STEPS) if rule.second else 1
         self._length = sampling.interval / self._steps
         # Over one step: the states, their mean, and the increment of each standard Brownian motion.
         drift = Sampling(sampling.rows, np.ones(1, dtype=bool), self._length).with_means(rule.drift)
         impulses = np.vstack([rule.loadings @ rule.factor, np.zeros((count, shocks)), np.eye(shocks)])
         transition, covariances = integrate(block_diag(drift, np.zeros((shocks, shocks))), impulses, self._length)
         self._transition, self._mean = transition[:count, :count], transition[count : 2 * count, :count]
-        factors = (symmetric_factor(covariance) for covariance in covariances)
-        self._factors = [factor[:, factor.any(axis=0)] for factor in factors]
+        own = ([*range(2 * count), 2 * count + shock] for shock in range(shocks))
+        self._factors = [symmetric_factor(part)[:, columns] for part, columns in zip(covariances, own, strict=True)]
 
     def run(
         self, states: Array, periods: int, seeds: Sequence[int], shocks: Iterable[int] | None = None

@@ -11,11 +11,9 @@ from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from dynpy.messages.positions import Position
-from dynpy.numerics.matrices.arrays import Array, Indices, Mask
+from dynpy.numerics.matrices.arrays import ROUNDING, Array, Indices, Mask
 from dynpy.numerics.matrices.balancing import Scales, balance
 from dynpy.numerics.matrices.dependence import Names
-
-_ROUNDING = 1e-13  # a smaller entry of a balanced matrix is what is left of terms that cancel at the steady state
 
 
 @dataclass(frozen=True)
@@ -41,12 +39,13 @@ class LinearSystem:
     names: PlacedNames = field(default_factory=PlacedNames)
 
     def balanced(self) -> tuple[LinearSystem, Scales]:
-        """The same system in units that do not depend on the author's. The noises keep theirs."""
+        """The same system in units that do not depend on the author's. The noises keep theirs.
+
+        An entry that is then as small as rounding is what is left of terms that cancel at the steady state.
+        """
         rows, columns = balance(np.hstack([np.abs(self.rates) + np.abs(self.levels), self.noise]))
         scales = Scales(rows, columns[: len(rows)])
-        rates, levels = (
-            np.where(np.abs(m) > _ROUNDING, m, 0.0) for m in map(scales.applied, (self.rates, self.levels))
-        )
+        rates, levels = (np.where(np.abs(m) > ROUNDING, m, 0.0) for m in map(scales.applied, (self.rates, self.levels)))
         return replace(self, rates=rates, levels=levels, noise=rows[:, None] * self.noise), scales
 
     @cached_property

@@ -9,6 +9,7 @@ import numpy as np
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.stochastic.responses import Responses, chosen_impulses
 from dynpy.commands.stochastic.selection import ListedVariables
+from dynpy.continuous.stochastic.moments import typical_movements
 from dynpy.continuous.stochastic.responses import impulse_responses
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.sampling import Sampling
@@ -40,7 +41,8 @@ class Responder:
         """Over the same time, and closely enough for a smooth line. A flow has values only for its periods."""
         cuts = 1 if self.sampling.flows.any() else max(1, _DRAWN_TIMES // self.periods)
         finer = replace(self.sampling, interval=self.sampling.interval / cuts)
-        return replace(self, sampling=finer, periods=(self.periods - 1) * cuts + 1).by_period()
+        responses = replace(self, sampling=finer, periods=(self.periods - 1) * cuts + 1).by_period()
+        return replace(responses, deviations=typical_movements(self.rule)[0][self.sampling.rows])
 
     def at(self, times: np.ndarray) -> Responses:
         """A flow is the mean over the period that starts at that time."""

@@ -9,6 +9,7 @@ import numpy as np
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.stochastic.rule_tables import LARGEST_RULE_TABLE, show_order_and_shocks, show_terms, summary_text
 from dynpy.commands.stochastic.selection import ListedVariables
+from dynpy.continuous.stochastic.moments import typical_movements
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.report.stochastic import polynomial_table
@@ -57,29 +58,38 @@ def report_rule(
     if max(len(selection.rows), count) * (count + shocks) ** rule.order > LARGEST_RULE_TABLE:
         output.note("The decision rule is too large for a table. It is in oo_.dr.")
         return
-    states, rows, second = state_names(model, rule), selection.rows, rule.second
-    states = [f"log({name})" if selection.in_logs and name in model.declared else name for name in states]
-    derivatives, risk = (
-        [rule.slopes[rows], *([second.gxx[rows]] if second else [])],
-        second.gss[rows] if second else None,
-    )
-    table = polynomial_table(rule.steady[rows], risk, derivatives, selection.labels, states, count)
-    output.tables["decision_rule"] = table
+    states = [
+        f"log({name})" if selection.in_logs and name in model.declared else name for name in state_names(model, rule)
+    ]
+    policy = output.tables["decision_rule"] = _policy_table(rule, selection, states)
     dynamics = output.tables["state_dynamics"] = _dynamics_table(model, rule, states)
-    if smallest_shown is not None and output.prints:
-        show_terms("POLICY FUNCTIONS (of the states' deviations from the steady state)", table, smallest_shown, output)
-        if count:
-            show_terms("DRIFT AND LOADINGS OF THE STATES", dynamics, smallest_shown, output)
+    if smallest_shown is None or not output.prints:
+        return
+    typical = rule.in_units(typical_movements(rule)[1])
+    title = "POLICY FUNCTIONS (of the states' deviations from the steady state)"
+    show_terms(title, policy, smallest_shown, output, _policy_table(typical, selection, states))
+    if count:
+        typical_dynamics = _dynamics_table(model, typical, states, np.sqrt(np.diag(rule.covariance)))
+        show_terms("DRIFT AND LOADINGS OF THE STATES", dynamics, smallest_shown, output, typical_dynamics)
 
 
-def _dynamics_table(model: ContinuousModel, rule: Rule, states: list[str]) -> Table:
+def _policy_table(rule: Rule, selection: ListedVariables, states: list[str]) -> Table:
+    rows, second = selection.rows, rule.second
+    derivatives = [rule.slopes[rows], second.gxx[rows]] if second else [rule.slopes[rows]]
+    risk = second.gss[rows] if second else None
+    return polynomial_table(rule.steady[rows], risk, derivatives, selection.labels, states, len(states))
+
+
+def _dynamics_table(
+    model: ContinuousModel, rule: Rule, states: list[str], noise_units: np.ndarray | float = 1.0
+) -> Table:
     """The derivative of each state, as a polynomial in the states and the white noises."""
     noises = [f"noise of {name}" if column in rule.processes else name for column, name in enumerate(model.shocks)]
     count, inputs, second = len(states), [*states, *noises], rule.second
-    derivatives = [np.hstack([rule.drift, rule.loadings])]
+    derivatives = [np.hstack([rule.drift, rule.loadings * noise_units])]
     if second:
         derivatives.append(np.full((count, len(inputs), len(inputs)), np.nan))  # two noises have no product
-        derivatives[1][:, :count] = np.concatenate([second.fxx, second.sx], axis=2)
+        derivatives[1][:, :count] = np.concatenate([second.fxx, second.sx * noise_units], axis=2)
     columns = [f"diff({name})" for name in states]
     table = polynomial_table(np.zeros(count), second.fss if second else None, derivatives, columns, inputs, count)
     return kept_rows(table, ~np.isnan(table.values).any(axis=1))
