@@ -4,7 +4,7 @@ import numpy as np
 
 
 def twin_gaps(exact, twin, step, *, responses):
-    """By field of the two `oo_`: the gaps as a share of each variable's largest value. They are O(step)."""
+    """By field of the two `oo_`: the gaps as a share of the largest value in their row. They are O(step)."""
     count, every = np.size(exact["mean"]), round(1 / step)
 
     def fields(oo, stride, impulse):
@@ -24,7 +24,7 @@ def twin_gaps(exact, twin, step, *, responses):
         else:
             risk = np.ravel(oo["dr"]["ghs2"])[np.ravel(oo["dr"]["inv_order_var"]).astype(int) - 1]
             found["risk"] = risk[None, :count]
-            found["means"] = (np.ravel(oo["mean"])[:count] - np.ravel(oo["dr"]["ys"])[:count])[:, None]
+            found["means"] = ((np.ravel(oo["mean"])[:count] - np.ravel(oo["dr"]["ys"])[:count]) / deviations)[None, :]
         return found
 
     ours, theirs = fields(exact, 1, 1.0), fields(twin, every, step**0.5)

@@ -1,4 +1,4 @@
-"""Runs translated files in real Dynare, and compares its paths with dynpy's for the files they came from.
+"""Runs translated files in real Dynare, and compares its results with dynpy's for the files they came from.
 
 Needs `octave-cli` with Dynare on its path. Exits with 1 if a check fails.
 """
@@ -16,9 +16,15 @@ from dynpy.commands.runtime.program import read_program
 from dynpy.commands.runtime.settings import Settings
 from dynpy.workflows.translation.request import Request, translate
 
+sys.path.insert(0, str(Path(__file__).parents[2]))
+from compat_tests.stochastic_twins import convergence, twin_gaps  # noqa: E402
+
 MODELS = Path(__file__).parents[1] / "translate" / "models"
 STEPS = (0.2, 0.1)
 LOWEST_ORDERS = {"capital": 1.8, "spring": 1.8, "trap": 1.0}  # the trap has a kink
+EXAMPLES = Path(__file__).parents[2] / "examples" / "continuous"
+STOCHASTIC = (MODELS / "risky.mod", EXAMPLES / "stochastic_growth.mod", EXAMPLES / "new_keynesian.mod")
+FINE_STEPS = (64, 128)  # periods in a unit of time
 
 
 def write_translations(folder):
@@ -64,10 +70,31 @@ def checks(timings, results):
     yield f"prices: steady states differ by {gap:.1e}", gap < 1e-8
 
 
+def stochastic_checks(folder):
+    """The gaps to continuous time must halve with the step, so that Richardson's rule removes them."""
+    models = {}
+    for source in STOCHASTIC:
+        for order, options in ((1, "order=1, irf=5, ar=2"), (2, "order=2, irf=0, ar=2")):
+            path = folder / f"{source.stem}_{order}.mod"
+            path.write_text(source.read_text().rpartition("stoch_simul")[0] + f"stoch_simul({options}, noprint);")
+            models[path.stem] = dynpy.load(path), order
+    del models["new_keynesian_2"]  # it is linear
+    for stem, (model, _) in models.items():
+        for step in FINE_STEPS:
+            (folder / f"{stem}_{step}.mod").write_text(model.translate("dynare", step=1 / step))
+    results = run_dynare(folder, [f"{stem}_{step}" for stem in models for step in FINE_STEPS])
+    for stem, (model, order) in models.items():
+        exact = model.stoch_simul().workspace["oo_"]
+        gaps = [twin_gaps(exact, results[f"{stem}_{n}"]["oo_"], 1 / n, responses=order == 1) for n in FINE_STEPS]
+        for name, (gap, left) in convergence(*gaps).items():
+            yield f"{stem}, {name}: gap {gap:.1e}, extrapolated {left:.1e}", gap < 0.02 and left < gap / 15
+
+
 def main():
     with tempfile.TemporaryDirectory() as name:
         timings = write_translations(Path(name))
         outcomes = list(checks(timings, run_dynare(Path(name), timings)))
+        outcomes += stochastic_checks(Path(name))
     for message, passed in outcomes:
         print("ok    " if passed else "FAILED", message)
     return int(not all(passed for _, passed in outcomes))

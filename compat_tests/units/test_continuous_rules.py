@@ -31,12 +31,12 @@ model;
   diff(w) = -0.01*w + (1 + u)*dV;
   diff(y) = -0.2*y + dY;
   m = exp(-2*y);
-  diff(m) = (0.05 - r)*m;
+  diff(m) = -r*m;
   diff(q) = 0.1*q - u^2;
   diff(f) = 0.3*f - w - u*w;
   g = r + 0.4*y;
 end;
-steady_state_model; b = 0; y = 0; u = 0; w = 0; c = 0; m = 1; q = 0; f = 0; s = 0; r = 0.05; g = r; end;
+steady_state_model; b = 0; y = 0; u = 0; w = 0; c = 0; m = 1; q = 0; f = 0; s = 0; r = 0; g = 0; end;
 shocks; var dY; stderr 0.1; var dU; stderr 0.5; var dV; stderr 0.02; end;
 stoch_simul;"""
 NEW_KEYNESIAN = """

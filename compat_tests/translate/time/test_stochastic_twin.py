@@ -62,7 +62,8 @@ def test_what_is_lost_is_said(write_model, command, flags, status, message):
     assert (outcome.status, message in outcome.err) == (status, True)
 
 
-def test_the_last_command_is_translated_but_a_comparison_takes_the_path(write_model):
+def test_the_last_command_is_translated_but_a_comparison_takes_the_path(write_model, command):
     path = write_model(SMALL + "initval; z = 0.1; end; simulate(T=20, N=40); stoch_simul;")
     assert "stoch_simul(" in dynpy.load(path).translate("dynare", step=0.1)
-    assert dynpy.compare(path, steps=[0.5]) is not None
+    outcome = command("compare", path, "--step", "0.5")
+    assert (outcome.status, "not carried over: stoch_simul" in outcome.err) == (0, True)

@@ -41,7 +41,7 @@ def theoretical_moments(rule: Rule, sampling: Sampling, lags: int, edge: float =
     series = autocovariances(space.transition, space.loading, variance, own, shared, lags)
     parts = _variances(reading, space.step @ by_shock @ space.step.T + space.innovations)
     moments = Moments(_mean(rule.balanced, part, variance)[sampling.rows], series, parts).without_noise(
-        parts.any(axis=1)
+        parts.sum(axis=1) > 0
     )
     return moments.only_for(part.stationary[sampling.rows])
 
@@ -85,7 +85,7 @@ def conditional_variances(rule: Rule, sampling: Sampling, horizons: Sequence[int
 
 
 def typical_movements(rule: Rule) -> tuple[Array, Array]:
-    """How far each variable moves in some periods from rest, or 0 for a constant; and the same, or a unit, for states."""
+    """How far each variable moves in some periods from rest, or 0 for a constant; and the states' typical sizes."""
     space = sampled(rule, Sampling.instants(np.arange(len(rule.steady)))).state_space()
     found = movements(space, np.eye(space.impulse.shape[1]))
     return found.deviations, found.units[: len(rule.states)] * rule.balanced_units
