@@ -133,7 +133,7 @@ def test_python_takes_the_homotopy_options(write_model):
 def test_steady_homotopy_runs_from_initval_to_endval(run_text):
     way = "homotopy_setup(from_initval_to_endval); g, 0.1, 0.2; end; steady(homotopy_mode=2);"
     workspace = run_text(ECONOMY + "endval; z = 1.4; end;" + way + SHOCKS + "simul(periods=12);").workspace
-    assert workspace["options_"]["homotopy_values"].tolist() == [[1, 1, 1, 1.4], [1, 2, 0.1, 0.2]]
+    assert workspace["options_"]["homotopy_values"].tolist() == [[1, 2, 0.1, 0.2]]
     assert_matches(workspace["oo_"], "transition")
     with pytest.raises(dynpy.ModelError, match="needs an endval block"):
         run_text(ECONOMY + way)

@@ -68,3 +68,7 @@ def test_a_series_that_was_sent_to_the_workspace_outlasts_the_next_solve(run_tex
 def test_dynare_5_overwrites(run_text):
     result = run_text(f"{MODEL}verbatim;\ni = 7;\nend;{SOLVE}got = i + pi;", compat=5)
     np.testing.assert_allclose(np.ravel(result.workspace["got"]), 5 * PATH)
+
+
+def test_python_sees_the_results(run_text):
+    np.testing.assert_allclose(np.ravel(run_text(MODEL + SOLVE).workspace["pi"]), 3 * PATH)

@@ -40,7 +40,11 @@ def assign_parameter(session: Session, statement: Assignment) -> None:
 
 def initval(session: Session, block: AssignmentBlock, options: Options) -> None:
     session.options["initval_file"] = False
-    session.states.of(Calibration).sample = None
+    state = session.states.of(Calibration)
+    state.last_values = block
+    if state.sample:
+        message = f"as in Dynare, paths still come from {state.sample.series.origin}, and not from this initval"
+        session.warn(message, block.at, "move this block above initval_file, or remove one of the two")
     _assign(block, options, session.values, session.evaluator, session.warn)
     if session.prepared:
         complete_steady_state(session.model, session.values)
@@ -55,7 +59,7 @@ def endval(session: Session, block: AssignmentBlock, options: Options) -> None:
     if session.prepared:
         complete_steady_state(session.model, session.values)
     state = session.states.of(Calibration)
-    state.endval, state.set_by_endval = block, assigned
+    state.last_values, state.set_by_endval = block, assigned
 
 
 def _assign(

@@ -13,15 +13,15 @@ from dynpy.commands.calibration.layout import describe
 from dynpy.commands.calibration.state import Calibration
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.data.files import find_data_file, read_series
-from dynpy.commands.data.sample import Sample, row_of, select_sample
+from dynpy.commands.data.sample import Sample, select_sample
 from dynpy.commands.data.series import Date, Series
 from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.session import Session
 from dynpy.matlab.value_types import TimeSeries, Value
-from dynpy.messages.diagnostics import ModelError, did_you_mean
+from dynpy.messages.diagnostics import ModelError, Warn, did_you_mean
 from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
-from dynpy.model.symbols import Kind
+from dynpy.model.symbols import FORCING
 from dynpy.syntax.statements import Command
 
 
@@ -56,10 +56,18 @@ def histval_file(session: Session, command: Command, options: Options) -> None:
 
 
 def initval_file(session: Session, command: Command, options: Options) -> None:
+    """From Dynare 6 on, the rows also give the number of periods. An older file's `periods 100;` stands."""
+    sample = adopt_sample(session, command, options)
+    is_older = session.settings.compat == 5 or session.definition.statements("periods")
+    if "last_simulation_period" in options or not is_older:
+        session.options["periods"] = max(sample.last - sample.origin - session.M.whole("orig_maximum_lead"), 0)
+
+
+def adopt_sample(session: Session, command: Command, options: Options) -> Sample:
+    """Later paths are laid out from these rows."""
     sample = session.states.of(Calibration).sample = read_sample(session, command, options)
-    if "last_simulation_period" in options:
-        session.options["periods"] = row_of(options["last_simulation_period"], sample.series) - sample.origin
     session.options["initval_file"] = True
+    return sample
 
 
 def set_time(session: Session, _: Command, options: Options) -> None:
@@ -68,13 +76,22 @@ def set_time(session: Session, _: Command, options: Options) -> None:
     session.states.of(Calibration).first_date = date
 
 
-def guess_from_sample(model: DiscreteModel, values: NamedValues, sample: Sample, compat: int) -> None:
-    """`steady` starts from the first row. Dynare 5 leaves the exogenous values as they are."""
-    for name, column in sample.series.columns.items():
-        taken = compat != 5 or values.symbols.kind(name) is Kind.ENDOGENOUS
-        if taken and math.isfinite(column[sample.first]):
-            values[name] = column[sample.first]
+def guess_from_sample(model: DiscreteModel, values: NamedValues, sample: Sample) -> None:
+    for name, value in _first_row(sample, model.declared).items():
+        values[name] = value
     complete_steady_state(model, values)
+
+
+def warn_of_unread_row(values: NamedValues, sample: Sample, warn: Warn) -> None:
+    row = _first_row(sample, values.symbols.names(*FORCING))
+    if differing := [f"{name} = {values[name]:g}" for name, value in row.items() if value != values[name]]:
+        message = f"steady uses {listed(differing)}, and not the first row of {sample.series.origin}, as in Dynare"
+        warn(message, hint="set the exogenous values of the steady state in an initval block above initval_file")
+
+
+def _first_row(sample: Sample, names: Collection[str]) -> dict[str, float]:
+    columns = sample.series.columns
+    return {name: value for name in names if name in columns and math.isfinite(value := columns[name][sample.first])}
 
 
 def sample_paths(

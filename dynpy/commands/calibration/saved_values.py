@@ -28,7 +28,9 @@ def load_values(session: Session, command: Command, options: Options) -> None:
     path = next((p for p in (written, Path(name)) if p.exists()), beside_model)
     if not path.suffix and (saved := Path(f"{written}.txt")).is_file():  # as `save_values` names it
         path = max(filter(Path.is_file, (saved, path)), key=lambda one: one.stat().st_mtime)
-    for number, line in enumerate(read_text(path, command.at).split("\n"), 1):
+    if not (text := read_text(path, command.at)).strip():
+        raise ModelError(f"{path.name} is empty", hint="write it again with save_params_and_steady_state")
+    for number, line in enumerate(text.split("\n"), 1):
         words, place = line.split(), Location(str(path), number, 1, line)
         if not words or re.match(r"(AUX|MULT|LOG)_", words[0]) and words[0] not in session.symbols:
             continue

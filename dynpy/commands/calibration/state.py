@@ -17,9 +17,9 @@ Dated = tuple[str, int]  # a variable and a period
 
 @dataclass
 class Calibration:
-    endval: AssignmentBlock | None = None  # the last one
+    last_values: AssignmentBlock | None = None  # the last `initval` or `endval`
     set_by_endval: Collection[str] = ()
     history: Mapping[Dated, float] = field(default_factory=dict)  # what the last `histval` or its file gave
-    sample: Sample | None = None  # of `initval_file`, until an `initval` replaces it
+    sample: Sample | None = None  # of the last `initval_file`
     first_date: Date = UNDATED  # of `set_time`
     planner_is_declared: bool = False  # whether a command has set the planner's discount factor

@@ -13,7 +13,7 @@ from dynpy.commands.extended_path.shock_history import shock_history
 from dynpy.commands.perfect_foresight.bound_warnings import warn_of_ignored_conditions
 from dynpy.commands.perfect_foresight.options import path_options
 from dynpy.commands.perfect_foresight.results import plot_path
-from dynpy.commands.perfect_foresight.stored_paths import MAX_UNKNOWNS, store_paths
+from dynpy.commands.perfect_foresight.stored_paths import MAX_UNKNOWNS, forget_path, store_paths
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
@@ -59,16 +59,19 @@ def as_function(session: Session, arguments: list[Value], outputs: int) -> list[
         raise ModelError("the last three arguments of extended_path must be structs", hint="pass options_, M_, oo_")
     describe(session, session.model)
     kept = {name: session.globals[name] for name in copies if name != "oo_"}
+    if outputs and session.settings.compat > 5:  # Dynare 5 also writes the global oo_
+        kept["oo_"] = session.oo.value
     session.globals.update(copies)
     try:
         start = None if given.get("start") is None else given.vector("start", session.model.size)
         shocks = None if given.get("shocks") is None else given.matrix("shocks")
         series = simulate(session, given.whole("periods", 1), start, shocks)
+        results = session.oo.value
     finally:
         session.globals.update(kept)
     if not outputs:
         session.variables["Simulated_time_series"] = series
-    return [series, session.oo.value][:outputs]
+    return [series, results][:outputs]
 
 
 def simulate(
@@ -101,9 +104,9 @@ def simulate(
     except ProcessError as failure:
         hint = "lower nodes, or use integration=stroud3"
         raise ModelError(f"the shocks cannot be integrated: {failure.diagnostics[0].message}", hint=hint) from None
+    forget_path(session.oo, session.output)
     if len(result.path) <= periods:
         session.oo["endo_simul"] = None
-        session.output.tables.pop("path", None)
         raise _explained(model, result, settings)
     if not foresight.bounds:
         fix = "write extended_path(lmmcp) to enforce it"
@@ -121,6 +124,9 @@ def terminal_state(session: Session) -> SteadyState:
         "steadystate.nocheck"
     ):
         return state
+    if options.flag("steadystate_flag") and not processes.state.processes:
+        message = "extended_path starts and ends at the steady state given for it; Dynare would use the initval values"
+        session.warn(message, hint="to agree with both, add 'steady;' above it")
     if options.flag("steadystate_flag") or (processes.state.processes and model.maximum_lead):
         return update_steady_state(session)
     if model.maximum_lead:
@@ -184,7 +190,6 @@ def _explained(model: DiscreteModel, result: ExtendedPath, options: PathOptions)
 def _publish(model: DiscreteModel, result: ExtendedPath, exogenous: np.ndarray, oo: Struct, output: Output) -> None:
     path = result.path
     store_paths(model, oo, path, exogenous)
-    oo.store("deterministic_simulation", None)
     table = output.tables["path"] = Table(range(len(path)), model.declared, path[:, : len(model.declared)], "period")
     output.tables["exogenous_path"] = Table(range(1, len(path)), model.exogenous, exogenous, "period")
     plot_path("extended_path", table, model, output)

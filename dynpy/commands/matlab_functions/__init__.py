@@ -30,7 +30,8 @@ TOPICS = {
     ),
     "steady_state": (
         "Dynare's steady state",
-        "steady steady_ resid evaluate_steady_state evaluate_static_model disp_steady_state model_info",
+        """steady steady_ resid display_static_residuals evaluate_steady_state evaluate_static_model disp_steady_state
+        model_info""",
     ),
     "perturbation": (
         "Dynare's perturbation",
@@ -44,13 +45,15 @@ TOPICS = {
     ),
     "paths": (
         "Dynare's perfect foresight",
-        "perfect_foresight_setup perfect_foresight_solver perfect_foresight_solver_core simul extended_path",
+        """perfect_foresight_setup perfect_foresight_solver perfect_foresight_solver_core simul extended_path
+        perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver""",
     ),
     "occbin": ("Dynare's OccBin", "occbin.solver occbin.unpack_simulations occbin.make_chart"),
     "plans": ("Dynare's forecast plans", "init_plan basic_plan flip_plan det_cond_forecast"),
     "reporting": (
         "Dynare's tables, figures and files",
         """dyntable dyn_latex_table pltorg rplot dynatype dynasave datatomfile disp_verbose
+        display_parameter_values search collapse_figures_in_tabgroup
         write_latex_definitions write_latex_parameter_table write_latex_prior_table collect_latex_files""",
     ),
 }
@@ -58,13 +61,16 @@ TOPIC_OF = {name: topic for topic, (_, names) in TOPICS.items() for name in name
 
 
 def bound_to(session: Session) -> dict[str, Callee]:
-    """Every function, with the model's own `MODEL.static` and `MODEL.dynamic` under their old and new names."""
+    """Every function, with the model's own, such as `MODEL.static`, under their old and new names."""
     functions: dict[str, Callee] = {
         name: partial(call_function, session, topic, name) for name, topic in TOPIC_OF.items()
     }
     for kind in ("static", "dynamic"):
         for joint in "._":
             functions[f"{session.program.name}{joint}{kind}"] = partial(call_function, session, "equations", kind)
+        for folder in ("sparse", "debug"):
+            name = f"{session.program.name}.{folder}.{kind}_resid"
+            functions[name] = partial(call_function, session, "equations", f"{folder}_{kind}_resid")
     return functions
 
 

@@ -50,3 +50,22 @@ def dynamic(
     return residuals, np.hstack(
         [model.dynamic_jacobian.dense(*arguments)[:, used], model.shock_jacobian.dense(*arguments)]
     )
+
+
+def sparse_static_resid(session: Session, y: Value, x: Value, parameters: Value) -> Value:
+    return static(session, y, x, parameters, nargout=1)[0]
+
+
+def sparse_dynamic_resid(session: Session, y: Value, x: Value, parameters: Value, steady: Value) -> Value:
+    """`y` holds every variable three times: lagged, present and led."""
+    require_model(session)
+    used = described_model(session).incidence.ravel()
+    row = vector(x)[None, :]
+    return dynamic(session, sized(y, used.size, "y")[used, None], row, parameters, steady, 1.0, nargout=1)[0]
+
+
+def debug_static_resid(_: Session, *arguments: Value) -> None:
+    raise unsupported("evaluating the two sides of each equation apart", "MODEL.sparse gives their difference")
+
+
+debug_dynamic_resid = debug_static_resid

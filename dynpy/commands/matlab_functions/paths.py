@@ -2,45 +2,63 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from functools import partial
+
 import numpy as np
 
-from dynpy.commands.matlab_functions.calling import passed, passed_or_global, refuse_command_options, run
+from dynpy.commands.catalog.deterministic import SURPRISES_SETUP, SURPRISES_SOLVER
+from dynpy.commands.matlab_functions.calling import call_site, passed, passed_or_global, refuse_command_options, run
 from dynpy.commands.perfect_foresight.inputs import path_solver, present_problem
+from dynpy.commands.perfect_foresight.results import warn_of_failure
 from dynpy.commands.perfect_foresight.stored_paths import stored_paths, stored_rows
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.learnt_in import ENDVAL, SHOCKS
-from dynpy.matlab.value_types import Value, from_python
+from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import SolveError
 
 
 def perfect_foresight_setup(session: Session, *structs: Value) -> Value:
     """With no inputs, or as in Dynare 6 `oo_ = perfect_foresight_setup(M_, options_, oo_)`."""
-    refuse_command_options("perfect_foresight_setup", structs)
-    with passed_or_global(session, structs, returned=True):
-        run(session, "perfect_foresight_setup")
-        return session.oo.value if structs else None
+    return call_setup(session, "perfect_foresight_setup", structs)
 
 
 def perfect_foresight_solver(session: Session, *structs: Value) -> Value:
     """With no inputs, or as in Dynare 6 `[oo_, series] = perfect_foresight_solver(M_, options_, oo_)`.
 
-    Under `noprint` a failure is a warning, and shows in oo_.deterministic_simulation.status.
     A fourth input that is true solves the paths as they stand, whatever blocks with learnt_in there are.
     """
-    refuse_command_options("perfect_foresight_solver", structs)
+    return call_solver(session, "perfect_foresight_solver", structs)
+
+
+def perfect_foresight_with_expectation_errors_setup(session: Session, *structs: Value) -> Value:
+    return call_setup(session, SURPRISES_SETUP, structs)
+
+
+def perfect_foresight_with_expectation_errors_solver(session: Session, *structs: Value) -> Value:
+    return call_solver(session, SURPRISES_SOLVER, structs)
+
+
+def call_setup(session: Session, keyword: str, structs: Sequence[Value]) -> Value:
+    refuse_command_options(keyword, structs)
+    with passed_or_global(session, structs, returned=True):
+        run(session, keyword)
+        return session.oo.value if structs else None
+
+
+def call_solver(session: Session, keyword: str, structs: Sequence[Value]) -> Value:
+    """Under `noprint` a failure is a warning, and shows in oo_.deterministic_simulation.status."""
+    refuse_command_options(keyword, structs)
     with passed_or_global(session, structs[:3], returned=True):
         if len(structs) > 3 and np.all(structs[3]):
             session.M.update(dict.fromkeys((SHOCKS, ENDVAL)))
         try:
-            run(session, "perfect_foresight_solver")
-            series = session.variables["Simulated_time_series"]
+            run(session, keyword)
         except SolveError as failure:
             if session.output.prints:
                 raise
-            session.oo.update({"endo_simul": None, "deterministic_simulation": {"status": False}})
-            series, cause = from_python(None), failure.diagnostics[0]
-            session.interpreter.warn(f"no path was found, and noprint lets the run go on: {cause.message}", cause.hint)
-        return (session.oo.value, series) if structs else None
+            warn_of_failure(failure, partial(session.warn, at=call_site(session.interpreter)))
+        return (session.oo.value, session.variables["Simulated_time_series"]) if structs else None
 
 
 def simul(session: Session, *arguments: Value) -> None:

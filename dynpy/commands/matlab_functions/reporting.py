@@ -13,10 +13,13 @@ from dynpy.files.writing import write_file
 from dynpy.matlab.arrays import integer, is_true, numbers, text
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.value_types import Value
+from dynpy.model.symbols import VARIABLES, Kind
 from dynpy.report.latex_table import latex_table
 from dynpy.report.tables import Table, format_number
-from dynpy.syntax.expressions import Name
+from dynpy.syntax.expressions import Expr, Name, rewrite
+from dynpy.syntax.printer import format_expression
 from dynpy.syntax.statements import Command
+from dynpy.translate.shared.trees import names_of, number
 
 _PANELS = 9
 _MOST_DECIMALS = 20
@@ -97,6 +100,32 @@ def datatomfile(session: Session, name: Value, listing: Value = None, new_names:
 def disp_verbose(session: Session, message: Value, verbose: Value) -> None:
     if is_true(verbose):
         session.console.line(text(message))
+
+
+def display_parameter_values(session: Session) -> None:
+    table = Table(session.symbols.names(Kind.PARAMETER), ["Value"], session.values.parameters[:, None], "Parameter")
+    session.console.table("Current parameter values:", table, ".6f")
+
+
+def search(session: Session, name: Value, option: Value = None) -> None:
+    """Prints the equations that hold a name."""
+    if option is not None and text(option) != "withparamvalues":
+        raise MatlabError(f"search has no option '{text(option)}'", "write withparamvalues, or leave it out")
+    wanted = session.symbols.require(Name(text(name)), Kind.PARAMETER, *VARIABLES).name
+
+    def shown(node: Expr) -> Expr:
+        if option is not None and isinstance(node, Name) and session.symbols.kind(node.name) is Kind.PARAMETER:
+            return number(session.values[node.name])
+        return node
+
+    for equation in session.definition.equations:
+        sides = [side for side in (equation.left, equation.right) if side is not None]
+        if any(wanted in names_of(side) for side in sides):
+            session.console.line(f"\n{' = '.join(format_expression(rewrite(side, shown)) for side in sides)};")
+
+
+def collapse_figures_in_tabgroup(_: Session) -> None:
+    """No window opens, so there is none to dock."""
 
 
 def write_latex_definitions(session: Session, *structs: Value) -> None:

@@ -30,7 +30,12 @@ def steady(session: Session, *structs: Value, nargout: int) -> Value:
 
 def resid(session: Session, *ignored: Value, nargout: int) -> Value:
     """Prints the static residuals, or returns them."""
-    with passed_or_global(session, ()):
+    return display_static_residuals(session, nargout=nargout)
+
+
+def display_static_residuals(session: Session, *structs: Value, nargout: int) -> Value:
+    """Dynare 6's name for `resid`, which takes `(M_, options_, oo_)`."""
+    with passed_or_global(session, structs[:3]):
         if not nargout:
             return run(session, "resid")
         model = described_model(session)

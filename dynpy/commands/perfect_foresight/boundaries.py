@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from dynpy.commands.calibration.state import Calibration
@@ -14,6 +16,7 @@ from dynpy.messages.diagnostics import ModelError, Warn
 from dynpy.messages.wording import listed
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.discrete import DiscreteModel
+from dynpy.syntax.statements import AssignmentBlock
 
 
 def boundary_paths(
@@ -47,26 +50,36 @@ def check_planner_end(model: DiscreteModel, end: SteadyState, options: Struct, w
         warn(message, hint="add 'steady;' below ramsey_model and the last initval or endval")
 
 
-def warn_of_gaps(model: DiscreteModel, calibration: Calibration, options: Struct, compat: int, warn: Warn) -> None:
-    """Warn when the terminal values of forward-looking variables are left to chance."""
-    definition, block, has_given = model.definition, calibration.endval, options.flag("steadystate_flag")
-    if has_given and compat > 5 and not options.flag("initval_file") and not definition.statements("steady"):
-        at = definition.statements("steady_state_model", "initval", "endval", "model")[-1].at
-        message = (
-            "with no 'steady', the path ends at the initval or endval values, not at the steady state given for it"
-        )
-        warn(message, at, "add 'steady;' before the simulation, or run a file written for Dynare 5 with --compat 5")
-    if block is None or (has_given and compat == 5) or _is_followed_by_steady(definition, block):
+def warn_of_gaps(
+    model: DiscreteModel, end: SteadyState, calibration: Calibration, options: Struct, compat: int, warn: Warn
+) -> None:
+    """Warn when the terminal values are left to chance."""
+    definition, block, has_given = model.definition, calibration.last_values, options.flag("steadystate_flag")
+    computed = options.flag("simul.endval_steady") or (has_given and compat == 5)
+    if computed or calibration.sample or _is_followed_by_steady(definition, block):
         return
-    auxiliaries = zip(model.auxiliaries, model.incidence[2, len(model.declared) :], strict=True)
-    links = {link.origin for link, led in auxiliaries if led}
-    led = [name for i, name in enumerate(model.declared) if model.incidence[2, i] or name in links]
-    if missing := [name for name in led if name not in calibration.set_by_endval]:
-        message = f"endval leaves out the forward-looking {listed(missing)}, so the path must end at the initval value"
-        warn(message, block.at, "add 'steady;' after the block, or give each a terminal value")
+    if has_given and not is_steady(model, end, options):
+        message = "with no 'steady' after them, the path ends at the initval or endval values"
+        hint = "add 'steady;' before the simulation, or run a file written for Dynare 5 with --compat 5"
+        warn(f"{message}, not at the steady state given for it", (block or definition.statements("model")[-1]).at, hint)
+    elif block and block.keyword == "endval":
+        auxiliaries = zip(model.auxiliaries, model.incidence[2, len(model.declared) :], strict=True)
+        links = {link.origin for link, led in auxiliaries if led}
+        led = [name for i, name in enumerate(model.declared) if model.incidence[2, i] or name in links]
+        if missing := [name for name in led if name not in calibration.set_by_endval]:
+            message = f"endval leaves out the forward-looking {listed(missing)}"
+            hint = "add 'steady;' after the block, or give each a terminal value"
+            warn(f"{message}, so the path must end at the initval value", block.at, hint)
 
 
-def _is_followed_by_steady(definition: ModelDefinition, block: object) -> bool:
-    statements = definition.statements("endval", "steady", "perfect_foresight_setup", "simul")
-    following = next((b for a, b in zip(statements, statements[1:], strict=False) if a is block), None)
+def is_steady(model: DiscreteModel, state: SteadyState, options: Struct) -> bool:
+    return bool(np.abs(static_residuals(model, state)).max() <= options.number("dynatol.f"))
+
+
+def _is_followed_by_steady(definition: ModelDefinition, block: AssignmentBlock | None) -> bool:
+    """With no block, whether the file has a `steady` at all. `dynpy check` runs none, so it goes by the text."""
+    statements = definition.statements("initval", "endval", "steady", "perfect_foresight_setup", "simul")
+    if block is None:
+        return any(statement.keyword == "steady" for statement in statements)
+    following = next((b for a, b in pairwise(statements) if a is block), None)
     return following is not None and following.keyword == "steady"

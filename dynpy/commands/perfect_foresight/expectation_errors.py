@@ -9,6 +9,7 @@ import numpy as np
 from dynpy.commands.calibration.layout import describe
 from dynpy.commands.catalog.deterministic import SURPRISES_SETUP
 from dynpy.commands.catalog.spec import Options
+from dynpy.commands.perfect_foresight.boundaries import is_steady
 from dynpy.commands.perfect_foresight.inputs import check_horizon, expected_paths, path_solver, present_problem
 from dynpy.commands.perfect_foresight.partial_paths import solve_as_far_as_asked
 from dynpy.commands.perfect_foresight.results import conclude, no_path_on_failure
@@ -24,7 +25,6 @@ from dynpy.commands.steady_state.inputs import present_state
 from dynpy.discrete.perfect_foresight.paths import PathResult, scaled_exogenous, scaled_problem
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.perfect_foresight.surprises import Belief, realised_exogenous, solve_surprises
-from dynpy.discrete.steady_state.equations import static_residuals
 from dynpy.messages.diagnostics import ModelError, Place
 from dynpy.messages.wording import listed
 from dynpy.model.beliefs import belief_at
@@ -33,7 +33,6 @@ from dynpy.syntax.statements import Command
 
 MAX_STORED_BELIEFS = 5_000_000  # oo_.pfwee grows with the square of the horizon
 MAX_BELIEF_VALUES = 100_000_000
-_AT_REST = 1e-5  # the residual below which endval's values count as a steady state
 
 
 @dataclass
@@ -51,14 +50,14 @@ class Beliefs:
             oo["pfwee.shocks_info"] = np.stack([belief.path.T for belief in held], axis=2)
             oo["pfwee.terminal_info"] = np.stack([belief.terminal for belief in held], axis=1)
 
-    def with_news(self, oo: Struct, periods: int) -> dict[int, Belief]:
-        """Those that bring news. They are read back from `oo_.pfwee`, which MATLAB lines may have changed."""
-        beliefs = self.by_period
-        if beliefs is None or len(beliefs[1].path) != periods:
-            hint = f"add {SURPRISES_SETUP}(periods={periods}); above this line"
+    def with_news(self, oo: Struct, periods: int, count: int) -> dict[int, Belief]:
+        """Those that bring news of the `count` exogenous variables. MATLAB lines may have changed `oo_.pfwee`."""
+        beliefs = self.by_period or {}
+        horizons = [oo.matrix("pfwee.terminal_info").shape[1], *(len(belief.path) for belief in beliefs.values())]
+        if not periods or periods not in horizons:
+            hint = f"add {SURPRISES_SETUP}(periods={periods or 200}); above this line"
             raise ModelError("no surprises are set up", hint=hint)
-        if oo.get("pfwee.shocks_info") is not None:
-            count = len(beliefs[1].terminal)
+        if oo.get("pfwee") is not None:
             shocks = oo.vector("pfwee.shocks_info", count * periods**2).reshape(periods, periods, count)
             terminal = oo.matrix("pfwee.terminal_info", (count, periods)).T
             beliefs = dict(enumerate(map(Belief, shocks, terminal), 1))
@@ -82,8 +81,8 @@ def setup(session: Session, command: Command, options: Options) -> None:
     """Lay out the paths as they are expected in period 1, and keep the belief of each period."""
     periods, lag = horizon(session.options, session.values.size), session.model.maximum_lag
     endogenous, exogenous = expected_paths(session, periods)
-    initial, residuals = session.values.initial, static_residuals(session.model, present_state(session.values))
-    if initial and not session.options.flag("initval_file") and not np.abs(residuals).max() <= _AT_REST:
+    initial, at_rest = session.values.initial, is_steady(session.model, present_state(session.values), session.options)
+    if initial and not session.options.flag("initval_file") and not at_rest:
         endogenous[lag:] = initial[0]  # what endval says of the endogenous variables is ignored
     if "datafile" in options:
         beliefs = _from_file(options["datafile"], session.program, session.M, periods, command.at)
@@ -101,14 +100,12 @@ def setup(session: Session, command: Command, options: Options) -> None:
 def solver(session: Session, command: Command, _: Options) -> None:
     describe(session, session.model)
     warn_of_unused(session.states.of(Shocks).processes, command.keyword, session.warn)
-    if session.states.of(Beliefs).by_period is None:
-        raise ModelError("no surprises are set up", hint=f"add {SURPRISES_SETUP}(periods=200); above this line")
-    periods = horizon(session.options, session.values.size)
-    beliefs = session.states.of(Beliefs).with_news(session.oo, periods)
+    periods = session.options.whole("periods")
+    beliefs = session.states.of(Beliefs).with_news(session.oo, periods, len(session.model.exogenous))
     endogenous, exogenous = stored_paths(session.model, session.oo, session.options, longer=True)
     problem = present_problem(session, endogenous, exogenous)
     constant_length = session.options.flag("pfwee.constant_simulation_length")
-    engine = path_solver(session, steady_end=True)
+    engine = path_solver(session, steady_end=bool(session.model.maximum_lead))
     rest, excluded = engine.rests[0], engine.options.excluded
 
     def plan(known: PathProblem) -> PathResult:
@@ -126,9 +123,11 @@ def solver(session: Session, command: Command, _: Options) -> None:
     last = max(beliefs)
     realised = realised_exogenous(beliefs, periods + (last - 1) * constant_length)
     whole = stored_rows(session.model, np.vstack([exogenous[:1], realised, beliefs[last].terminal]))
-    with no_path_on_failure(session.oo, session.output):
+    with no_path_on_failure(session):
         outcome = solve_as_far_as_asked(engine, solve_share, whole, session.options, beliefs)
-    conclude(session, command, engine, outcome)
+        if outcome.labels.get("status", True):
+            session.values.exogenous = beliefs[last].terminal
+        conclude(session, command, engine, outcome)
     if session.output.prints and last > 1:
         session.console.line(f"Agents were surprised in period(s) {listed(str(p) for p in beliefs if p > 1)}.")
 

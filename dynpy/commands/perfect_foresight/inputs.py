@@ -6,10 +6,10 @@ import numpy as np
 
 from dynpy.commands.calibration.layout import describe
 from dynpy.commands.calibration.state import Calibration
-from dynpy.commands.perfect_foresight.boundaries import boundary_paths, check_planner_end
+from dynpy.commands.perfect_foresight.boundaries import boundary_paths, check_planner_end, warn_of_gaps
 from dynpy.commands.perfect_foresight.options import enforced_bounds, path_options
 from dynpy.commands.perfect_foresight.path_solver import PathSolver
-from dynpy.commands.perfect_foresight.stored_paths import path_problem
+from dynpy.commands.perfect_foresight.stored_paths import forget_path, path_problem
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.scheduled import ScheduledShocks, horizon_faults
@@ -17,7 +17,7 @@ from dynpy.commands.steady_state.inputs import OF_PATH_END, given_steady_state, 
 from dynpy.discrete.failures import or_raise
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.steady_state.finder import completed
-from dynpy.messages.diagnostics import ModelError
+from dynpy.messages.diagnostics import ModelError, Warn
 from dynpy.model.discrete import DiscreteModel
 
 
@@ -31,8 +31,7 @@ def expected_paths(session: Session, periods: int) -> tuple[np.ndarray, np.ndarr
         values.steady_state, values.parameters = state.y, state.parameters
     endogenous, exogenous = paths_without_shocks(session, periods)
     scheduled.apply(scheduled.entries(), exogenous, 1 - model.maximum_lag)
-    session.oo.store("deterministic_simulation", None)
-    session.output.tables.pop("path", None)
+    forget_path(session.oo, session.output)
     return endogenous, exogenous
 
 
@@ -40,6 +39,11 @@ def paths_without_shocks(session: Session, periods: int) -> tuple[np.ndarray, np
     if session.model.planner:
         check_planner_end(session.model, present_state(session.values), session.options, session.warn)
     return boundary_paths(session.model, session.values, session.states.of(Calibration).sample, periods)
+
+
+def check_terminal_values(session: Session) -> None:
+    end, calibration = present_state(session.values), session.states.of(Calibration)
+    warn_of_gaps(session.model, end, calibration, session.options, session.settings.compat, session.warn)
 
 
 def present_problem(session: Session, endogenous: np.ndarray, exogenous: np.ndarray) -> PathProblem:
@@ -54,13 +58,22 @@ def path_solver(session: Session, *, steady_end: bool = False) -> PathSolver:
     solver = PathSolver(session.model, path_options(session.model, options), rests, session.console.progress)
     if steady_end:
         solver.steady_end = model_solver(session, fields=OF_PATH_END)
-    if options.flag("linear_approximation"):
+    if options.flag("linear_approximation") and _is_linearised(session.model, session.warn):
         solver.linear_within = options.number("dynatol.f")
     if options.get("simul.method") == "shooting":
         from dynpy.commands.perfect_foresight.shooting import shooting_options
 
         solver.shooting = shooting_options(options)
     return solver
+
+
+def _is_linearised(model: DiscreteModel, warn: Warn) -> bool:
+    """Whether Dynare heeds `linear_approximation` in this model."""
+    reasons = [f"the model has the option {name}" for name in ("block", "bytecode") if model.definition.option(name)]
+    reasons += [f"the model has no {side}" for side in ("lag", "lead") if not getattr(model, f"maximum_{side}")]
+    if reasons:
+        warn(f"linear_approximation has no effect, as in Dynare, since {reasons[0]}: the path is the exact one")
+    return not reasons
 
 
 def check_horizon(model: DiscreteModel | None, scheduled: ScheduledShocks, periods: int) -> None:

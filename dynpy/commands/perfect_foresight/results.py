@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,18 +13,17 @@ from dynpy.commands.data.series import UNDATED, Date
 from dynpy.commands.perfect_foresight.bound_warnings import warn_of_doubtful_bounds, warn_of_ignored_conditions
 from dynpy.commands.perfect_foresight.partial_paths import Outcome
 from dynpy.commands.perfect_foresight.path_solver import PathSolver
-from dynpy.commands.perfect_foresight.stored_paths import store_paths, stored_rows
+from dynpy.commands.perfect_foresight.stored_paths import forget_path, store_paths, stored_rows
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.steady_state.results import store_steady_state, warn_of_broken_bounds
 from dynpy.discrete.perfect_foresight.paths import PathResult
-from dynpy.matlab.value_types import TimeSeries
-from dynpy.messages.diagnostics import SolveError
+from dynpy.matlab.value_types import TimeSeries, from_python
+from dynpy.messages.diagnostics import SolveError, Warn
 from dynpy.model.discrete import DiscreteModel
 from dynpy.report.figures import column_panels, paged
 from dynpy.report.tables import Table
-from dynpy.syntax.statements import Command
+from dynpy.syntax.statements import Command, Native
 
 _MOST_PLOTTED = 18
 
@@ -37,7 +37,7 @@ def conclude(session: Session, command: Command, solver: PathSolver, outcome: Ou
         fix = f"write {command.keyword}(lmmcp) to enforce it"
         warn_of_ignored_conditions(model, result.path[1:-1], values.parameters, fix, session.warn)
     if solver.steady_end and outcome.labels.get("status", True):
-        store_steady_state(result.problem.anchor_state, values, session.output)
+        store_steady_state(replace(result.problem.anchor_state, x=values.exogenous), values, session.output)
         fix = f"{command.keyword}(steady_solve_algo=10)"
         warn_of_broken_bounds(model, result.path[-1], values.parameters, fix, session.warn)
     publish_path(session, stored_rows(model, result.path), outcome.exogenous, result, outcome.caveat)
@@ -53,7 +53,8 @@ def publish_path(
     """Store a solved path in `oo_`, the workspace, a table and figures, and report it."""
     model, solved, output = session.model, result.newton, session.output
     store_paths(model, session.oo, endogenous, exogenous)
-    session.oo["deterministic_simulation"] = {"status": True, "error": solved.error, "iterations": solved.iterations}
+    counts = {"iterations": solved.iterations, "homotopy_iterations": max(result.homotopy_steps, 1)}
+    session.oo["deterministic_simulation"] = {"status": True, "error": solved.error, **counts}
     declared = endogenous[:, : len(model.declared)]
     session.result_variables.update((name, declared[:, [i]]) for i, name in enumerate(model.declared))
     dseries = _as_dseries(model, declared, exogenous, session.states.of(Calibration), session.settings.compat)
@@ -79,14 +80,27 @@ def plot_path(name: str, table: Table, model: DiscreteModel, output: Output) -> 
 
 
 @contextmanager
-def no_path_on_failure(oo: Struct, output: Output) -> Iterator[None]:
-    """The guess, or an earlier path, must not pass for the solution."""
+def no_path_on_failure(session: Session) -> Iterator[None]:
+    """The guess, or an earlier path, must not pass for the solution.
+
+    The failure stops the run, unless the file asks for `noprint` and reads the status itself, as a loop of trials does.
+    """
     try:
         yield
-    except SolveError:
-        oo.update({"endo_simul": None, "deterministic_simulation": {"status": False}})
-        output.tables.pop("path", None)
-        raise
+    except SolveError as failure:
+        forget_path(session.oo, session.output)
+        session.oo.update({"endo_simul": None, "deterministic_simulation": {"status": False}})
+        session.variables["Simulated_time_series"] = nothing = from_python(None)
+        session.result_variables.update((name, nothing) for name in session.model.declared)
+        lines = (s.text for s in session.definition.file.statements if isinstance(s, Native))
+        if session.output.prints or not any("deterministic_simulation.status" in line for line in lines):
+            raise
+        warn_of_failure(failure, session.warn)
+
+
+def warn_of_failure(failure: SolveError, warn: Warn) -> None:
+    cause = failure.diagnostics[0]
+    warn(f"no path was found, and noprint lets the run go on: {cause.message}", hint=cause.hint)
 
 
 def _as_dseries(

@@ -7,11 +7,16 @@ from dataclasses import replace
 import numpy as np
 
 from dynpy.commands.calibration.layout import describe
-from dynpy.commands.calibration.state import Calibration
 from dynpy.commands.catalog.deterministic import SURPRISES_SETUP, SURPRISES_SOLVER
 from dynpy.commands.catalog.spec import Options
-from dynpy.commands.perfect_foresight.boundaries import warn_of_gaps
-from dynpy.commands.perfect_foresight.inputs import check_horizon, expected_paths, path_solver, present_problem
+from dynpy.commands.perfect_foresight.boundaries import is_steady
+from dynpy.commands.perfect_foresight.inputs import (
+    check_horizon,
+    check_terminal_values,
+    expected_paths,
+    path_solver,
+    present_problem,
+)
 from dynpy.commands.perfect_foresight.partial_paths import solve_as_far_as_asked
 from dynpy.commands.perfect_foresight.results import conclude, no_path_on_failure
 from dynpy.commands.perfect_foresight.stored_paths import horizon, store_paths, stored_paths
@@ -20,7 +25,9 @@ from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.learnt_in import has_surprises
 from dynpy.commands.shocks.process_warnings import warn_of_unused
 from dynpy.commands.shocks.state import Shocks
+from dynpy.commands.steady_state.inputs import OF_PATH_END, model_solver
 from dynpy.discrete.perfect_foresight.paths import PathResult, scaled_problem
+from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import ModelError
 from dynpy.syntax.statements import Command
 
@@ -28,8 +35,8 @@ from dynpy.syntax.statements import Command
 def inspect(session: Session, _: Command, __: Options) -> None:
     """What `dynpy check` can see of a simulation."""
     model, options = session.model if session.prepared else None, session.options
-    if model and not options.flag("simul.endval_steady"):
-        warn_of_gaps(model, session.states.of(Calibration), options, session.settings.compat, session.warn)
+    if model:
+        check_terminal_values(session)
     if options.flag("periods") or not session.uses_matlab:
         check_horizon(model, scheduled_shocks(session), horizon(options, session.values.size))
 
@@ -38,12 +45,11 @@ def setup(session: Session, command: Command, options: Options) -> None:
     """Lay out `oo_.endo_simul` and `oo_.exo_simul`: boundary values, the guess, and the shocks."""
     model = session.model
     if "datafile" in options:
-        from dynpy.commands.calibration.from_files import initval_file
+        from dynpy.commands.calibration.from_files import adopt_sample
 
-        initval_file(session, command, {"datafile": options["datafile"]})
+        adopt_sample(session, command, {"datafile": options["datafile"]})
     store_paths(model, session.oo, *expected_paths(session, horizon(session.options, model.size)))
-    if not session.options.flag("simul.endval_steady"):
-        warn_of_gaps(model, session.states.of(Calibration), session.options, session.settings.compat, session.warn)
+    check_terminal_values(session)
 
 
 def solver(session: Session, command: Command, _: Options) -> None:
@@ -52,20 +58,29 @@ def solver(session: Session, command: Command, _: Options) -> None:
     if has_surprises(session.M):
         message = f"{command.keyword} cannot take blocks with learnt_in, since it has agents know everything at once"
         raise ModelError(message, hint=f"use {SURPRISES_SETUP} and {SURPRISES_SOLVER}")
-    endogenous, exogenous = stored_paths(session.model, session.oo, session.options)
+    model, options = session.model, session.options
+    endogenous, exogenous = stored_paths(model, session.oo, options)
     problem = present_problem(session, endogenous, exogenous)
-    engine = path_solver(session, steady_end=session.options.flag("simul.endval_steady"))
+    end = SteadyState(endogenous[-1], exogenous[-1], problem.parameters)
+    if steady_end := options.flag("simul.endval_steady"):
+        x = end.x if model.maximum_lead else problem.anchor_state.x
+        problem = replace(problem, anchor=replace(problem.anchor_state, x=x).anchor)
+    engine = path_solver(session, steady_end=steady_end)
 
     def solve_share(share: float, guess: np.ndarray | None) -> PathResult:
-        scaled = scaled_problem(problem, engine.rests[0], share, engine.options.excluded)
+        whole, solver = problem, engine
+        if share < 1 and not steady_end and model.maximum_lead and is_steady(model, end, options):
+            # A path that ends at a steady state does so at every share of the shock.
+            whole = replace(problem, anchor=end.anchor)
+            solver = replace(engine, steady_end=model_solver(session, fields=OF_PATH_END))
+        scaled = scaled_problem(whole, solver.rests[0], share, solver.options.excluded)
         if guess is not None:
-            path = np.vstack([scaled.path[0], guess[1:-1], (guess if engine.steady_end else scaled.path)[-1]])
+            path = np.vstack([scaled.path[0], guess[1:-1], (guess if solver.steady_end else scaled.path)[-1]])
             scaled = replace(scaled, path=path)
-        return engine.solve(scaled)
+        return solver.solve(scaled)
 
-    with no_path_on_failure(session.oo, session.output):
-        outcome = solve_as_far_as_asked(engine, solve_share, exogenous, session.options)
-    conclude(session, command, engine, outcome)
+    with no_path_on_failure(session):
+        conclude(session, command, engine, solve_as_far_as_asked(engine, solve_share, exogenous, options))
 
 
 def simul(session: Session, command: Command, options: Options) -> None:

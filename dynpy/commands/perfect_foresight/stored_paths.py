@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
 from dynpy.discrete.bounds import Bounds
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
@@ -30,6 +31,13 @@ def store_paths(model: DiscreteModel, oo: Struct, endogenous: np.ndarray, exogen
     oo.update({"endo_simul": endogenous.T, "exo_simul": exogenous[:, :shocks]})
     if len(model.exogenous) > shocks:
         oo["exo_det_simul"] = exogenous[:, shocks:]
+
+
+def forget_path(oo: Struct, output: Output) -> None:
+    """What describes an earlier path must not pass for that of the next one."""
+    oo.store("deterministic_simulation", None)
+    for table in ("path", "exogenous_path"):
+        output.tables.pop(table, None)
 
 
 def stored_paths(

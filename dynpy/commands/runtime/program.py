@@ -128,7 +128,7 @@ def save_expansion(
 ) -> None:
     """The `savemacro` option. A name that is not among the `given` settings is the file's own, and so is guarded."""
     folder = settings.output_folder or path.parent
-    default = f"{path.stem}{'-' if settings.compat == 5 else '_'}macroexp.mod"
+    default = f"{path.stem}-macroexp.mod"
     switches = settings.switches
     text = source.saved_text(linemacro="linemacro" in switches, noemptylinemacro="noemptylinemacro" in switches)
     if settings.savemacro and not given.savemacro:

@@ -29,6 +29,14 @@ INERT_DEFAULTS: dict[str, Any] = {
     "minimal_solving_periods": 1,
     "simul.robust_lin_solve": False,
     "markowitz": 0.5,
+    "simul.steady_markowitz": 0.5,
+    "simul.steady_tolx": 2.0 ** (-104 / 3),
+    "endogenous_terminal_period": False,
+    "jacobian_flag": True,
+    "solve_randomize_initial_guess": True,
+    "ep.init": 0,
+    "ep.maxit": 500,
+    "ep.stack_solve_algo": 7,
     "slowc": 1,
     "gstep": np.array([1e-2, 1.0]),
     "plot_priors": 1,
@@ -37,7 +45,7 @@ INERT_DEFAULTS: dict[str, Any] = {
 _HARMLESS = re.compile(
     r"""(lyapunov|sylvester|dr_|threads|mh_|mode_|prior|posterior|kalman|lik_|filter_|smooth|bayesian|particle|optim
     |convergence|no_graph|figures|graph|plot|analytic_deriv|bnlms|usePartInfo|MaxNumberOfBytes|maxit_|load_|moments_varendo
-    |heteroskedastic|silent|parallel|simul_algo|endogenous_terminal|jacobian_flag|trust_region|cmaes)
+    |heteroskedastic|silent|parallel|simul_algo|fsolve_options|trust_region|cmaes)
     |.*(verbos|debug|tol)""",
     re.VERBOSE,
 )

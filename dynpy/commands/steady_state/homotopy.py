@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -24,10 +25,11 @@ from dynpy.syntax.statements import RowsBlock
 _CODES = {Kind.EXOGENOUS: 1, Kind.DETERMINISTIC: 2, Kind.PARAMETER: 4}  # in options_.homotopy_values
 _ONE_BY_ONE, _ADAPTIVE = 2, 3  # values of homotopy_mode
 _MOST_STEPS = 1000
+_BY_ENDVAL = "homotopy_from_initval_to_endval"
 
 
 def homotopy_setup(session: Session, block: RowsBlock, options: Options) -> None:
-    rows = _initval_to_endval(session.values, block) if options.get("from_initval_to_endval") else []
+    rows: list[list[float]] = []
     for row in block.rows:
         name, *ends = row.cells
         if not isinstance(name, Name) or len(ends) not in (1, 2) or None in ends:
@@ -40,13 +42,11 @@ def homotopy_setup(session: Session, block: RowsBlock, options: Options) -> None
         place = [_CODES[symbol.kind], session.symbols.index(name.name) + 1]
         rows = [*(other for other in rows if other[:2] != place), [*place, *[math.nan, *values][-2:]]]
     session.options["homotopy_values"] = np.array(rows, dtype=float).reshape(-1, 4)
+    session.options[_BY_ENDVAL] = bool(options.get("from_initval_to_endval"))
 
 
-def _initval_to_endval(values: NamedValues, block: RowsBlock) -> list[list[float]]:
-    if (initial := values.initial) is None:
-        raise ModelError("from_initval_to_endval needs an endval block", block.at, "move this block below endval")
-    ends = zip(values.symbols.names(*FORCING), initial[1], values.exogenous, strict=True)
-    return [[_CODES[values.symbols[n].kind], values.symbols.index(n) + 1, start, end] for n, start, end in ends]
+def is_set_up(options: Struct) -> bool:
+    return options.flag(_BY_ENDVAL) or options.get("homotopy_values") is not None
 
 
 def follow_homotopy(solver: ModelSolver, options: Struct, values: NamedValues, output: Output) -> SteadyState:
@@ -74,31 +74,53 @@ def follow_homotopy(solver: ModelSolver, options: Struct, values: NamedValues, o
         raise SolveError.of([headline, *finder.search_failure(at(0.0, state.y), first, bounds=()).diagnostics])
     adaptive = options.whole("homotopy_mode") == _ADAPTIVE
     steps = 1 if adaptive else min(options.whole("homotopy_steps", 1) * (len(corners) - 1), _MOST_STEPS)
-    way = continuation(
-        solve_at, first.x, initial_step=1 / steps, min_step=min(1e-3, 0.1 / steps), increase_after=int(adaptive)
+    follow = partial(
+        continuation,
+        solve_at,
+        first.x,
+        initial_step=1 / steps,
+        min_step=min(1e-3, 0.1 / steps),
+        increase_after=adaptive,
     )
-    if not way.complete:
-        message = f"homotopy reached {way.share:.1%} of the way to the final values"
+    if not (way := follow()).complete:
         if not options.flag("homotopy_force_continue"):
+            message = f"homotopy reached {way.share:.1%} of the way to the final values"
             raise SolveError(message, hint="there may be no steady state beyond that point: check the final values")
-        output.warn(f"{message}; the run goes on from there, NOT at the values that you asked for")
+        if not adaptive:  # as in Dynare, stop at the last whole step
+            whole_steps = math.floor(round(way.share * steps, 9))
+            way = follow(target=whole_steps / steps)
+        output.warn(
+            f"homotopy reached {way.share:.1%} of the way to the final values; the run goes on from there, "
+            "NOT at the values that you asked for"
+        )
     return at(way.share, way.result.x if way.result.converged else first.x)
 
 
 def _corners(options: Struct, values: NamedValues, present: np.ndarray) -> np.ndarray:
     """The values of x and the parameters at the start and after each leg: one leg, or in mode 2 one a name."""
-    rows = options.matrix("homotopy_values")
-    if rows.ndim != 2 or rows.shape[1] != 4:
+    start, moves = present.copy(), _moves(options, values, len(present))
+    for place, (first, _) in moves.items():
+        start[place] = present[place] if math.isnan(first) else first
+    corners = [start]
+    for place, (_, last) in moves.items():
+        corners.append(corners[-1].copy())
+        corners[-1][place] = last
+    return np.array(corners if options.whole("homotopy_mode") == _ONE_BY_ONE else [start, corners[-1]])
+
+
+def _moves(options: Struct, values: NamedValues, count: int) -> dict[int, tuple[float, float]]:
+    """The first and last value of each name that moves, by its place among the `count` of x and the parameters."""
+    rows, moves = options.matrix("homotopy_values"), {}
+    if not is_set_up(options) or (rows.size and rows.shape[1:] != (4,)):
         raise ModelError("homotopy_mode needs a homotopy_setup block", hint="add one above, or remove the option")
+    if options.flag(_BY_ENDVAL):
+        if (initial := values.initial) is None:
+            raise ModelError("from_initval_to_endval needs an endval block", hint="add one above this command")
+        moves = dict(enumerate(zip(initial[1], values.exogenous, strict=True)))
     shocks = values.count(Kind.EXOGENOUS)
     offsets = {1: 0, 2: shocks, 4: shocks + values.count(Kind.DETERMINISTIC)}
-    places = [offsets.get(int(code), len(present)) + int(index) - 1 for code, index in np.nan_to_num(rows[:, :2])]
-    if not all(0 <= place < len(present) for place in places):
-        raise ModelError("options_.homotopy_values names no parameter or exogenous variable")
-    start = present.copy()
-    start[places] = np.where(np.isnan(rows[:, 2]), present[places], rows[:, 2])
-    corners = [start]
-    for place, end in zip(places, rows[:, 3], strict=True):
-        corners.append(corners[-1].copy())
-        corners[-1][place] = end
-    return np.array(corners if options.whole("homotopy_mode") == _ONE_BY_ONE else [start, corners[-1]])
+    for code, index, first, last in rows:
+        if not 0 <= (place := offsets.get(code, count) + index - 1) < count:
+            raise ModelError("options_.homotopy_values names no parameter or exogenous variable")
+        moves[int(place)] = first, last
+    return moves

@@ -7,6 +7,7 @@ import math
 from dynpy.commands.calibration.state import Calibration
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.runtime.session import Session
+from dynpy.commands.steady_state.homotopy import follow_homotopy, is_set_up
 from dynpy.commands.steady_state.inputs import given_steady_state, model_solver, present_state
 from dynpy.commands.steady_state.loglinear import LoggedSteadyState
 from dynpy.commands.steady_state.results import (
@@ -15,7 +16,7 @@ from dynpy.commands.steady_state.results import (
     warn_of_broken_bounds,
     warn_of_unset_parameters,
 )
-from dynpy.discrete.failures import or_raise
+from dynpy.discrete.failures import Failure, or_raise
 from dynpy.discrete.steady_state.equations import SteadyState, static_residuals
 from dynpy.discrete.steady_state.finder import completed, given_values
 from dynpy.report.tables import format_number
@@ -24,18 +25,19 @@ from dynpy.syntax.statements import Command
 
 def steady(session: Session, command: Command, _: Options) -> None:
     model, values, options, output = session.model, session.values, session.options, session.output
-    if sample := session.states.of(Calibration).sample:
-        from dynpy.commands.calibration.from_files import guess_from_sample
-
-        guess_from_sample(model, values, sample, session.settings.compat)
     if options.flag("logged_steady_state"):
         session.states.of(LoggedSteadyState).restore_levels(model, values, options)
     if options.flag("homotopy_mode"):
-        from dynpy.commands.steady_state.homotopy import follow_homotopy
-
         store_steady_state(follow_homotopy(model_solver(session), options, values, output), values, output)
-    elif options.get("homotopy_values") is not None:
+    elif is_set_up(options):
         session.warn("homotopy_setup is not used here", command.at, "write steady(homotopy_mode=1) to use it")
+    # Whatever its manual says, Dynare does not read `initval_file` here. So the file gives only a second guess.
+    if sample := session.states.of(Calibration).sample:
+        from dynpy.commands.calibration.from_files import guess_from_sample, warn_of_unread_row
+
+        warn_of_unread_row(values, sample, session.warn)
+        if isinstance(model_solver(session).steady_state(), Failure):
+            guess_from_sample(model, values, sample)
     state = update_steady_state(session)
     warn_of_broken_bounds(model, state.y, state.parameters, "steady(solve_algo=10)", session.warn)
     if output.prints:

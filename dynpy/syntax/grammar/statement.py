@@ -66,7 +66,9 @@ def options() -> Rule:
         | tags(),
         _option,
     )
-    inside = pp.Opt(option + pp.ZeroOrMore(mark(",") + pp.Opt(option)))
+    # Dynare 6 wants no commas between the options of mshocks.
+    unmarked = pp.FollowedBy(token("mshocks_option", r"(?i:overwrite|relative_to_initval|learnt_in)\b")) + option
+    inside = pp.Opt(option + pp.ZeroOrMore(mark(",") + pp.Opt(option) | unmarked))
     return rule("options", mark("(") - inside + mark(")"), lambda text, at, tokens: tuple(tokens))
 
 

@@ -1,0 +1,10 @@
+var c k;
+varexo z g;
+parameters share patience wear;
+share = 0.3; patience = 0.95; wear = 0.12;
+model;
+c(+1)/c = patience*(1 - wear + share*z(+1)*k^(share - 1));
+z*k(-1)^share = c + g + k - (1 - wear)*k(-1);
+end;
+initval; z = 1; g = 0.1; k = 2; c = 0.8; end;
+steady;
