@@ -2,6 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Public model files with Dynare's answers. They belong to their authors, so they are not in this repository.
 SUITE ?= ../shared/conformance
+SUITE_GROUPS ?= syntax syntax6 deterministic stochastic matlab policy continuous dynare6
 PEERS ?= build/peers
 # The commands that start an Octave with each version of Dynare on its path.
 DYNARE5_OCTAVE ?= octave-cli
@@ -44,7 +45,7 @@ peers-yaml: .venv/developing  ## install dolo and econpizza under $(PEERS), and 
 	$(BIN)/python compat_tests/peers/check_yaml.py $(PEERS)
 
 conformance: install  ## every case of the suite must pass, but for those in compat_tests/peers/known_differences.toml
-	$(BIN)/python compat_tests/peers/check_suite.py $(SUITE)
+	$(BIN)/python compat_tests/peers/check_suite.py $(SUITE) $(SUITE_GROUPS)
 
 bench: .venv/developing  ## about twenty minutes; needs Debian's dynare and an idle machine
 	$(BIN)/python -m compileall -q dynpy

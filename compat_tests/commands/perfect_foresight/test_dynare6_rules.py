@@ -93,6 +93,47 @@ def test_surprises_run_on_copies_of_the_structs_inside_a_function(write_model, r
     assert "pfwee" not in workspace["oo_"]
 
 
+SURPRISES = (
+    "perfect_foresight_with_expectation_errors_setup(periods=3); perfect_foresight_with_expectation_errors_solver;"
+)
+
+
+def test_news_after_the_last_period_has_no_effect(run_text):
+    result = run_text(START + "endval(learnt_in=4); d = 2; end;" + SURPRISES)
+    np.testing.assert_allclose(result.path["q"], 1)
+    assert "comes after the last period" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("compat", "block", "field", "entry", "solve"),
+    [
+        (6, "shocks", "det_shocks", "'exo_det', 0, 'type', 'level'", "simul(periods=3);"),
+        (5, "shocks", "det_shocks", "'exo_det', 0, 'multiplicative', 0", "simul(periods=3);"),
+        (6, "shocks(learnt_in=2)", "learnt_shocks", "'learnt_in', 2, 'type', 'level'", SURPRISES),
+    ],
+)
+def test_a_script_can_join_its_own_shocks_to_those_of_a_block(run_text, compat, block, field, entry, solve):
+    joined = f"M_.{field} = [M_.{field}; struct({entry}, 'exo_id', 1, 'periods', 3, 'value', 4)];"
+    result = run_text(f"{START}{block}; var d; periods 2; values 2; end;\n{joined}\n{solve}", compat=compat)
+    assert np.ravel(result.workspace["oo_"]["exo_simul"]).tolist() == [1, 1, 2, 4, 1]
+
+
+def test_shocks_in_either_versions_fields_can_be_mixed(run_text):
+    older = "M_.det_shocks = struct('exo_det', 0, 'exo_id', 1, 'multiplicative', 1, 'periods', 1, 'value', 3);"
+    result = run_text(
+        f"{START}initval; d = 2; end;\n{older}\nshocks; var d; periods 2; values 5; end; simul(periods=2);"
+    )
+    assert np.ravel(result.workspace["oo_"]["exo_simul"]).tolist() == [2, 6, 5, 2]
+
+
+def test_a_terminal_steady_state_that_changes_a_parameter_says_so(run_text):
+    model = "var q; varexo d; parameters b; model; q = 0.5*q(+1) + b*d^2; end; initval; d = 1; end;"
+    model += "steady_state_model; q = d; b = 0.5/d; end; steady; endval; d = 2; end; simul(periods=3, endval_steady);"
+    result = run_text(model)
+    np.testing.assert_allclose(result.path["q"], 2)
+    assert "has changed b for the path too" in result.warnings[0]
+
+
 TRIALS = """
 for size = [3 -2]
     shocks(overwrite); var e; periods 2; values (size); end;

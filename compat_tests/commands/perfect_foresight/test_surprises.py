@@ -135,7 +135,7 @@ def test_beliefs_too_large_for_oo_are_still_solved(run_text, monkeypatch):
         ("shocks(learnt_in=2); var d; stderr 1; end;", "only periods and values"),
         ("endval(learnt_in=2); p = 1; end;", "'p' is endogenous"),
         ("endval(learnt_in=0); d = 1; end;", "at least 1"),
-        ("endval(learnt_in=4); d = 1; end;" + solve(3), "beyond the horizon of 3"),
+        ("shocks(learnt_in=3); var d; periods 4; values 1; end;" + solve(3), "beyond the horizon of 3"),
         ("endval(learnt_in=2); d = 2; end; simul(periods=3);", SOLVER),
         (f"perfect_foresight_setup(periods=3); {SOLVER};", "no surprises are set up"),
     ],

@@ -20,6 +20,7 @@ from dynpy.commands.steady_state.results import store_steady_state, warn_of_brok
 from dynpy.discrete.perfect_foresight.paths import PathResult
 from dynpy.matlab.value_types import TimeSeries, from_python
 from dynpy.messages.diagnostics import SolveError, Warn
+from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
 from dynpy.report.figures import column_panels, paged
 from dynpy.report.tables import Table
@@ -37,6 +38,7 @@ def conclude(session: Session, command: Command, solver: PathSolver, outcome: Ou
         fix = f"write {command.keyword}(lmmcp) to enforce it"
         warn_of_ignored_conditions(model, result.path[1:-1], values.parameters, fix, session.warn)
     if solver.steady_end and outcome.labels.get("status", True):
+        _warn_of_recalibration(model, values.parameters, result.problem.parameters, session.warn)
         store_steady_state(replace(result.problem.anchor_state, x=values.exogenous), values, session.output)
         fix = f"{command.keyword}(steady_solve_algo=10)"
         warn_of_broken_bounds(model, result.path[-1], values.parameters, fix, session.warn)
@@ -45,6 +47,13 @@ def conclude(session: Session, command: Command, solver: PathSolver, outcome: Ou
     if outcome.caveat:
         hint = "for the exact path, remove homotopy_max_completion_share or make the shock smaller"
         session.warn(outcome.caveat, command.at, hint)
+
+
+def _warn_of_recalibration(model: DiscreteModel, before: np.ndarray, after: np.ndarray, warn: Warn) -> None:
+    changed = np.isfinite(before) & ~np.isclose(before, after, rtol=1e-12, atol=0)
+    if names := [name for name, differs in zip(model.parameters, changed, strict=True) if differs]:
+        message = f"the terminal steady state has changed {listed(names)} for the path too; Dynare keeps the old value"
+        warn(message, hint="set parameters outside the steady-state block or file, so that they stay as calibrated")
 
 
 def publish_path(

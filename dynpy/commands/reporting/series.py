@@ -37,7 +37,7 @@ def simulated_series(model: DiscreteModel, oo: Struct, command: Command) -> dict
 def dsample(session: Session, command: Command, _: Options) -> None:
     """`dsample last;` or `dsample first last;` limits later plots, and `dsample;` lifts the limit."""
     ends = [whole(0)(Option("dsample", argument, at=command.at)) for argument in command.arguments]
-    session.options["smpl"] = np.array([[1, *ends][-2:]]) if ends else 0
+    session.options["smpl"] = np.array([1, *ends][-2:]) if ends else 0
 
 
 def rplot(session: Session, command: Command, _: Options) -> None:

@@ -74,7 +74,12 @@ class LearntNews:
             [self._entry(field, number, record) for number, record in enumerate(self._M.records(field), 1)]
             for field in (SHOCKS, ENDVAL)
         )
-        for item in (shock.schedule for _, shock in shocks + ends):
+        for period, news in shocks + ends:
+            if period > horizon:
+                message = f"the news about '{news.schedule.name}' comes after the last period, so it has no effect"
+                self._scheduled.warn(message, news.schedule.at, f"simulate at least periods={period}, or move it")
+        shocks, ends = ([(period, news) for period, news in found if period <= horizon] for found in (shocks, ends))
+        for item in (shock.schedule for _, shock in shocks):
             if (last := item.periods.max()) > horizon:
                 message = f"the news about '{item.name}' in period {last} is beyond the horizon of {horizon}"
                 raise ModelError(message, item.at, f"simulate at least periods={last}, or move it")
@@ -126,13 +131,13 @@ class LearntNews:
 
     def _record(self, field: str, name: str, period: int, kind: str, value: Any, at: Position | None) -> dict[str, Any]:
         self._places[field, name, period] = at
-        deterministic, index = self._symbols.kind(name) is Kind.DETERMINISTIC, self._symbols.index(name)
-        return {"learnt_in": period, "exo_det": deterministic, "exo_id": index + 1, "type": kind, "value": value}
+        column = self._symbols.names(*FORCING).index(name)
+        return {"learnt_in": period, "exo_id": column + 1, "type": kind, "value": value}
 
     def _entry(self, field: str, number: int, record: dict[str, Any]) -> News:
         entry, names = Struct.of(record, f"M_.{field}({number})"), self._symbols.names(*FORCING)
         period, kind = entry.whole("learnt_in", 2), str(entry.get("type"))
-        column = entry.whole("exo_id", 1) - 1 + len(self._symbols.names(Kind.EXOGENOUS)) * entry.flag("exo_det")
+        column = entry.whole("exo_id", 1) - 1
         periods = entry.vector("periods").astype(int) if field == SHOCKS else np.array([period])
         values = entry.vector("value")
         known = kind in (*_TYPES.values(), *((TIMES_STEADY_STATE, TIMES_INITIAL) if field == SHOCKS else ()))

@@ -49,8 +49,7 @@ class ScheduledShocks:
                 {
                     "exo_det": deterministic,
                     "exo_id": symbols.index(item.name) + 1,
-                    "type": kind,
-                    "multiplicative": kind != LEVEL,
+                    **self._meaning(kind),
                     "periods": item.periods[None, :],
                     "value": item.values if np.ptp(item.values) else item.values[0],
                 }
@@ -59,8 +58,14 @@ class ScheduledShocks:
                 self.M["exo_det_length"] = max(self.M.number("exo_det_length"), item.periods[-1])
         if schedule:
             whole = [*self.M.records("det_shocks"), *map(from_python, records)]
+            blank = dict.fromkeys((field for record in whole for field in record), from_python(None))
+            whole = [blank | record for record in whole]
             column = np.fromiter(whole, dtype=object, count=len(whole))[:, None]
             self.M.store("det_shocks", StructArray(whole[0], column) if len(whole) > 1 else whole[0])
+
+    def _meaning(self, kind: str) -> dict[str, str | bool]:
+        """Only that version's field, since scripts join their own structs to the entries."""
+        return {"multiplicative": kind != LEVEL} if self.compounding and kind != TIMES_INITIAL else {"type": kind}
 
     def entries(self) -> list[DeterministicShock]:
         """As they stand, which MATLAB lines may have changed."""
