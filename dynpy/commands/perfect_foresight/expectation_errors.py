@@ -50,14 +50,15 @@ class Beliefs:
             oo["pfwee.shocks_info"] = np.stack([belief.path.T for belief in held], axis=2)
             oo["pfwee.terminal_info"] = np.stack([belief.terminal for belief in held], axis=1)
 
-    def with_news(self, oo: Struct, periods: int, count: int) -> dict[int, Belief]:
-        """Those that bring news of the `count` exogenous variables. MATLAB lines may have changed `oo_.pfwee`."""
+    def with_news(self, oo: Struct, periods: int) -> dict[int, Belief]:
+        """Those that bring news. They are read back from `oo_.pfwee`, which MATLAB lines may have changed."""
         beliefs = self.by_period or {}
         horizons = [oo.matrix("pfwee.terminal_info").shape[1], *(len(belief.path) for belief in beliefs.values())]
         if not periods or periods not in horizons:
             hint = f"add {SURPRISES_SETUP}(periods={periods or 200}); above this line"
             raise ModelError("no surprises are set up", hint=hint)
         if oo.get("pfwee") is not None:
+            count = oo.vector("exo_steady_state").size + oo.vector("exo_det_steady_state").size
             shocks = oo.vector("pfwee.shocks_info", count * periods**2).reshape(periods, periods, count)
             terminal = oo.matrix("pfwee.terminal_info", (count, periods)).T
             beliefs = dict(enumerate(map(Belief, shocks, terminal), 1))
@@ -101,7 +102,7 @@ def solver(session: Session, command: Command, _: Options) -> None:
     describe(session, session.model)
     warn_of_unused(session.states.of(Shocks).processes, command.keyword, session.warn)
     periods = session.options.whole("periods")
-    beliefs = session.states.of(Beliefs).with_news(session.oo, periods, len(session.model.exogenous))
+    beliefs = session.states.of(Beliefs).with_news(session.oo, periods)
     endogenous, exogenous = stored_paths(session.model, session.oo, session.options, longer=True)
     problem = present_problem(session, endogenous, exogenous)
     constant_length = session.options.flag("pfwee.constant_simulation_length")

@@ -167,7 +167,7 @@ def stated_problem(session: Session, command: Keyworded, notes: Notes) -> Experi
     endogenous, exogenous = stored_paths(session.model, session.oo, session.options, longer=True)
     surprised = command.keyword == SURPRISES_SOLVER
     periods = horizon(session.options, session.model.size)
-    beliefs = session.states.of(Beliefs).with_news(session.oo, periods, exogenous.shape[1]) if surprised else {}
+    beliefs = session.states.of(Beliefs).with_news(session.oo, periods) if surprised else {}
     if surprised:
         session.values.exogenous = beliefs[1].terminal
         exogenous[session.model.maximum_lag :][: len(beliefs[1].path)] = beliefs[1].path
