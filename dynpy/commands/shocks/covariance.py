@@ -103,7 +103,7 @@ def _enter(
             continue
         scale = math.sqrt(abs(matrix[i, i] * matrix[j, j]))
         matrix[i, j] = matrix[j, i] = value * scale if moment.kind == "corr" else value
-        correlation[i, j] = correlation[j, i] = value if moment.kind == "corr" else value / scale if scale else math.nan
+        correlation[i, j] = correlation[j, i] = value if moment.kind == "corr" else 0.0  # a covariance has none
         if moment.kind == "corr" and value and not scale:
             hint = "give both standard errors in this block or an earlier one"
             warn("this correlation has no effect, because a variance is zero", moment.at, hint)

@@ -1,0 +1,1 @@
+"""Estimation, the smoother, and what is made of them."""
