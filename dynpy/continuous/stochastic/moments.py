@@ -40,10 +40,8 @@ def theoretical_moments(rule: Rule, sampling: Sampling, lags: int, edge: float =
     own, shared = reading @ innovation @ reading.T, innovation[: len(variance)] @ reading.T
     series = autocovariances(space.transition, space.loading, variance, own, shared, lags)
     parts = _variances(reading, space.step @ by_shock @ space.step.T + space.innovations)
-    moments = Moments(_mean(rule.balanced, part, variance)[sampling.rows], series, parts).without_noise(
-        parts.sum(axis=1) > 0
-    )
-    return moments.only_for(part.stationary[sampling.rows])
+    moments = Moments(_mean(rule.balanced, part, variance)[sampling.rows], series, parts)
+    return moments.without_noise(parts.sum(axis=1) > 0).only_for(part.stationary[sampling.rows])
 
 
 def filtered_moments(rule: Rule, sampling: Sampling, lags: int, gain: spectra.Gain, grid: int, edge: float) -> Moments:
@@ -93,6 +91,9 @@ def typical_movements(rule: Rule) -> tuple[Array, Array]:
 
 def _stationary_part(rule: Rule, edge: float) -> StationaryPart:
     rule = rule.balanced
+    if (rule.roots.real[: len(rule.drift)] <= -abs(edge)).all():  # which spares a Schur form
+        same, every = np.eye(len(rule.drift)), np.ones(len(rule.slopes), dtype=bool)
+        return StationaryPart(same, same, same[:, :0], rule.drift, rule.loadings, rule.slopes, every, np.diag(same))
     return split_unit_roots(rule.drift, rule.loadings, rule.slopes, -abs(edge), continuous=True)
 
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from dynpy.numerics.matrices.arrays import Array, Indices
 from dynpy.numerics.matrices.covariance import cholesky_factor
@@ -56,10 +55,11 @@ class Rule:
     @cached_property
     def balanced_units(self) -> Array:
         """`units` leave a factor free for each group of states that move together. The shocks' effects fix it."""
-        count, groups = connected_components(self.drift != 0, directed=False)
-        effects = np.zeros(count)
-        np.maximum.at(effects, groups, np.abs(self.loadings @ self.factor).sum(axis=1) / self.units)
-        return self.units * np.where(effects > 0, effects, 1.0)[groups]
+        linked = (self.drift != 0) | (self.drift.T != 0) | np.eye(len(self.drift), dtype=bool)
+        while ((wider := linked @ linked.astype(float) > 0) != linked).any():
+            linked = wider
+        effects = (linked * np.abs(self.loadings @ self.factor).sum(axis=1) / self.units).max(axis=1, initial=0.0)
+        return self.units * np.where(effects > 0, effects, 1.0)
 
     @cached_property
     def balanced(self) -> Rule:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
 from scipy.sparse import csr_matrix
@@ -48,11 +48,6 @@ class LinearSystem:
         rates, levels = (np.where(np.abs(m) > ROUNDING, m, 0.0) for m in map(scales.applied, (self.rates, self.levels)))
         return replace(self, rates=rates, levels=levels, noise=rows[:, None] * self.noise), scales
 
-    @cached_property
-    def looks_forward(self) -> Mask:
-        """The equations that have the derivative of a jump."""
-        return np.count_nonzero(self.rates[:, ~self.is_state], axis=1) > 0
-
 
 @dataclass(frozen=True, eq=False)
 class Motion:
@@ -73,17 +68,25 @@ def find_motion(system: LinearSystem) -> Motion | None:
     Among such choices, a state's derivative goes before a jump's. It takes an equation with noise if it can, and
     otherwise one with no derivative of a jump.
     """
-    has_rate, tie = system.rates != 0, 2 * system.noise.any(axis=1) + ~system.looks_forward
-    size = len(has_rate)
-    for_state = 4 * size + tie[:, None]  # outweighs all the ties together
-    gains = has_rate * (5 * size * (size + 1) + for_state * system.is_state)
-    costs = np.where(has_rate | (system.levels != 0), gains.max() + 1.0 - gains, 0.0)
+    patterns = np.vstack([system.rates != 0, system.levels != 0, system.noise.any(axis=1), system.is_state])
+    return _motion_of(patterns.tobytes(), len(system.rates))
+
+
+@lru_cache(maxsize=16)
+def _motion_of(patterns: bytes, size: int) -> Motion | None:
+    """New parameters seldom change the pattern."""
+    marks = np.frombuffer(patterns, dtype=bool).reshape(-1, size)
+    has_rate, has_level, has_noise, is_state = marks[:size], marks[size:-2], marks[-2], marks[-1]
+    realised = np.count_nonzero(has_rate[:, ~is_state], axis=1) == 0
+    for_state = 4 * size + 2 * has_noise + realised  # each aim outweighs all the later ones together
+    gains = has_rate * (5 * size * (size + 1) + for_state[:, None] * is_state)
+    costs = np.where(has_rate | has_level, gains.max() + 1.0 - gains, 0.0)
     try:
         equations, variables = min_weight_full_bipartite_matching(csr_matrix(costs))
     except ValueError:
         return None
-    moved = system.is_state[variables] & has_rate[equations, variables]
+    moved = is_state[variables] & has_rate[equations, variables]
     order = np.argsort(variables[moved])
-    states, laws, realised = variables[moved][order], equations[moved][order], ~system.looks_forward
+    states, laws = variables[moved][order], equations[moved][order]
     realised[laws] = True
     return Motion(states.astype(np.intp), laws.astype(np.intp), realised)

@@ -8,10 +8,12 @@ from functools import cached_property
 import numpy as np
 
 from dynpy.messages.positions import Position
+from dynpy.model.continuous.blocks import RepeatedBlock
 from dynpy.model.continuous.variables import Role, Variable, derivative_name
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.kernel import Array, Kernel
 from dynpy.model.layout import Layout
+from dynpy.syntax.statements import Assignment
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +73,16 @@ class ContinuousModel(Layout):
     @cached_property
     def static_jacobian(self) -> Kernel:
         return self.static.jacobian(0)
+
+    def block(self, lines: tuple[Assignment, ...]) -> RepeatedBlock:
+        """For the lines of one of the definition's blocks."""
+        if id(lines) not in self._blocks:
+            self._blocks[id(lines)] = RepeatedBlock(lines)
+        return self._blocks[id(lines)]
+
+    @cached_property
+    def _blocks(self) -> dict[int, RepeatedBlock]:
+        return {}
 
     def inputs(self, times: Array, sides: Array, exogenous: Array, modes: Array | None = None) -> Array:
         """One row for each time."""

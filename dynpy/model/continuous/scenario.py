@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
 from dynpy.messages.diagnostics import ModelError
+from dynpy.model.continuous.blocks import run_lines
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.continuous.evaluation import Values
 from dynpy.model.continuous.shocks import Schedule
@@ -17,7 +18,7 @@ from dynpy.model.continuous.validation import missing_starts, target_name
 from dynpy.model.continuous.variables import TIME
 from dynpy.model.kernel import Array
 from dynpy.syntax.expressions import Call, Expr, Number, Table, rewrite
-from dynpy.syntax.statements import Assignment, AssignmentBlock
+from dynpy.syntax.statements import AssignmentBlock
 
 
 @dataclass(frozen=True)
@@ -49,8 +50,11 @@ class Scenario:
         return self.values.adding(dict(zip(self.model.exogenous, exogenous.tolist(), strict=True)) | {TIME: time})
 
     def guesses(self, exogenous: Array, time: float) -> dict[str, float]:
-        lines = [line for block in self.initial_guess for line in block.assignments]
-        return run_lines(lines, self.values_at(exogenous, time))
+        values = self.values_at(exogenous, time)
+        found: dict[str, float] = {}
+        for block in self.initial_guess:
+            found |= self.model.block(block.assignments).run(values.adding(found))
+        return found
 
     def check_start(self) -> None:
         """Raise unless every state has a start value."""
@@ -84,13 +88,3 @@ class Scenario:
             lines = [replace(line, value=rewrite(line.value, at_rest)) for line in lines]
             found |= run_lines(lines, values.adding(self.given_states))
         return np.array([self.given_states[name] if name in self.given_states else found[name] for name in names])
-
-
-def run_lines(lines: Iterable[Assignment], values: Values) -> dict[str, float]:
-    """The names that the lines set. Each line sees those before it."""
-    known, found = dict(values.known), {}
-    growing = replace(values, known=known)
-    for line in lines:
-        name = str(target_name(line))
-        known[name] = found[name] = growing.number(line.value)
-    return found

@@ -1,0 +1,55 @@
+"""The lines of `steady_state_model`, `initial_guess` and `initval`, run in order."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from dynpy.model.continuous.evaluation import Values
+from dynpy.model.continuous.validation import target_name
+from dynpy.syntax.expressions import Name
+from dynpy.syntax.statements import Assignment
+
+if TYPE_CHECKING:
+    from dynpy.model.compiled_assignments import Segment
+
+
+def run_lines(lines: Iterable[Assignment], values: Values) -> dict[str, float]:
+    """The names that the lines set. Each line sees those before it."""
+    known, found = dict(values.known), {}
+    growing = replace(values, known=known)
+    for line in lines:
+        name = str(target_name(line))
+        known[name] = found[name] = growing.number(line.value)
+    return found
+
+
+class RepeatedBlock:
+    """Lines that every solve runs. From the second run on, when it starts to pay, their arithmetic is compiled."""
+
+    def __init__(self, lines: Sequence[Assignment]) -> None:
+        self._lines, self._is_plain = lines, all(isinstance(line.targets[0], Name) for line in lines)
+        self._segments: list[Segment] | None = None
+        self._has_run = False
+
+    def run(self, values: Values) -> dict[str, float]:
+        """As `run_lines`."""
+        if not (self._has_run and self._is_plain):
+            self._has_run = True
+            return run_lines(self._lines, values)
+        if self._segments is None:
+            from dynpy.model.compiled_assignments import compile_assignments
+
+            self._segments = compile_assignments(self._lines)
+        known: dict[str, Any] = defaultdict(lambda: None, values.known)  # a segment leaves a line with another name
+        found: dict[str, float] = {}
+        for segment in self._segments:
+            left = segment.run(known)
+            done = (str(target_name(line)) for line in segment.lines[: len(segment.lines) - len(left)])
+            found |= {name: known[name] for name in done}
+            if left:
+                found |= run_lines(left, values.adding(found))
+                known |= found
+        return found
