@@ -11,6 +11,7 @@ from dynpy.messages.diagnostics import SolveError
 class Start(IntEnum):
     """The variance of the variables in the first period, before any data. The values are those of `lik_init`."""
 
+    KNOWN = 0  # the states before the sample are known, as in `conditional_likelihood`
     STATIONARY = 1
     WIDE = 2
     DIFFUSE = 3

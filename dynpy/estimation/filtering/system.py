@@ -3,12 +3,22 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.numerics.matrices.arrays import Array, Indices
+
+
+class Motion(NamedTuple):
+    """x(t) = transition x(t-1)[states] + w(t), where x(t)[observed] is seen exactly. The arrays are contiguous."""
+
+    transition: Array
+    states: Indices
+    noise: Array  # the variance of w, as [period, variable, variable]; the last holds from then on
+    observed: Indices
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +31,7 @@ class ObservedSystem:
     transition: Array  # n by k
     states: Indices
     impulse: Array  # n by m
-    covariance: Array  # of u: m by m, or one such matrix for each period, of which the last holds from then on
+    covariance: Array  # of u: m by m, or one such matrix for each period, and a last for all before and after
     observed: Indices
     errors: Array | None = None  # the p by p covariance of the measurement errors e
     initial: Array | None = None  # the expected states in the period before the first; zero by default
@@ -35,10 +45,32 @@ class ObservedSystem:
         """Of the shocks, as [period, shock, shock]. The last holds from then on."""
         return self.covariance if self.covariance.ndim == 3 else self.covariance[None]
 
-    @property
-    def noise(self) -> Array:
-        """The variance of x(t) given x(t-1), for each of `covariances`."""
-        return self.impulse @ self.covariances @ self.impulse.T
+    def covariances_in(self, periods: Indices) -> Array:
+        return self.covariances[np.minimum(periods, len(self.covariances) - 1)]
+
+    @cached_property
+    def has_errors(self) -> bool:
+        return self.errors is not None and bool(self.errors.any())
+
+    @cached_property
+    def motion(self) -> Motion:
+        """Data with errors become p more variables, so that the filter needs no case for errors, correlated or not."""
+        noise = self.with_errors(self.impulse @ self.covariances @ self.impulse.T)
+        observed = self.size + np.arange(len(self.observed)) if self.has_errors else self.observed
+        states, observed = (np.ascontiguousarray(places, dtype=np.intp) for places in (self.states, observed))
+        return Motion(self.extended(self.transition), states, noise, observed)
+
+    def extended(self, rows: Array) -> Array:
+        """From a row for each variable to a row for each variable of `motion`."""
+        return np.ascontiguousarray(np.concatenate([rows, rows[self.observed]]) if self.has_errors else rows, float)
+
+    def with_errors(self, variance: Array) -> Array:
+        """From the variance of the variables, or a stack of them, to that of the variables of `motion`."""
+        if self.has_errors:
+            rows = np.concatenate([np.arange(self.size), self.observed])
+            variance = variance.take(rows, -1).take(rows, -2)
+            variance[..., self.size :, self.size :] += self.errors
+        return np.ascontiguousarray(variance, float)
 
 
 def observed_system(

@@ -1,0 +1,2 @@
+def kernel(function, compiled):
+    return function
