@@ -5,18 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import partial
 
 import sympy
 
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.dates import DatedSymbols
 from dynpy.model.definition import ModelDefinition, residual
-from dynpy.model.discrete import Auxiliary, AuxiliaryKind
+from dynpy.model.discrete import Auxiliary, AuxiliaryKind, auxiliary_name, symbol_numbers
+from dynpy.model.leads_and_lags import LAGS, LEADS, Shortener
 from dynpy.model.lowering import Symbolic, apply, number, to_sympy
 from dynpy.model.planner import planner_commits, planner_objective
 from dynpy.model.planner_conditions import choices, first_order_conditions
-from dynpy.model.symbols import FORCING, Kind
-from dynpy.syntax.expressions import Call, Expectation, Expr, Name
+from dynpy.model.symbols import Kind
+from dynpy.syntax.expressions import Binary, Call, Expectation, Expr, Name, rewrite
 
 MAX_AUXILIARIES = 20_000
 
@@ -33,28 +35,31 @@ class CanonicalForm:
     objective: Symbolic | None = None  # the planner's
     conditions: range = range(0)  # the residuals that belong to the planner
     partials: dict[str, tuple[str, int]] = field(default_factory=dict)  # opaque derivatives: function and argument
-    shortened: dict[Symbolic, Symbolic] = field(default_factory=dict)  # '#' variables, and copies without far leads
+    numbers: dict[str, int] = field(default_factory=dict)  # Dynare's for each symbol, which names its lags
     _known: dict[tuple[AuxiliaryKind, Symbolic], str] = field(default_factory=dict)
 
-    def lower(self, expression: Expr) -> Symbolic:
-        """An expression in plain timing as SymPy."""
-        return to_sympy(expression, self._special)
+    def lower(self, expression: Expr, products: Shortener | None = None) -> Symbolic:
+        """An expression in plain timing as SymPy. `products`, if given, forms each product and quotient."""
+        return to_sympy(rewrite(expression, _as_call) if products else expression, partial(self._special, products))
 
-    def _special(self, node: Expr, operands: list[Symbolic]) -> Symbolic | None:
+    def _special(self, products: Shortener | None, node: Expr, operands: list[Symbolic]) -> Symbolic | None:
         match node:
+            case Call(function="*" | "/") if products:
+                return products.product(node.function, *operands)
             case Name():
                 return self.dates.symbol(node.name, node.shift)
             case Call(function="steady_state"):
                 return self.dates.shift(operands[0], None)
             case Expectation():
                 seen_then = self.dates.shift(operands[0], -node.information)
-                return self.dates.symbol(self.auxiliary(AuxiliaryKind.EXPECTATION, seen_then), node.information)
+                name = self.auxiliary(AuxiliaryKind.EXPECTATION, seen_then, shift=node.information)
+                return self.dates.symbol(name, node.information)
         return None
 
     def auxiliary(self, kind: AuxiliaryKind, value: Symbolic, origin: str | None = None, shift: int = 0) -> str:
         """The name of the variable whose equation is `variable = value`; made on first use."""
         if (kind, value) not in self._known:
-            stem = f"AUX_{kind.name}_{origin}_{abs(shift)}" if origin else f"AUX_{kind.name}_{len(self.auxiliaries)}"
+            stem = auxiliary_name(kind, self.numbers[origin] if origin else None, shift, len(self.numbers))
             name = self._known[kind, value] = self.add_variable(Auxiliary(stem, kind, origin, shift), value)
             self.residuals.append(self.dates.symbol(name) - value)
         return self._known[kind, value]
@@ -66,16 +71,22 @@ class CanonicalForm:
             raise ModelError(message, hint="shorten the longest leads and lags")
         name = self.dates.declare(auxiliary.name, Kind.ENDOGENOUS)
         self.auxiliaries.append(Auxiliary(name, auxiliary.kind, auxiliary.origin, auxiliary.shift))
+        self.numbers[name] = len(self.numbers)
         if steady_value is not None:
             self.steady_values[name] = steady_value
         return name
 
     def transform(self, change: Callable[[Symbolic], Symbolic]) -> None:
-        """Apply a change to every residual, and to those that it adds."""
-        index = 0
-        while index < len(self.residuals):
+        """Apply a change to every residual. Those that it adds stay as they are."""
+        for index in self._order():
             self.residuals[index] = change(self.residuals[index])
-            index += 1
+
+    def ordered_residuals(self) -> list[Symbolic]:
+        return [self.residuals[index] for index in self._order()]
+
+    def _order(self) -> list[int]:
+        """Dynare's, in which the planner's conditions come first."""
+        return sorted(range(len(self.residuals)), key=lambda index: index not in self.conditions)
 
     def dated_variables(self) -> list[Symbolic]:
         """Every dated variable in the residuals, in the order of declaration and date."""
@@ -84,27 +95,47 @@ class CanonicalForm:
         return sorted(used, key=lambda symbol: (order[self.dates.meaning(symbol)[0]], self.dates.date(symbol)))
 
 
+def _as_call(node: Expr) -> Expr:
+    if isinstance(node, Binary) and node.operator in ("*", "/"):
+        return Call(node.operator, (node.left, node.right), at=node.at)
+    return node
+
+
 def canonical_form(plain: ModelDefinition, *, stochastic: bool) -> CanonicalForm:
     """Reduce a model in plain timing to one lag and one lead. Call it under `faithful_algebra`.
 
     In a stochastic model E f(x(t+2)) is not f(E x(t+2)), so there an auxiliary variable stands for the whole
     nonlinear term that holds a far lead.
     """
-    form = CanonicalForm(DatedSymbols(plain.symbols))
+    form = CanonicalForm(DatedSymbols(plain.symbols), numbers=symbol_numbers(plain))
+    shortener = Shortener(plain, form.dates, form.auxiliary)
+    lower = partial(form.lower, products=shortener if stochastic and _has_far_lead(plain) else None)
     form.residuals += [sympy.S.Zero] * len(plain.equations)
     for name, local in plain.locals.items():
-        form.dates.define_local(name, form.lower(local.value))
+        form.dates.define_local(name, lower(local.value))
+    _add_differences(form, plain)
     for index, (equation, steady) in enumerate(zip(plain.equations, plain.steady_equations(), strict=True)):
-        form.residuals[index] = form.lower(residual(equation))
+        form.residuals[index] = lower(residual(equation))
         if steady is not equation:
             form.static_residuals[index] = form.lower(residual(steady))
     _take_logs(form, plain)
     _add_planner(form, plain)
-    if stochastic:
-        form.transform(lambda expression: _shorten_expected_leads(form, expression))
-    _shorten_variables(form)
-    _difference_leads(form, plain)
+    _shorten(form, shortener, stochastic=stochastic)
+    _difference_leads(form, plain, shortener)
     return form
+
+
+def _has_far_lead(plain: ModelDefinition) -> bool:
+    names = (node for node in plain.nodes() if isinstance(node, Name))
+    return any(name.shift > (plain.symbols.kind(name.name) is Kind.ENDOGENOUS) for name in names)
+
+
+def _add_differences(form: CanonicalForm, plain: ModelDefinition) -> None:
+    """Dynare has a variable for each `diff` with no lead. Here it only keeps the places of the others in step."""
+    dates = form.dates
+    for difference in map(form.lower, plain.differences):
+        if (variables := dates.variables(difference)) and all(dates.date(variable) <= 0 for variable in variables):
+            form.auxiliary(AuxiliaryKind.DIFF, difference)
 
 
 def _take_logs(form: CanonicalForm, plain: ModelDefinition) -> None:
@@ -142,63 +173,22 @@ def _add_planner(form: CanonicalForm, plain: ModelDefinition) -> None:
     form.conditions = range(first, len(form.residuals))
 
 
-def _lead(dates: DatedSymbols, expression: Symbolic) -> tuple[int, int]:
-    """The longest lead, and by how many periods the expression looks further than the canonical form allows."""
-    longest = excess = 0
-    for variable in dates.variables(expression):
-        date = dates.date(variable)
-        longest = max(longest, date)
-        excess = max(excess, date if dates.kind(variable) in FORCING else date - 1)
-    return longest, excess
+def _shorten(form: CanonicalForm, shortener: Shortener, *, stochastic: bool) -> None:
+    for kind in LEADS + LAGS:
+        if stochastic and kind in LEADS:
+            form.transform(partial(shortener.in_expectation, kind))
+        else:
+            form.transform(form.dates.substitution(shortener.replacements(kind, form.ordered_residuals())))
 
 
-def _shorten_expected_leads(form: CanonicalForm, expression: Symbolic) -> Symbolic:
-    dates = form.dates
-    if not _lead(dates, expression)[1]:
-        return expression
-    if dates.kind(expression) is Kind.LOCAL:
-        if expression not in form.shortened:
-            value = _shorten_expected_leads(form, dates.definition(expression))
-            form.shortened[expression] = dates.define_local(dates.declare(f"{expression}'", Kind.LOCAL), value)
-        return form.shortened[expression]
-    if expression.is_Add:
-        return sympy.Add(*(_shorten_expected_leads(form, term) for term in expression.args))
-    if expression.is_Mul:
-        # What is known today factors out of the expectation.
-        known = [factor for factor in expression.args if not _lead(dates, factor)[0]]
-        if known:
-            uncertain = sympy.Mul(*(factor for factor in expression.args if _lead(dates, factor)[0]))
-            return sympy.Mul(*known, _shorten_expected_leads(form, uncertain))
-    if expression.is_Symbol:
-        return expression  # linear in it: the chain of single variables is right
-    return dates.symbol(form.auxiliary(AuxiliaryKind.ENDO_LEAD, dates.shift(expression, -1)), 1)
-
-
-def _shorten_variables(form: CanonicalForm) -> None:
-    dates, replacements = form.dates, {}
-    for variable in form.dated_variables():
-        name, date = dates.meaning(variable)[0], dates.date(variable)
-        exogenous = dates.kind(variable) in FORCING
-        if abs(date) <= (0 if exogenous else 1):
-            continue
-        step = 1 if date > 0 else -1
-        kind = AuxiliaryKind[f"{'EXO' if exogenous else 'ENDO'}_{'LEAD' if date > 0 else 'LAG'}"]
-        # A lead and a lag of an exogenous variable get separate chains, so that neither is both state and jump.
-        link = form.auxiliary(kind, dates.symbol(name), name) if exogenous else name
-        for shift in range(step, date, step):
-            link = form.auxiliary(kind, dates.symbol(link, step), name, shift)
-        replacements[variable] = dates.symbol(link, step)
-    form.transform(dates.substitution(replacements))
-
-
-def _difference_leads(form: CanonicalForm, plain: ModelDefinition) -> None:
+def _difference_leads(form: CanonicalForm, plain: ModelDefinition, shortener: Shortener) -> None:
     """`differentiate_forward_vars`: x(+1) becomes x + d(+1) with d = x - x(-1), so the path ends flat."""
     if not plain.option("differentiate_forward_vars"):
         return
     dates, replacements = form.dates, {}
-    for variable in form.dated_variables():
+    for variable in [v for each in form.ordered_residuals() for v in shortener.in_written_order(dates.variables(each))]:
         name = dates.meaning(variable)[0]
         if dates.date(variable) == 1 and plain.is_differenced(name):
-            change = form.auxiliary(AuxiliaryKind.DIFF_FWRD, dates.symbol(name) - dates.symbol(name, -1))
+            change = form.auxiliary(AuxiliaryKind.DIFF_FWRD, dates.symbol(name) - dates.symbol(name, -1), name)
             replacements[variable] = dates.symbol(name) + dates.symbol(change, 1)
     form.transform(dates.substitution(replacements))

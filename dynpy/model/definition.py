@@ -37,6 +37,7 @@ class ModelDefinition:
     options: tuple[Option, ...]  # of `model` and `model_options`
     steady_state_model: tuple[Assignment, ...] | None
     diagnostics: tuple[Diagnostic, ...]
+    differences: tuple[Expr, ...] = ()  # each `diff` of the equations, once `plain_timing` has written it out
 
     def option(self, name: str) -> Option | None:
         return next((option for option in self.options if option.name == name), None)

@@ -27,6 +27,27 @@ class AuxiliaryKind(IntEnum):
     DIFF_FWRD = 5
     MULTIPLIER = 6
     LOG = 7
+    DIFF = 8
+
+
+def symbol_numbers(definition: ModelDefinition) -> dict[str, int]:
+    """Dynare numbers the names of all kinds together, from 0 and in the order of declaration."""
+    return {name: number for number, name in enumerate(dict.fromkeys([*definition.symbols, *definition.locals]))}
+
+
+def auxiliary_name(kind: AuxiliaryKind, origin: int | None, shift: int, own: int) -> str:
+    """Dynare's name, from the symbol numbers of the variable's `origin` and its `own`.
+
+    Where Dynare's ends in a number from its parser, ours ends in `own`.
+    """
+    match kind:
+        case AuxiliaryKind.ENDO_LAG | AuxiliaryKind.EXO_LAG:
+            return f"AUX_{kind.name}_{origin}_{-shift}"
+        case AuxiliaryKind.DIFF_FWRD if origin is not None:
+            return f"AUX_DIFF_FWRD_{origin + 1}"
+        case AuxiliaryKind.EXPECTATION:
+            return f"AUX_EXPECT_{'LAG' if shift < 0 else 'LEAD'}_{abs(shift)}_{own}"
+    return f"AUX_{kind.name}_{own}"
 
 
 @dataclass(frozen=True)
@@ -85,9 +106,9 @@ class DiscreteModel(Layout):
 
     @cached_property
     def loggable(self) -> NDArray[np.bool_]:
-        """The variables that `loglinear` takes in logs: all but the copies of exogenous ones."""
-        copies = (AuxiliaryKind.EXO_LAG, AuxiliaryKind.EXO_LEAD)
-        return np.array([True] * len(self.declared) + [auxiliary.kind not in copies for auxiliary in self.auxiliaries])
+        """The variables that `loglinear` takes in logs: all but differences and the copies of exogenous ones."""
+        kept = (AuxiliaryKind.EXO_LAG, AuxiliaryKind.EXO_LEAD, AuxiliaryKind.DIFF)
+        return np.array([True] * len(self.declared) + [auxiliary.kind not in kept for auxiliary in self.auxiliaries])
 
     @property
     def size(self) -> int:

@@ -7,7 +7,7 @@ from dataclasses import replace
 import casadi
 import numpy as np
 
-from dynpy.model.discrete import Auxiliary, AuxiliaryKind, DiscreteModel
+from dynpy.model.discrete import Auxiliary, AuxiliaryKind, DiscreteModel, auxiliary_name, symbol_numbers
 from dynpy.model.kernel import Array, Kernel
 
 
@@ -18,7 +18,8 @@ def with_persistence(model: DiscreteModel, persistence: Array) -> DiscreteModel:
     """
     remembered = [model.exogenous[column] for column in np.flatnonzero(persistence.any(axis=0))]
     held = {a.origin for a in model.auxiliaries if a.kind is AuxiliaryKind.EXO_LAG and not a.shift}
-    added = [Auxiliary(f"AUX_EXO_LAG_{n}_0", AuxiliaryKind.EXO_LAG, n) for n in remembered if n not in held]
+    kind, numbers = AuxiliaryKind.EXO_LAG, symbol_numbers(model.definition)
+    added = [Auxiliary(auxiliary_name(kind, numbers[n], 0, 0), kind, n) for n in remembered if n not in held]
     auxiliaries, columns = (*model.auxiliaries, *added), [model.position[str(a.origin)] for a in added]
     old, size = model.size, model.size + len(added)
     states = {

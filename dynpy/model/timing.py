@@ -53,9 +53,19 @@ def plain_timing(definition: ModelDefinition, *, keep_trend_levels: bool = False
     Today's level of each trend is set to 1 (0 in logs), unless `keep_trend_levels` leaves its name.
     """
     symbols = definition.symbols
-    definition = rewrite_equations(definition, shorthand_rule(symbols))
+    rule, differences = shorthand_rule(symbols), list[Expr]()
+
+    def noting_differences(node: Expr) -> Expr:
+        written_out = rule(node)
+        if isinstance(node, Call) and node.function == "diff":
+            differences.append(written_out)
+        return written_out
+
+    definition = rewrite_equations(definition, noting_differences)
     if symbols.names(Kind.TREND, Kind.LOG_TREND):
         definition = _detrend(inline_locals(definition), keep_trend_levels)
+    else:
+        definition = replace(definition, differences=tuple(differences))
     cleared = (replace(symbol, predetermined=False) if symbol.predetermined else symbol for symbol in symbols.values())
     return replace(definition, symbols=SymbolTable(cleared))
 

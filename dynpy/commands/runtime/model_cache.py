@@ -67,6 +67,7 @@ def _key(definition: ModelDefinition, stochastic: bool) -> str:
             yield f"{symbol.kind} {symbol.name} {symbol.option('log') is not None}"
         items = tuple(definition.locals.values()) + definition.equations + definition.static_equations
         yield format_statement(ModelBlock("model", definition.options, items))
+        yield from map(repr, definition.differences)
         yield from map(format_statement, definition.file.statements)
 
     return _digest("\n".join(parts()).encode(errors="backslashreplace"))
