@@ -1,4 +1,4 @@
-"""The numbers in a results file that do not depend on the choice of auxiliary variables."""
+"""The numbers in a results file that do not depend on the scale of the auxiliary variables."""
 
 import numpy as np
 from scipy.io import loadmat
@@ -8,7 +8,7 @@ WHOLE = """M_.params M_.Sigma_e M_.H oo_.exo_steady_state oo_.mean oo_.var oo_.a
     oo_.SpectralDensity oo_.irfs oo_.forecast oo_.conditional_forecast
     oo_.occbin.simul.shocks_sequence oo_.occbin.simul.exo_pos oo_.occbin.simul.regime_history
     oo_.planner_objective_value oo_.osr.objective_function"""
-RULES = "order_var ghx ghu ghs2 ghxx ghxu ghuu ghxxx ghxxu ghxuu ghuuu ghxss ghuss"
+RULES = "ghx ghu ghs2 ghxx ghxu ghuu ghxxx ghxxu ghxuu ghuuu ghxss ghuss"
 
 
 def _leaves(path, value):
@@ -29,9 +29,13 @@ def comparable_fields(results_file):
     found = {path: value for name in ("M_", "oo_") for path, value in _leaves(name, saved[name])}
     declared = int(found["M_.orig_endo_nbr"].item())
     wanted = WHOLE.split()
-    if found["M_.endo_nbr"].item() == declared:
-        wanted += [f"oo_.dr.{name}" for name in RULES.split()]
     fields = {path: value for path, value in found.items() if any(f"{path}.".startswith(f"{w}.") for w in wanted)}
+    if "oo_.dr.order_var" in found:
+        order = fields["oo_.dr.order_var"] = found["oo_.dr.order_var"]
+        terms = {f"oo_.dr.{name}" for name in RULES.split()} & found.keys()
+        fields |= {
+            path: found[path][order.ravel() <= declared] for path in sorted(terms) if len(found[path]) == len(order)
+        }
     fields["oo_.steady_state"] = found["oo_.steady_state"][:declared]
     if "oo_.deterministic_simulation.status" in found:
         assert found["oo_.deterministic_simulation.status"].item(), "the simulation failed"

@@ -126,8 +126,7 @@ def canonical_form(plain: ModelDefinition, *, stochastic: bool) -> CanonicalForm
 
 
 def _has_far_lead(plain: ModelDefinition) -> bool:
-    names = (node for node in plain.nodes() if isinstance(node, Name))
-    return any(name.shift > (plain.symbols.kind(name.name) is Kind.ENDOGENOUS) for name in names)
+    return any(shift > (plain.symbols.kind(name) is Kind.ENDOGENOUS) for name, shift in plain.dated_names)
 
 
 def _add_differences(form: CanonicalForm, plain: ModelDefinition) -> None:
@@ -175,7 +174,7 @@ def _add_planner(form: CanonicalForm, plain: ModelDefinition) -> None:
 
 def _shorten(form: CanonicalForm, shortener: Shortener, *, stochastic: bool) -> None:
     for kind in LEADS + LAGS:
-        if stochastic and kind in LEADS:
+        if stochastic and kind.is_lead:
             form.transform(partial(shortener.in_expectation, kind))
         else:
             form.transform(form.dates.substitution(shortener.replacements(kind, form.ordered_residuals())))

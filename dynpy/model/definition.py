@@ -83,6 +83,21 @@ class ModelDefinition:
         return self._uses
 
     @cached_property
+    def dated_names(self) -> dict[tuple[str, int], int]:
+        """Numbers each name and shift by its first use, reading a `#` variable's definition where that is used."""
+        numbers: dict[tuple[str, int], int] = {}
+        pending = [(walk(residual(equation)), 0) for equation in reversed(self.equations)]
+        while pending:
+            nodes, shift = pending[-1]
+            if (node := next(nodes, None)) is None:
+                pending.pop()
+            elif isinstance(node, Name) and (dated := (node.name, node.shift + shift)) not in numbers:
+                numbers[dated] = len(numbers)
+                if local := self.locals.get(node.name):
+                    pending.append((walk(local.value), dated[1]))
+        return numbers
+
+    @cached_property
     def _uses(self) -> dict[str, Name]:
         uses: dict[str, Name] = {}
         for name in self.names_in(map(residual, self.equations + self.static_equations)):

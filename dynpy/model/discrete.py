@@ -29,6 +29,10 @@ class AuxiliaryKind(IntEnum):
     LOG = 7
     DIFF = 8
 
+    @property
+    def is_lead(self) -> bool:
+        return self in (AuxiliaryKind.ENDO_LEAD, AuxiliaryKind.EXO_LEAD)
+
 
 def symbol_numbers(definition: ModelDefinition) -> dict[str, int]:
     """Dynare numbers the names of all kinds together, from 0 and in the order of declaration."""

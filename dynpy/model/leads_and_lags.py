@@ -7,16 +7,14 @@ order in which the equations first mention each.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from functools import cached_property
 
 import sympy
 
 from dynpy.model.dates import DatedSymbols
-from dynpy.model.definition import ModelDefinition, residual
+from dynpy.model.definition import ModelDefinition
 from dynpy.model.discrete import AuxiliaryKind
 from dynpy.model.lowering import Symbolic, apply
 from dynpy.model.symbols import FORCING, Kind
-from dynpy.syntax.expressions import Name, walk
 
 AddAuxiliary = Callable[[AuxiliaryKind, Symbolic, str | None, int], str]  # from its kind, value, origin and shift
 LEADS = (AuxiliaryKind.ENDO_LEAD, AuxiliaryKind.EXO_LEAD)
@@ -79,7 +77,7 @@ class Shortener:
 
     def _chain(self, kind: AuxiliaryKind, term: Symbolic) -> Symbolic:
         """The first link is the term brought near enough, and each later one is its forerunner a period further."""
-        dates, links, step = self._dates, self._excess(kind, term), 1 if kind in LEADS else -1
+        dates, links, step = self._dates, self._excess(kind, term), 1 if kind.is_lead else -1
         value, origin = dates.shift(term, -step * links), dates.meaning(term)[0] if term.is_Symbol else None
         for link in range(links):
             shift = dates.date(term) - step * (links - link) if origin else 0
@@ -100,24 +98,9 @@ class Shortener:
         exogenous = self._dates.kind(variable) in FORCING
         if exogenous != (kind in (AuxiliaryKind.EXO_LEAD, AuxiliaryKind.EXO_LAG)):
             return 0
-        return self._dates.date(variable) * (1 if kind in LEADS else -1) - (not exogenous)
+        return self._dates.date(variable) * (1 if kind.is_lead else -1) - (not exogenous)
 
     def _rank(self, variable: Symbolic) -> tuple[int, int, str]:
         """Those that the author did not write, such as multipliers, come first and by date."""
         name, date = self._dates.meaning(variable)[0], self._dates.date(variable)
-        return self._mentions.get((name, date), -1), date, name
-
-    @cached_property
-    def _mentions(self) -> dict[tuple[str, int], int]:
-        """Numbers each dated name by its first use, reading a `#` variable's definition where it is used."""
-        mentions: dict[tuple[str, int], int] = {}
-        pending = [(walk(residual(equation)), 0) for equation in reversed(self._plain.equations)]
-        while pending:
-            nodes, shift = pending[-1]
-            if (node := next(nodes, None)) is None:
-                pending.pop()
-            elif isinstance(node, Name) and (dated := (node.name, node.shift + shift)) not in mentions:
-                mentions[dated] = len(mentions)
-                if local := self._plain.locals.get(node.name):
-                    pending.append((walk(local.value), dated[1]))
-        return mentions
+        return self._plain.dated_names.get((name, date), -1), date, name

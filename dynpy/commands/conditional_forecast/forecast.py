@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -50,7 +51,8 @@ def conditional_forecast(session: Session, statement: Keyworded, options: Option
     coverage = options.get("conf_sig", _COVERAGE)
     check_size(max(paths, 3 * periods) * model.size, "the forecast", "use fewer periods or replications")
     session.oo.store(_RESULTS, None)
-    rule = _first_order_rule(session, statement.keyword)
+    with nullcontext() if session.settings.compat == 5 else _keeping_rule(session.oo, session.states.of(Stochastic)):
+        rule = solve_keeping_units(session, statement.keyword)[0].truncated(1)
     _require_control(selection, rule, targets)
     _warn_of_what_is_left_out(
         targets, draws.covariance, scheduled_shocks(session).entries(), statement.at, session.warn
@@ -78,15 +80,14 @@ def conditional_forecast(session: Session, statement: Keyworded, options: Option
     session.states.of(ConditionalForecasts).coverage = coverage
 
 
-def _first_order_rule(session: Session, command: str) -> DecisionRule:
-    """At the present parameters. Dynare 6 leaves an earlier `oo_.dr` as it is."""
-    state = session.states.of(Stochastic)
-    stored, solution = session.oo.get("dr") if session.oo.get("dr.ghu") is not None else None, state.solution
-    rule = solve_keeping_units(session, command)[0]
-    if stored is not None and session.settings.compat > 5:
-        session.oo.store("dr", stored)
+@contextmanager
+def _keeping_rule(oo: Struct, state: Stochastic) -> Iterator[None]:
+    """Dynare 6 solves again at the present parameters, but leaves an earlier `oo_.dr` as it is."""
+    stored, has_rule, solution = oo.get("dr"), oo.get("dr.ghu") is not None, state.solution
+    yield
+    if has_rule:
+        oo.store("dr", stored)
         state.solution = solution
-    return rule.truncated(1)
 
 
 def _names(selection: Selection, targets: Targets) -> tuple[list[str], list[str]]:

@@ -115,9 +115,8 @@ def send_endogenous_variables_to_workspace(session: Session) -> None:
 
 
 def send_exogenous_variables_to_workspace(session: Session) -> None:
-    session.variables.update(
-        zip(session.symbols.names(*FORCING), map(from_python, session.oo.matrix("exo_simul").T), strict=False)
-    )
+    rows = (from_python(path[None, :]) for path in session.oo.matrix("exo_simul").T)
+    session.variables.update(zip(session.symbols.names(*FORCING), rows, strict=False))
 
 
 def send_irfs_to_workspace(session: Session) -> None:

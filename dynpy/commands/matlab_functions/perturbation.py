@@ -64,6 +64,15 @@ def ramsey_policy(session: Session, listing: Value = None) -> Value:
     return stoch_simul(session, listing, nargout=1, welfare=True)[0]
 
 
+def osr_run(session: Session, model: Value, options: Value, results: Value, listing: Value, *problem: Value) -> tuple:
+    """`[info, oo_, options_, M_] = osr.run(M_, options_, oo_, var_list, names, variables, weights)`."""
+    with passed(session, (model, options, results), returned=True):
+        for field, value in zip(("param_names", "variable_indices", "variable_weights"), problem, strict=False):
+            session.M.store(f"osr.{field}", value)
+        run(session, "osr", listing)
+        return session.variables["info"], session.oo.value, session.options.value, session.M.value
+
+
 def info_of_solve(session: Session, order: int | None) -> Value:
     if isinstance(rule := solve_rule(session, order), Failure):
         session.lasting_states.of(Failures).last = rule

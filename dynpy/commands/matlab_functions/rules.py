@@ -60,7 +60,7 @@ def _split(name: str, arguments: Sequence[Value], count: int) -> tuple[Sequence[
     return arguments[:-count], arguments[-count:]
 
 
-def _indices(value: Value, size: int) -> np.ndarray:
+def indices(value: Value, size: int) -> np.ndarray:
     places = vector(value)
     if not np.isin(places, np.arange(1, size + 1)).all():
         raise MatlabError(f"indices from 1 to {size} are needed here")
@@ -107,7 +107,7 @@ def th_autocovariances(
             raise unsupported("th_autocovariances at order 3", "use stoch_simul(order=3, pruning)")
         session.options.update({"noprint": True, "pruning": False, "nodecomposition": is_true(nodecomposition)})
         selection = Selection(
-            described_model(session), _indices(rows, len(rule.steady)), session.options.flag("loglinear")
+            described_model(session), indices(rows, len(rule.steady)), session.options.flag("loglinear")
         )
         show_theoretical_moments(session, rule, selection)
         return session.oo.get("gamma_y"), np.flatnonzero(np.isfinite(np.diag(session.oo.matrix("var"))))[:, None] + 1.0
@@ -152,10 +152,10 @@ def kalman_transition_matrix(_: Session, fields: Value, rows: Value, states: Val
     """A and B of y(t) = A y(t-1) + B u(t), for these rows of the rule, among which `states` are the states."""
     rule = Struct.of(fields, "dr")
     by_state, by_shock = rule.matrix("ghx"), rule.matrix("ghu")
-    chosen = _indices(rows, len(by_shock))
+    chosen = indices(rows, len(by_shock))
     width = max(len(chosen), int(vector(states).max(initial=0)))
     transition = np.zeros((len(chosen), width))
-    transition[:, _indices(states, width)] = by_state[chosen]
+    transition[:, indices(states, width)] = by_state[chosen]
     return transition, by_shock[chosen]
 
 

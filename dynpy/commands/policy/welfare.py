@@ -54,7 +54,7 @@ def evaluate_planner_objective(session: Session, statement: Keyworded, _: Option
         point = replace(end, y=rule.steady)
         held, derivatives = objective_derivatives(planner, point, order)
         welfare = Welfare(rule, held, derivatives, shock_draws(session).covariance, discount_at(model, point))
-        part = stationary_part(rule, qz_criterium(options), options.number("schur_vec_tol"))
+        part = stationary_part(rule, qz_criterium(options), options.number("schur_vec_tol"), welfare.covariance)
         if order > 1 and (drifting := held[~part.stationary[held]]).size:
             names = listed(model.endogenous[index] for index in drifting)
             session.warn(f"unconditional welfare is not defined, because of a unit root in {names}")

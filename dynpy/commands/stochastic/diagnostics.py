@@ -12,12 +12,13 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.stochastic.solving import rule_solver
 from dynpy.discrete.failures import Failure, PerturbationError, or_raise
 from dynpy.discrete.perturbation.derivatives import derivatives_of
-from dynpy.discrete.perturbation.diagnosis import dependence, listing
+from dynpy.discrete.perturbation.diagnosis import static_dependence
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.policy.planner import refuse_discretion
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import locate
+from dynpy.numerics.matrices.dependence import listing
 from dynpy.report.stochastic import eigenvalue_table
 from dynpy.syntax.statements import Keyworded
 
@@ -68,7 +69,6 @@ def _findings(solver: ModelSolver, second_order: bool) -> Iterator[str]:
             derivatives_of(model).higher(2, point)
     except PerturbationError as failure:
         yield str(failure).removeprefix("error: ")
-    static = model.static_jacobian.dense(point.y, point.x, point.parameters)
-    if np.isfinite(static).all() and (lines := dependence(derivatives_of(model).names, static)):
+    if lines := static_dependence(model, point):
         cause = "  The model has a unit root, which explains one such relation." * unit_root
         yield "\n".join(filter(None, ["The Jacobian of the static model is singular.", *lines, cause]))

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynpy.commands.runtime.structs import Struct
-from dynpy.discrete.perturbation import samples, spectra
+from dynpy.discrete.perturbation import samples
 from dynpy.messages.diagnostics import ModelError
+from dynpy.numerics.matrices import spectra
 
 
 @dataclass(frozen=True)

@@ -38,9 +38,9 @@ def listing_left_over(oo: Struct) -> Iterator[None]:
         oo.store(_LISTING, None)
 
 
-def blank_results(oo: Struct) -> None:
+def blank_results(oo: Struct, *, simulates: bool) -> None:
     """The shapes stay, so that a loop which reads a moment before it tests `info` runs on."""
-    for field in _RESULTS.split():
+    for field in _RESULTS.split() + ["endo_simul"] * simulates:
         if (value := oo.get(field)) is not None:
             oo.store(field, _blank(value))
     oo.store(_LISTING, None)

@@ -12,15 +12,13 @@ from dynpy.commands.shocks.draws import ShockDraws
 from dynpy.commands.steady_state.inputs import qz_criterium
 from dynpy.commands.stochastic.moment_tables import MomentOptions, MomentTables, show_spectra
 from dynpy.commands.stochastic.selection import Selection
-from dynpy.discrete.perturbation import spectra
-from dynpy.discrete.perturbation.moments import conditional_variances, mean, theoretical_moments
+from dynpy.discrete.perturbation.moments import conditional_variances, mean, theoretical_moments, without_noise
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.stationary import stationary_part
 from dynpy.messages.diagnostics import ModelError
+from dynpy.numerics.matrices import spectra
 from dynpy.numerics.matrices.moments import Moments
 from dynpy.numerics.matrices.unit_roots import StationaryPart
-
-_NEGLIGIBLE = 1e-12  # Dynare reports a smaller covariance as zero
 
 
 @dataclass(frozen=True)
@@ -36,8 +34,8 @@ class Tolerances:
         grid = options.whole("filtered_theoretical_moments_grid", 2)
         return cls(qz_criterium(options), options.number("schur_vec_tol"), grid)
 
-    def stationary_part(self, rule: DecisionRule) -> StationaryPart:
-        return stationary_part(rule, self.qz_criterium, self.schur_vectors)
+    def stationary_part(self, rule: DecisionRule, covariance: np.ndarray) -> StationaryPart:
+        return stationary_part(rule, self.qz_criterium, self.schur_vectors, covariance)
 
 
 def report_theoretical_moments(
@@ -52,8 +50,7 @@ def report_theoretical_moments(
     options = tables.options if decomposable else replace(tables.options, decomposes=False)
     impulses = shocks.impulses if compat == 5 else shocks.factor  # only Dynare 5 gives idle shocks a share
     moments = _moments(rule, selection.rows, shocks, impulses, options, tolerances)
-    if not (pruned or cycle_filter.gain):
-        moments.covariance[np.abs(moments.covariance) < _NEGLIGIBLE] = 0.0
+    moments = without_noise(moments, rule if pruned else rule.truncated(1), selection.rows, (shocks.factor, impulses))
     if rule.order == 1 and len(rule.states) == 1:
         moments.mean[:] = rule.steady[selection.rows]  # as in Dynare, even if that one state has a unit root
     title = "APPROXIMATED {}" if rule.order == 2 else "{}"
@@ -67,10 +64,14 @@ def report_theoretical_moments(
         message = f"conditional_variance_decomposition is not computed at order {rule.order} with pruning"
         output.warn(message, hint="drop pruning, and use order 1 or 2")
     elif any(tables.options.horizons):
-        horizons = tables.checked_horizons()
-        tables.oo["conditional_variance_decomposition_ME"] = None
-        tables.conditional_decomposition(conditional_variances(rule, shocks.factor, selection.rows, horizons))
-    tables.theoretical_correlations(moments, np.diag(moments.covariance) > _NEGLIGIBLE, title)
+        report_conditional_decomposition(rule, shocks.factor, tables)
+    tables.theoretical_correlations(moments, np.diag(moments.covariance) > 0, title)
+
+
+def report_conditional_decomposition(rule: DecisionRule, factor: np.ndarray, tables: MomentTables) -> None:
+    horizons = tables.checked_horizons()
+    tables.oo["conditional_variance_decomposition_ME"] = None  # unless there are measurement errors
+    tables.conditional_decomposition(conditional_variances(rule, factor, tables.selection.rows, horizons))
 
 
 def _moments(
@@ -81,7 +82,11 @@ def _moments(
     options: MomentOptions,
     tolerances: Tolerances,
 ) -> Moments:
-    gain, covariance, part = options.cycle_filter.gain, shocks.covariance, tolerances.stationary_part(rule)
+    gain, covariance, part = (
+        options.cycle_filter.gain,
+        shocks.covariance,
+        tolerances.stationary_part(rule, shocks.covariance),
+    )
     if rule.order > 1 and options.pruning:
         from dynpy.discrete.perturbation.pruned import pruned_moments
 
@@ -96,7 +101,9 @@ def _moments(
         return theoretical_moments(rule, part, covariance, rows, options.lags, impulses if options.decomposes else None)
     centre = mean(rule, part, covariance) + np.where(part.stationary | (rule.order == 1), 0.0, np.nan)
     factors = shocks.factor, impulses
-    moments = spectra.filtered_moments(rule, centre[rows], rows, options.lags, gain, factors, tolerances.frequencies)
+    moments = spectra.filtered_moments(
+        rule.state_space(rows), centre[rows], options.lags, gain, factors, tolerances.frequencies
+    )
     return moments if options.decomposes else replace(moments, by_shock=None)
 
 
@@ -109,7 +116,9 @@ def report_spectra(
     output: Output,
 ) -> dict[str, np.ndarray]:
     """Of a first-order rule. Returns `oo_.SpectralDensity`."""
-    frequencies, density = spectra.spectral_density(rule, factor, selection.rows, gain, tolerances.frequencies)
+    frequencies, density = spectra.spectral_density(
+        rule.state_space(selection.rows), factor, gain, tolerances.frequencies
+    )
     if gain is None:
-        density[~tolerances.stationary_part(rule).stationary[selection.rows]] = np.nan
+        density[~tolerances.stationary_part(rule, factor @ factor.T).stationary[selection.rows]] = np.nan
     return show_spectra(frequencies, density, selection, output)

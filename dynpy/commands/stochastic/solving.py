@@ -45,7 +45,7 @@ def solve_rule(session: Session, order: int | None = None) -> DecisionRule | Fai
     covariance = shock_draws(session).covariance if order > 1 else None
     if isinstance(solution := solver.perturb(point, order, covariance), Failure):
         return _without_rule(oo, model, solution, point.y)
-    if isinstance(rule := log_linear(model, solution.rule) if in_logs else solution.rule, Failure):
+    if isinstance(rule := log_linear(model, solution.rule, point) if in_logs else solution.rule, Failure):
         return _without_rule(oo, model, rule, point.y)
     if partial and len(observed := observed_variables(model, options)):
         from dynpy.discrete.perturbation.partial_information import with_partial_information

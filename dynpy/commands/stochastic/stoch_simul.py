@@ -93,7 +93,7 @@ def failure_info(session: Session, failure: Failure, at: Place) -> Value:
     if session.output.prints or not any(isinstance(s, Native) for s in session.definition.file.statements):
         raise failure.error()
     forget_tables(session.output)
-    blank_results(session.oo)
+    blank_results(session.oo, simulates=session.options.flag("periods"))
     _warn_of_failure(failure, at, session.lasting_states.of(Failures), session.warn)
     return failure.dynare_info
 
@@ -112,7 +112,8 @@ def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> N
     forget_tables(output)
     if not options.flag("nomodelsummary"):
         summarise(rule, selection, shocks.covariance, options.whole("order", 1), output)
-    report_rule(rule, selection, output, None if options.flag("nofunctions") else options.number("dr_display_tol"))
+    tolerance = None if options.flag("nofunctions") else options.number("dr_display_tol")
+    report_rule(rule, selection, output, tolerance, shocks.covariance)
 
     def moment_tables() -> MomentTables:
         return MomentTables.read(selection, options, session.M, oo, output)
