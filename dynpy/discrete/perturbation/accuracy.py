@@ -88,7 +88,8 @@ def checked_coefficients(equation: CoefficientEquation, known: Array, units: Arr
             break
         g += equation.solve(equation.residual(g, known))
         earlier = terms
-    g[transform(np.abs(g), *[np.abs(z)] * (g.ndim - 1)) < ROUNDING * exposure] = 0.0
+    # A variable with no slopes has nothing else against which rounding error in these terms would look small.
+    g[equation.is_flat & (transform(np.abs(g), *[np.abs(z)] * (g.ndim - 1)) < ROUNDING * exposure)] = 0.0
     return g if misfit.share <= _ACCEPTABLE else misfit
 
 

@@ -21,6 +21,7 @@ class CoefficientEquation:
     def __init__(self, system: LinearSystem, slopes: Array, factors: BlockFactorisation) -> None:
         self.factors, self._jumpers = factors, system.variables.jumpers
         self.lead, self.h = system.lead[:, self._jumpers], slopes[system.variables.states]
+        self.is_flat = ~slopes.any(axis=1)  # of each variable, at first order
         self._feedback = factors.solve_with_zeros(self.lead)
         self._sylvester = KroneckerSylvester(self._feedback[self._jumpers], self.h[:, : len(self.h)])
 

@@ -17,7 +17,7 @@ from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.dependence import dependence, listing
 from dynpy.numerics.matrices.qz import OrderedQZ, participation
-from dynpy.numerics.structure import dependent_rows, is_clearly_regular
+from dynpy.numerics.structure import dependent_columns, dependent_rows, is_clearly_regular
 
 SUSPECT_RCOND = 1e-14  # an impact matrix with a smaller reciprocal condition number is tested for dependence
 _ROOTS_SHOWN = 5
@@ -39,14 +39,14 @@ def singular(system: LinearSystem, matrix: Array) -> Failure:
 
     def explain() -> list[Diagnostic]:
         findings = dependence(system.names, matrix, sizes=system.sizes)
-        groups = dependent_rows(system.scales.applied(matrix))
-        longest = max(groups, key=len, default=np.zeros(0))
-        if len(longest) > 2:
-            hint = "replace a redundant equation (often one that Walras' law implies) with the missing one"
+        scaled = system.scales.applied(matrix)
+        longest = max(groups := dependent_rows(scaled), key=len, default=np.zeros(0))
+        if len(longest) < 2 or any(len(group) == 1 for group in dependent_columns(scaled)):
+            hint = "look for a parameter that is 0, or a product or power of variables that are 0 in the steady state"
         elif len(longest) == 2:
             hint = "two equations say the same to first order: replace one with the missing equation"
         else:
-            hint = "look for a parameter that is 0, or a product or power of variables that are 0 in the steady state"
+            hint = "replace a redundant equation (often one that Walras' law implies) with the missing one"
         headline = "the linearised equations do not determine all variables"
         return [error("\n".join([headline, *findings]), _place(system, longest[-1] if groups else None), hint)]
 

@@ -20,7 +20,7 @@ from dynpy.numerics.matrices.factorisation import ScaledFactorisation
 _NUDGE = 1e-11
 _SUSPECT = 1e-9  # derivatives are examined only if one is below this share of the largest
 _GROWTH = 10.0
-_SINGULAR = 1e-12
+_SINGULAR = 1e-8  # with a smaller reciprocal condition number, the equations do not tell what is zero
 _GENERIC_ROOT = 0.7311  # where the equations are regular even with a unit root
 
 
