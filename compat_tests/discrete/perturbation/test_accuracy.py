@@ -65,6 +65,17 @@ def test_a_rule_that_misses_its_equations_is_not_reported(run_text, monkeypatch,
         run_text(PRESENT_VALUE + f"stoch_simul(order={order});")
 
 
+def test_a_rule_that_rounding_has_emptied_is_not_reported(run_text):
+    """b is a, so y is a too. But y^2 has terms that are `size` squared times larger."""
+    model = """var a b y p; varexo e; model;
+    a = 0.3*a(-1) + e; b = a; y = {size}*(a(-1) - b(-1)) + a; p = 0.5*p(+1) + a + y^2; end;
+    shocks; var e; stderr 0.1; end; stoch_simul(order=2, irf=0);"""
+    mean = run_text(model.format(size=1e4)).tables["moments"]["MEAN"]["p"]
+    assert mean == pytest.approx(2 * 0.01 / (1 - 0.09), rel=1e-6)
+    with pytest.raises(SolveError, match="rounding errors alone change the path of p"):
+        run_text(model.format(size=1e8))
+
+
 @pytest.mark.parametrize("zero", ["gap", "(r - 0.3)"])
 def test_a_rounding_error_is_not_taken_for_a_coefficient(run_text, zero):
     """0.1 + 0.2 - 0.3 is 5.6e-17."""

@@ -81,6 +81,15 @@ def inaccurate(system: LinearSystem, misfit: Misfit, order: int) -> Failure:
     return Failure(Info.QZ_FAILED, lambda: [error(message, _place(system, misfit.equation), hint)])
 
 
+def lost_in_rounding(system: LinearSystem, variable: int, share: float, order: int) -> Failure:
+    message = (
+        f"the decision rule of order {order} cannot be computed accurately: "
+        f"rounding errors alone change the path of {system.names.variable(variable)} by {share:.1%}"
+    )
+    hint = "the linear rule has huge coefficients that nearly cancel, as near a rank failure: use a lower order"
+    return Failure(Info.QZ_FAILED, lambda: [error(message, hint=hint)])
+
+
 def wrong_count(system: LinearSystem, roots: np.ndarray, limit: float) -> Failure:
     """The Blanchard-Kahn order condition fails. Roots of modulus below `limit` count as stable."""
     needed, moduli = len(system.variables.jumpers), np.sort(np.abs(roots))[::-1]

@@ -10,6 +10,7 @@ import numpy as np
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import Indices, VariableOrder
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.covariance import standard_deviations
 from dynpy.numerics.matrices.movements import movements
 from dynpy.numerics.matrices.state_space import StateSpace
 
@@ -62,8 +63,8 @@ class DecisionRule:
 
     def typical_sizes(self, covariance: Array | None) -> Array:
         """Of the entries of z. Where the shocks' covariance does not tell, the coefficients do."""
-        variances = np.zeros(self.shocks) if covariance is None else np.nan_to_num(np.diag(covariance), posinf=0.0)
-        return movements(self.state_space(), np.diag(np.sqrt(np.abs(variances)))).units
+        deviations = np.zeros(self.shocks) if covariance is None else standard_deviations(covariance)
+        return movements(self.state_space(), np.diag(deviations)).units
 
     def in_units(self, units: Array) -> DecisionRule:
         """The rule of second order at most, for z measured in `units`."""

@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dynpy.discrete.failures import Failure, Info, residual_distance
 from dynpy.discrete.perturbation.derivatives import derivatives_of
+from dynpy.discrete.perturbation.diagnosis import lost_in_rounding
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.higher_order import Expansion
 from dynpy.discrete.perturbation.rounding import steady_sizes
 from dynpy.discrete.perturbation.rule import DecisionRule
+from dynpy.discrete.perturbation.sensitivity import disagreement, has_cancelling_slopes, rounded_differently
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, error
 from dynpy.model.discrete import DiscreteModel
@@ -39,7 +41,21 @@ class Perturbation:
 
 
 def expand(model: DiscreteModel, linear: Perturbation, covariance: Array, order: int) -> Perturbation:
-    """Add the terms of order 2, or 2 and 3, to a first-order solution. `covariance` is that of its shocks."""
+    """Add the terms of order 2, or 2 and 3, to a first-order solution. `covariance` is that of its shocks.
+
+    Where large slopes nearly cancel, a rule can satisfy its equations to rounding and still have no correct digit. So
+    it is then worked out again from slopes that are rounded differently, and the two must agree.
+    """
+    solution = _expanded(model, linear, covariance, order)
+    if has_cancelling_slopes(linear.rule, covariance):
+        first = replace(linear.first, ghx=rounded_differently(linear.first.ghx))
+        again = _expanded(model, Perturbation.linear(first, linear.point, len(covariance)), covariance, order)
+        if gap := disagreement(solution.rule, again.rule, covariance, len(model.declared)):
+            raise lost_in_rounding(first.system, *gap, order).error()
+    return solution
+
+
+def _expanded(model: DiscreteModel, linear: Perturbation, covariance: Array, order: int) -> Perturbation:
     derivatives, point = derivatives_of(model), linear.point
     expansion = Expansion(linear.first, linear.rule, derivatives.higher(2, point), covariance)
     rule = expansion.second(linear.rule)

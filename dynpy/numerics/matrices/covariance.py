@@ -12,6 +12,11 @@ _ROUNDING = 1e-12  # a shock with no more than this share of its variance left i
 _LEFT_OVER = 1e-6  # the correlation that such a shock may still have: the square root of that share
 
 
+def standard_deviations(covariance: Array) -> Array:
+    """For use as sizes: finite, whatever the matrix holds."""
+    return np.sqrt(np.abs(np.nan_to_num(np.diag(covariance), posinf=0.0, neginf=0.0)))
+
+
 def cholesky_factor(covariance: Array) -> Array:
     """The lower triangular L with L L' = covariance. Both are m by m.
 
