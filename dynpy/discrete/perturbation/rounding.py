@@ -18,7 +18,7 @@ from dynpy.numerics.matrices.balancing import balance
 from dynpy.numerics.matrices.factorisation import ScaledFactorisation
 
 _NUDGE = 1e-11
-_SUSPECT = 1e-9  # derivatives are examined only if one is below this share of the largest
+_SUSPECT = 1e-9  # values are examined only if one is below this share of the largest, or of 1
 _GROWTH = 10.0
 _SINGULAR = 1e-8  # with a smaller reciprocal condition number, the equations do not tell what is zero
 _GENERIC_ROOT = 0.7311  # where the equations are regular even with a unit root
@@ -26,9 +26,10 @@ _GENERIC_ROOT = 0.7311  # where the equations are regular even with a unit root
 
 def without_rounding(values: Array, kernel: Kernel, model: DiscreteModel, point: SteadyState) -> Array:
     """The `values` of a kernel of derivatives at the steady state, with zero for those that are rounding error."""
-    if _has_suspects(values):
-        values = _cleared(values, kernel, model, point, point.y)
-    if _has_suspects(values):  # a steady value may itself be the rounding error of a zero
+    if not _has_suspects(values):
+        return values
+    values = _cleared(values, kernel, model, point, point.y)
+    if _has_suspects(point.y) and _has_suspects(values):  # a steady value may itself be the rounding error of a zero
         values = _cleared(values, kernel, model, point, steady_sizes(model, point))
     return values
 
@@ -46,8 +47,8 @@ def steady_sizes(model: DiscreteModel, point: SteadyState) -> Array:
 
 
 def _has_suspects(values: Array) -> bool:
-    sizes = np.abs(values[values != 0])
-    return bool(sizes.size and sizes.min() < _SUSPECT * max(sizes.max(), 1.0))
+    sizes = np.abs(values)
+    return bool(np.count_nonzero(sizes[sizes < _SUSPECT * sizes.max(initial=1.0)]))
 
 
 def _cleared(values: Array, kernel: Kernel, model: DiscreteModel, point: SteadyState, sizes: Array) -> Array:

@@ -92,7 +92,8 @@ class LinearSystem:
 
     @property
     def is_moderate(self) -> bool:
-        return not np.any(self.sizes[self.sizes < _MODERATE[0]]) and self.sizes.max() < _MODERATE[1]
+        sizes, (least, most) = self.sizes, _MODERATE
+        return sizes.max() < most and not np.count_nonzero(sizes[sizes < least])
 
     @cached_property
     def scales(self) -> Scales:

@@ -86,8 +86,10 @@ def _largest_matching(logs: Array) -> Indices | None:
     """A different column for each row, with the largest product of entries. None if there is no such choice."""
     if logs.shape[0] != logs.shape[1]:
         return None
+    rows, columns = np.nonzero(np.isfinite(logs))
+    costs = csr_matrix((1 - logs[rows, columns], columns, np.searchsorted(rows, np.arange(len(logs) + 1))), logs.shape)
     try:
-        return min_weight_full_bipartite_matching(csr_matrix(np.where(np.isfinite(logs), 1 - logs, 0.0)))[1]
+        return min_weight_full_bipartite_matching(costs)[1]
     except ValueError:
         return None
 
