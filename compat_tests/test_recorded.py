@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 from compat_tests.fields import comparable_fields
-from compat_tests.records import MODELS, VERSIONS, compared, read_record, record_file
+from compat_tests.records import MODELS, VERSIONS, compared, read_record, runs_in
 from dynpy.cli import main
 
 CASES = [
     pytest.param(model, version, id=f"{model.parent.name}/{model.stem}-{version}")
     for model in MODELS
     for version in VERSIONS
-    if record_file(model, version).exists()
+    if runs_in(model, version)
 ]
 
 

@@ -105,6 +105,7 @@ def simulate(
         hint = "lower nodes, or use integration=stroud3"
         raise ModelError(f"the shocks cannot be integrated: {failure.diagnostics[0].message}", hint=hint) from None
     forget_path(session.oo, session.output)
+    session.oo["extended_path.status"] = len(result.path) > periods
     if len(result.path) <= periods:
         session.oo["endo_simul"] = None
         raise _explained(model, result, settings)
