@@ -36,12 +36,17 @@ TOPICS = {
     "perturbation": (
         "Dynare's perturbation",
         """stoch_simul resol check set_state_space model_diagnostics dyn_forecast discretionary_policy ramsey_policy
-        evaluate_planner_objective get_error_message print_info""",
+        osr.run evaluate_planner_objective get_error_message print_info""",
     ),
     "rules": (
         "Dynare's decision rules",
         """simult_ simult irf th_autocovariances disp_th_moments disp_moments disp_dr kalman_transition_matrix
         one_sided_hp_filter""",
+    ),
+    "state_space": (
+        "Dynare's state space",
+        """compute_decision_rules discretionary_policy_1 dynare_resolve conditional_variance_decomposition
+        UnivariateSpectralDensity forcst subst_auxvar""",
     ),
     "paths": (
         "Dynare's perfect foresight",
@@ -76,7 +81,8 @@ def bound_to(session: Session) -> dict[str, Callee]:
 
 @cache
 def _load(topic: str, name: str) -> tuple[Callable[..., Any], inspect.Signature]:
-    function = getattr(import_module(f"{__name__}.{topic}"), name.rpartition(".")[2])
+    module = import_module(f"{__name__}.{topic}")
+    function = getattr(module, name.replace(".", "_"), None) or getattr(module, name.rpartition(".")[2])
     return function, inspect.signature(function)
 
 

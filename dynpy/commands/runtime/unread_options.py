@@ -17,6 +17,8 @@ _REFUSED = {
     "ACES_solver": "uses the ACES solver",
     "terminal_condition": "changes the terminal condition of a path",
 }
+# dynpy works as if these had their defaults.
+_ASSUMED = {"add_tiny_number_to_cholesky": 1e-14}
 # Files read these. They choose an algorithm or a display, or serve estimation, which is refused.
 INERT_DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(_REFUSED, False),
@@ -41,6 +43,25 @@ INERT_DEFAULTS: dict[str, Any] = {
     "gstep": np.array([1e-2, 1.0]),
     "plot_priors": 1,
     "datafile": "",
+    **dict.fromkeys(("timing", "parallel", "dr_logarithmic_reduction", "silent_optimizer", "dsge_var"), False),
+    **dict.fromkeys(("optim_opt", "jacobian_tolerance", "XTick", "XTickLabel")),
+    "dr_cycle_reduction_tol": 1e-7,
+    "dr_logarithmic_reduction_tol": 1e-12,
+    "dr_logarithmic_reduction_maxiter": 100,
+    "gradient_method": 2,
+    "gradient_epsilon": 1e-6,
+    "csminwel": {"tolerance": {"f": 1e-7}, "maxiter": 1000, "verbosity": 1, "Save_files": False},
+    "ramsey.maxit": 500,
+    "ramsey.periods": 10_000,
+    "ramsey.drop": 1000,
+    "graphics": {"nrows": 3, "ncols": 3, "line_types": ["b-"], "line_width": 1},
+    "figures.textwidth": 0.8,
+    "SpectralDensity.plot": 1,
+    "xls_sheet": 1,
+    "xls_range": "",
+    "occbin.simul.full_output": True,
+    "occbin.simul.piecewise_only": False,
+    **_ASSUMED,
 }
 _HARMLESS = re.compile(
     r"""(lyapunov|sylvester|dr_|threads|mh_|mode_|prior|posterior|kalman|lik_|filter_|smooth|bayesian|particle|optim
@@ -61,6 +82,9 @@ def refuse_unread_options(options: Struct) -> None:
 def warn_of_unread_options(options: Struct, warn: Warn, at: Place) -> None:
     """After a command: the fields that dynpy has neither written nor read."""
     known = options.touched
+    for path, default in _ASSUMED.items():
+        if (options.vector(path) != default).any():
+            warn(f"options_.{path} is changed, but dynpy keeps to {default:g}", at, "Dynare's results can differ")
     for path in _other_fields(options.value, "", known):
         if not _HARMLESS.match(path):
             hint = did_you_mean(path, sorted(known)) or "if Dynare reads it, its results can differ"
