@@ -58,12 +58,13 @@ class PathSolver:
         from dynpy.discrete.perfect_foresight.diagnosis import explain_path_failure
 
         result = replace(result, share=share * result.share)
-        if result.lacks_terminal and self._terminal_failure:
+        if result.lacks_terminal:
             message = (
                 f"no terminal steady state was found for the values expected in period {result.first_period}; "
                 f"{result.share:.1%} of the shock was solved"
             )
-            raise SolveError.of([error(message, hint="check the endval values"), *self._terminal_failure.diagnostics])
+            causes = self._terminal_failure.diagnostics if self._terminal_failure else ()
+            raise SolveError.of([error(message, hint="check the endval values"), *causes])
         raise SolveError.of(explain_path_failure(self.solved_model, result, self.options.homotopy, self.options))
 
     def _terminal_state(self, guess: SteadyState) -> SteadyState | None:

@@ -62,17 +62,15 @@ def solver(session: Session, command: Command, _: Options) -> None:
     endogenous, exogenous = stored_paths(model, session.oo, options)
     problem = present_problem(session, endogenous, exogenous)
     end = SteadyState(endogenous[-1], exogenous[-1], problem.parameters)
-    if steady_end := options.flag("simul.endval_steady"):
-        x = end.x if model.maximum_lead else problem.anchor_state.x
-        problem = replace(problem, anchor=replace(problem.anchor_state, x=x).anchor)
-    engine = path_solver(session, steady_end=steady_end)
+    engine = path_solver(session, steady_end=options.flag("simul.endval_steady"))
+    ended = replace(problem, anchor=end.anchor) if model.maximum_lead else problem
 
     def solve_share(share: float, guess: np.ndarray | None) -> PathResult:
-        whole, solver = problem, engine
-        if share < 1 and not steady_end and model.maximum_lead and is_steady(model, end, options):
-            # A path that ends at a steady state does so at every share of the shock.
-            whole = replace(problem, anchor=end.anchor)
+        solver = engine
+        if share < 1 and model.maximum_lead and session.values.initial and is_steady(model, end, options):
+            # A path that ends at a new steady state does so at every share of the shock.
             solver = replace(engine, steady_end=model_solver(session, fields=OF_PATH_END))
+        whole = ended if solver.steady_end else problem
         scaled = scaled_problem(whole, solver.rests[0], share, solver.options.excluded)
         if guess is not None:
             path = np.vstack([scaled.path[0], guess[1:-1], (guess if solver.steady_end else scaled.path)[-1]])
