@@ -52,7 +52,7 @@ def test_high_order_survives_the_lower_bound(example, scheme):
     results, times = dynpy.load(example("liquidity_trap")).simulate(scheme=scheme), np.linspace(0, 3, 301)
     assert results(times)[["c", "inflation"]].to_numpy() == pytest.approx(exact.sol(times).T, abs=1e-9, rel=0)
     assert results.tables["events"]["t"].tolist() == pytest.approx(exact.t_events[0], abs=1e-8)
-    assert len(results.path) < 60
+    assert len(results.path) < 80
 
 
 # The speed is 1 until x = 1, and then the given one.

@@ -3,6 +3,7 @@ import pytest
 from scipy.sparse import diags
 
 from dynpy.numerics.complementarity import solve_complementarity
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import linear_solver
 
 
@@ -17,7 +18,7 @@ def test_a_planted_solution_with_every_kind_of_bound(seed, backend):
     constant = side * random.choice([0.0, 1.0, 30.0], size) - matrix @ expected
     solver = linear_solver(backend, block_size=4)
     result = solve_complementarity(
-        lambda x: matrix @ x + constant, lambda x: matrix, np.zeros(size), lower, upper, solver=solver
+        Equations(lambda x: matrix @ x + constant, lambda x: matrix), np.zeros(size), lower, upper, solver=solver
     )
     assert result.converged and (lower <= result.x).all() and (result.x <= upper).all()
     np.testing.assert_allclose(result.x, expected, atol=1e-9)
@@ -26,12 +27,12 @@ def test_a_planted_solution_with_every_kind_of_bound(seed, backend):
 def test_a_multiplier_that_is_absent_from_its_own_row(equations):
     """Minimise (x - 2)^2 subject to x^2 <= 1."""
     system = equations(lambda v: [2 * (v[0] - 2) + 2 * v[1] * v[0], 1 - v[0] ** 2], 2)
-    result = solve_complementarity(*system, np.zeros(2), np.array([-np.inf, 0]), np.full(2, np.inf))
+    result = solve_complementarity(system, np.zeros(2), np.array([-np.inf, 0]), np.full(2, np.inf))
     np.testing.assert_allclose(result.x, [1, 1])
 
 
 def test_no_solution_and_crossed_bounds(equations):
     system = equations(lambda x: [-1 - x[0]], 1)
-    assert not solve_complementarity(*system, np.ones(1), np.zeros(1), np.full(1, np.inf)).converged
+    assert not solve_complementarity(system, np.ones(1), np.zeros(1), np.full(1, np.inf)).converged
     with pytest.raises(ValueError, match="lower bound"):
-        solve_complementarity(*system, np.ones(1), np.ones(1), np.zeros(1))
+        solve_complementarity(system, np.ones(1), np.ones(1), np.zeros(1))

@@ -4,7 +4,9 @@ from casadi import atan, exp, fmax, log, sqrt
 from scipy.sparse import csc_matrix
 
 from dynpy.numerics.continuation import continuation
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.newton import NewtonOptions, newton
+from dynpy.numerics.trust_region import PastSingularities
 
 
 @pytest.mark.parametrize(
@@ -19,14 +21,14 @@ from dynpy.numerics.newton import NewtonOptions, newton
     ],
 )
 def test_reaches_the_root_to_round_off(equations, function, start, root):
-    result = newton(*equations(function, len(start)), np.array(start))
+    result = newton(equations(function, len(start)), np.array(start))
     assert result.converged and result.failure is None
     np.testing.assert_allclose(result.x, root, atol=1e-13)
 
 
 @pytest.mark.parametrize("power", [2, 3])
 def test_a_multiple_root_is_found(equations, power):
-    result = newton(*equations(lambda x: [(x[0] - 1) ** power], 1), np.array([3.0]))
+    result = newton(equations(lambda x: [(x[0] - 1) ** power], 1), np.array([3.0]))
     assert result.converged and abs(result.x[0] - 1) < 1e-6
 
 
@@ -42,20 +44,34 @@ def test_a_multiple_root_is_found(equations, power):
     ],
 )
 def test_failure_is_reported(equations, function, start, failures):
-    result = newton(*equations(function, 1), np.array([start]))
+    result = newton(equations(function, 1), np.array([start]))
     assert not result.converged and result.failure in failures
 
 
-def test_a_start_within_tolerance_is_unchanged():
-    result = newton(lambda x: x - 1, None, np.array([1 + 1e-12]))
-    assert result.converged and result.iterations == 0 and result.x[0] == 1 + 1e-12
+def test_a_start_that_is_a_root_but_for_rounding_is_unchanged(equations):
+    result = newton(equations(lambda x: [x[0] - 1], 1), np.array([1 + 2e-16]))
+    assert result.converged and result.iterations == 0 and result.x[0] == 1 + 2e-16
 
 
-def test_a_stall_at_round_off_converges_only_below_the_acceptable_residual(equations):
-    system = equations(lambda x: [1e8 * (x[0] ** 2 - 2)], 1)
-    result = newton(*system, np.array([1.0]))
-    assert result.converged and 1e-10 < result.error < 1e-6 and result.iterations < 8
-    assert not newton(*system, np.array([1.0]), options=NewtonOptions(acceptable=1e-9)).converged
+def test_a_noisy_function_converges_only_below_the_acceptable_residual():
+    system = Equations(lambda x: np.floor(1e8 * x) / 1e8 - 2**0.5, lambda x: np.eye(1), lambda x: x + 2**0.5)
+    result = newton(system, np.array([1.0]))
+    assert result.converged and abs(result.x[0] - 2**0.5) < 2e-8
+    assert not newton(system, np.array([1.0]), options=NewtonOptions(acceptable=1e-10)).converged
+
+
+@pytest.mark.parametrize("size", [1e-7, 1e-15, 1e-40, 1e-120])
+def test_a_tiny_value_is_told_from_zero(equations, size):
+    system = equations(lambda x: [x[0] - size * exp(x[2]), x[0] * (x[1] - 2), 0.3 * x[2]], 3)
+    result = newton(system, np.array([1.0, 1.9, 0.1]), rule=PastSingularities)
+    assert result.converged and result.x[2] == 0
+    np.testing.assert_allclose(result.x[:2], [size, 2], rtol=1e-12)
+
+
+@pytest.mark.parametrize("fading", [lambda x: 1 / x, lambda x: exp(-x)])
+def test_a_residual_that_rounding_hides_far_away_is_no_root(equations, fading):
+    result = newton(equations(lambda x: [2 * (x[1] + fading(x[0])) - 2, x[1] - 1], 2), np.array([1.0, 1.0]))
+    assert not result.converged and result.failure == "runs_off"
 
 
 def test_a_zero_lower_bound_takes_few_steps(equations):
@@ -71,7 +87,7 @@ def test_a_zero_lower_bound_takes_few_steps(equations):
         )
 
     seen = []
-    result = newton(*equations(model, 3 * periods), np.zeros(3 * periods), on_iteration=lambda *a: seen.append(a))
+    result = newton(equations(model, 3 * periods), np.zeros(3 * periods), on_iteration=lambda *a: seen.append(a))
     assert result.converged and result.iterations <= 5
     assert seen[-1] == (result.iterations, result.error)
     assert np.abs(result.x[2 * periods : 2 * periods + 8]).max() < 1e-14
@@ -79,15 +95,19 @@ def test_a_zero_lower_bound_takes_few_steps(equations):
 
 def test_callables_may_reuse_a_buffer():
     buffer = np.empty(1)
-    result = newton(lambda x: np.arctan(x - 1, out=buffer), lambda x: np.diag(1 / (1 + (x - 1) ** 2)), np.array([9.0]))
+    result = newton(
+        Equations(lambda x: np.arctan(x - 1, out=buffer), lambda x: np.diag(1 / (1 + (x - 1) ** 2))), np.array([9.0])
+    )
     assert result.converged and result.x[0] == pytest.approx(1)
 
 
 def test_an_unsorted_pattern_that_the_caller_keeps_is_left_alone():
     rows, pointers = np.array([1, 0, 1, 0], dtype=np.int32), np.array([0, 2, 4], dtype=np.int32)
     result = newton(
-        lambda x: np.array([x[0] ** 2 + x[1] - 7, x[0] - x[1] + 1]),
-        lambda x: csc_matrix((np.array([1, 2 * x[0], -1, 1]), rows, pointers)),
+        Equations(
+            lambda x: np.array([x[0] ** 2 + x[1] - 7, x[0] - x[1] + 1]),
+            lambda x: csc_matrix((np.array([1, 2 * x[0], -1, 1]), rows, pointers)),
+        ),
         np.ones(2),
     )
     np.testing.assert_allclose(result.x, [2, 3])
@@ -96,7 +116,7 @@ def test_an_unsorted_pattern_that_the_caller_keeps_is_left_alone():
 
 def follow(equations, function, start, **settings):
     def solve_at(share, guess):
-        return newton(*equations(lambda x: [function(x[0], share)], 1), guess, options=NewtonOptions(max_iterations=5))
+        return newton(equations(lambda x: [function(x[0], share)], 1), guess, options=NewtonOptions(max_iterations=5))
 
     return continuation(solve_at, np.array([start]), **settings)
 

@@ -70,15 +70,15 @@ CLASSICS = {
 @pytest.mark.parametrize("name", CLASSICS)
 def test_classic_hard_systems(equations, name, distance):
     function, start = CLASSICS[name]
-    residual, jacobian = equations(function, len(start))
-    result = find_root(residual, jacobian, distance * np.array(start))
-    assert result.converged and np.abs(residual(result.x)).max() <= 1e-10
+    system = equations(function, len(start))
+    result = find_root(system, distance * np.array(start))
+    assert result.converged and np.abs(system.residual(result.x)).max() <= 1e-10
 
 
 @pytest.mark.parametrize("productivity", [1.0, 100.0])
 @pytest.mark.parametrize("guess", [0.0, 0.5, 1.0, 10.0, -1.0, np.nan])
 def test_growth_model_with_no_real_guess(equations, guess, productivity):
-    result = find_root(*equations(lambda x: growth(x, productivity), 8), np.full(8, guess))
+    result = find_root(equations(lambda x: growth(x, productivity), 8), np.full(8, guess))
     assert result.converged
     np.testing.assert_allclose(result.x, growth_solution(productivity), rtol=1e-9)
 
@@ -87,13 +87,13 @@ def test_growth_model_with_no_real_guess(equations, guess, productivity):
 def test_growth_model_with_wrong_and_missing_guesses(equations, seed):
     random = np.random.default_rng(seed)
     start = growth_solution() * random.lognormal(0, 1.5, 8) * (random.random(8) < 0.8)
-    np.testing.assert_allclose(find_root(*equations(growth, 8), start).x, growth_solution(), rtol=1e-9)
+    np.testing.assert_allclose(find_root(equations(growth, 8), start).x, growth_solution(), rtol=1e-9)
 
 
 @pytest.mark.parametrize("root", [-2, 1, 3])
 def test_a_good_guess_leads_to_the_root_beside_it(equations, root):
     system = equations(lambda x: [(x[0] + 2) * (x[0] - 1) * (x[0] - 3), x[1] - x[0]], 2)
-    np.testing.assert_allclose(find_root(*system, np.array([root + 0.3, 0])).x, root)
+    np.testing.assert_allclose(find_root(system, np.array([root + 0.3, 0])).x, root)
 
 
 @pytest.mark.parametrize("order", [1, -1])
@@ -102,38 +102,38 @@ def test_an_undetermined_unknown_keeps_its_guess(equations, order):
         level, double = x[::order]
         return [level - level, double - 2 * level]
 
-    np.testing.assert_allclose(find_root(*equations(random_walk, 2), np.array([3.0, 0])[::order]).x[::order], [3, 6])
+    np.testing.assert_allclose(find_root(equations(random_walk, 2), np.array([3.0, 0])[::order]).x[::order], [3, 6])
 
 
 def test_an_identity_up_to_rounding_does_not_move_its_unknown(equations):
     system = equations(lambda x: [x[0] ** -2 * (1 - 2**-52) - x[0] ** -2, x[1] - x[0] ** 2], 2)
-    np.testing.assert_allclose(find_root(*system, np.array([1.5, 1])).x, [1.5, 2.25])
+    np.testing.assert_allclose(find_root(system, np.array([1.5, 1])).x, [1.5, 2.25])
 
 
 def test_collinear_equations_are_solved_close_to_the_start(equations):
     system = equations(lambda x: [0.1 * x[0] + 0.7 * x[1] - 0.8, 0.3 * x[0] + 2.1 * x[1] - 2.4], 2)
-    result = find_root(*system, np.array([1.01, 1.01]))
+    result = find_root(system, np.array([1.01, 1.01]))
     assert result.converged and np.abs(result.x - 1.01).max() < 0.012
 
 
 def test_a_block_with_tiny_units_is_still_solved(equations):
     system = equations(lambda x: [1e-12 * (x[0] - 2), log(x[1]) - x[0]], 2)
-    np.testing.assert_allclose(find_root(*system, np.array([1.0, 0])).x, [2, np.exp(2)])
+    np.testing.assert_allclose(find_root(system, np.array([1.0, 0])).x, [2, np.exp(2)])
 
 
 def test_a_later_block_can_overrule_the_root_of_an_earlier_one(equations):
     system = equations(lambda x: [x[0] ** 2 - 4, exp(x[1]) - x[0]], 2)
-    np.testing.assert_allclose(find_root(*system, np.array([-0.1, 0])).x, [2, np.log(2)])
+    np.testing.assert_allclose(find_root(system, np.array([-0.1, 0])).x, [2, np.log(2)])
 
 
 def test_without_a_root_only_the_guilty_equation_keeps_a_residual(equations):
-    result = find_root(*equations(lambda x: [x[0] - 5, x[1] ** 2 + x[0], x[2] - 100 - x[1]], 3), np.ones(3))
+    result = find_root(equations(lambda x: [x[0] - 5, x[1] ** 2 + x[0], x[2] - 100 - x[1]], 3), np.ones(3))
     assert not result.converged
     assert (np.abs(result.residual) > 1e-9).tolist() == [False, True, False]
 
 
 def test_a_residual_that_only_fades_is_no_root(equations):
-    assert not find_root(*equations(lambda x: [x[0] ** -2], 1), np.ones(1)).converged
+    assert not find_root(equations(lambda x: [x[0] ** -2], 1), np.ones(1)).converged
 
 
 def test_many_linked_economies_without_guesses(equations):
@@ -143,4 +143,4 @@ def test_many_linked_economies_without_guesses(equations):
             economy[6] += 0.05 * (x[8 * j - 8] - x[8 * j])
         return sum(rows, [])
 
-    np.testing.assert_allclose(find_root(*equations(world, 200), np.zeros(200)).x, np.tile(growth_solution(), 25))
+    np.testing.assert_allclose(find_root(equations(world, 200), np.zeros(200)).x, np.tile(growth_solution(), 25))

@@ -16,7 +16,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import casadi
 import numpy as np
@@ -27,9 +27,11 @@ from dynpy.continuous.problem import Problem
 from dynpy.continuous.tableaux import Tableau
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.kernel import Array, Kernel
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import linear_solver
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
 from dynpy.numerics.structure import maximum_matching
+from dynpy.numerics.system import linearised_at
 
 
 class Stencil:
@@ -123,18 +125,25 @@ class Collocation:
         values = self._each(self.stack.stencil.jacobian, x)[pattern.data]
         return csc_matrix((values, pattern.indices, pattern.indptr), shape=pattern.shape)
 
+    @property
+    def equations(self) -> Equations:
+        stencil = self.stack.stencil
+        return Equations(self.residual, self.jacobian, partial(self._each, stencil.residual.terms), stencil.size)
+
     def solve(self, start: Array, options: NewtonOptions, progress: Callable[[str], None]) -> NewtonResult:
         def report(iteration: int, error: float) -> None:
             progress(f"{self.stack.intervals:,} intervals, iteration {iteration}, residual {error:.1e}")
 
-        return newton(
-            self.residual, self.jacobian, start, solver=self.stack.solver, options=options, on_iteration=report
-        )
+        return newton(self.equations, start, solver=self.stack.solver, options=options, on_iteration=report)
 
     def correction(self, x: Array, misses: Array) -> Array:
-        """How y at the nodes must move, to first order, to undo `misses`: a row of residuals for each interval."""
-        self.stack.solver.factor(self.jacobian(x))
-        change = self.stack.solver.solve(-misses[:, self.stack.stencil.order].ravel())
+        """How y at the nodes must move, to first order, to undo `misses`: a row of residuals for each interval.
+
+        Raises NoStep where the Jacobian is singular.
+        """
+        system = linearised_at(self.equations, x, self.stack.solver)
+        system.factor()
+        change = system.solve(-misses[:, self.stack.stencil.order].ravel())
         problem = self.problem
         held = replace(problem, first_states=0 * problem.first_states, last_jumps=0 * problem.last_jumps)
         return self.stack.unpack(change, held)[0]

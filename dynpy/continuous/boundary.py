@@ -18,6 +18,8 @@ from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.continuation import continuation
 from dynpy.numerics.newton import NewtonOptions, NewtonResult
+from dynpy.numerics.scaling import natural_units
+from dynpy.numerics.system import FLOOR
 
 _KEPT_STACKS = 3  # each holds a mesh's LU factors, so only the last few used are kept
 _EASY_ITERATIONS = 12  # a step of homotopy or marching that needs more is better shortened
@@ -68,7 +70,7 @@ class BoundarySolver:
         self._solver, self._progress = settings.solver, progress
         # A guess from the mesh before must not pass as solved while it is further off than `adapt` allows.
         tolerance = min(_ADAPTIVE_TOLERANCE, settings.adapt / 10) if settings.adapt else _TOLERANCE
-        self._options = NewtonOptions(tolerance=tolerance)
+        self._options = NewtonOptions(tolerance=tolerance, estimates_error=True)
         self._easy = replace(self._options, max_iterations=_EASY_ITERATIONS)
         self.iterations = 0
         self.used_homotopy = False
@@ -78,6 +80,16 @@ class BoundarySolver:
         return Collocation(
             stack, self.problem, self.problem.inputs(mesh, *mesh.everywhere(self.tableau.c)), mesh.widths
         )
+
+    def sizes(self, trajectory: Trajectory) -> Array:
+        """The largest value of each state and jump. One that is zero but for rounding gets a share of its unit."""
+        collocation = self.equations(trajectory.mesh)
+        x = collocation.stack.pack(trajectory.levels, trajectory.stages)
+        with np.errstate(all="ignore"):
+            units = natural_units(collocation.equations, x)[: collocation.stack.stencil.size]
+        model = self.problem.model
+        units = np.append(units[units.size - model.state_count :], units[: model.jump_count])
+        return np.maximum(np.abs(trajectory.levels).max(axis=0), FLOOR * units)
 
     def again(self, known: Trajectory, mesh: Mesh) -> Attempt:
         """Solve on another mesh, from a trajectory that is already close."""
@@ -131,7 +143,9 @@ class BoundarySolver:
         x[done:] = last
         residual = whole.residual(x.ravel()).reshape(x.shape)
         residual[done + 1 :] = 0  # never reached, so they say nothing of the cause
-        return self._attempt(whole, mesh, replace(result, x=x.ravel(), residual=residual.ravel(), converged=False))
+        allowance = whole.equations.largest(whole.equations.terms_at(x.ravel())) + np.finfo(float).tiny
+        failure = NewtonResult(x.ravel(), residual.ravel(), False, result.iterations, result.failure, allowance)
+        return self._attempt(whole, mesh, failure)
 
     def _constant(self, stack: Stack, variables: Array) -> Array:
         model = self.problem.model

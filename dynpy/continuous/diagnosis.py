@@ -15,6 +15,7 @@ from dynpy.continuous.trajectory import Trajectory
 from dynpy.messages.diagnostics import Diagnostic, DynpyError, ModelError, SolveError, warning
 from dynpy.model.continuous.index import numerical_fault
 from dynpy.model.kernel import Array
+from dynpy.model.path_doubts import rounding_doubts
 
 # A path has settled when, over the last twentieth of the horizon, this share of its largest deviation is left.
 _SETTLED, _TAIL = 0.01, 0.05
@@ -26,13 +27,14 @@ _CAUSES = {
     "not_finite": "an equation or its derivative is not a number",
     "singular": "the Jacobian is singular",
     "stalled": "Newton's method stalls",
+    "runs_off": "the path runs off to infinity",
 }
 
 
 def explain_failure(solver: BoundarySolver, attempt: Attempt, doubts: list[Diagnostic]) -> DynpyError:
     trajectory, result, model = attempt.trajectory, attempt.result, solver.problem.model
     stencil = solver.equations(trajectory.mesh).stack.stencil
-    sizes = np.nan_to_num(np.abs(result.residual), nan=np.inf)
+    sizes = np.nan_to_num(result.misses, nan=np.inf)
     interval, row = divmod(int(sizes.argmax()), stencil.size)
     if result.failure == "singular" and (fault := index_fault(trajectory, interval)):
         return ModelError.of([fault])
@@ -74,10 +76,12 @@ def saddle_doubts(roots: Roots | None) -> Iterator[Diagnostic]:
         yield warning(f"the model has {roots.verdict()}", hint=hint)
 
 
-def horizon_doubts(trajectory: Trajectory, steady: SteadyState, roots: Roots) -> Iterator[Diagnostic]:
+def horizon_doubts(
+    solver: BoundarySolver, trajectory: Trajectory, steady: SteadyState, roots: Roots
+) -> Iterator[Diagnostic]:
     """A model with no jumps is told only if it would settle in the end: a cycle needs no longer horizon."""
     should_settle = roots.is_saddle and (roots.jumps or not roots.neutral)
-    if should_settle and (left := _unsettled(trajectory, steady)):
+    if should_settle and (left := _unsettled(trajectory, steady, solver.sizes(trajectory))):
         length, (name, share) = trajectory.mesh.nodes[-1] - trajectory.mesh.nodes[0], left
         message = f"the horizon T = {length:g} is too short for the path to settle: near its end '{name}' is still "
         message += f"{share:.0%} of its largest distance from the steady state"
@@ -89,16 +93,24 @@ def horizon_doubts(trajectory: Trajectory, steady: SteadyState, roots: Roots) ->
             yield warning(message, hint=f"raise T to about {float(f'{max(needed, _LEAST_RISE * length):.2g}'):g}")
 
 
-def _unsettled(trajectory: Trajectory, steady: SteadyState) -> tuple[str, float] | None:
+def _unsettled(trajectory: Trajectory, steady: SteadyState, sizes: Array) -> tuple[str, float] | None:
     nodes, levels = trajectory.mesh.nodes, trajectory.levels
     resting = steady.variables[: levels.shape[1]]
     distance = np.abs(levels - resting)
     left = distance[nodes >= nodes[-1] - _TAIL * (nodes[-1] - nodes[0])].max(axis=0)
-    away = left > _AT_REST * np.maximum(1.0, np.abs(resting))
+    away = left > _AT_REST * sizes
     shares = np.where(away, left / distance.max(axis=0, initial=1e-300), 0.0)
     if shares.max(initial=0.0) <= _SETTLED:
         return None
     return trajectory.problem.model.endogenous[shares.argmax()], float(shares.max())
+
+
+def unpinned(solver: BoundarySolver, attempt: Attempt) -> Iterator[Diagnostic]:
+    if attempt.result.uncertainty is not None:
+        problem, mesh = solver.problem, attempt.trajectory.mesh
+        held = replace(problem, first_states=0 * problem.first_states, last_jumps=0 * problem.last_jumps)
+        shares = solver.equations(mesh).stack.unpack(attempt.result.uncertainty, held)[0]
+        yield from rounding_doubts(shares, problem.model.endogenous, lambda row: f"near t = {mesh.nodes[row]:g}")
 
 
 def late_breaks(trajectory: Trajectory) -> Iterator[Diagnostic]:

@@ -16,6 +16,9 @@ from dynpy.messages.diagnostics import ModelError
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.continuous.evaluation import Values
 from dynpy.model.kernel import Array, Kernel
+from dynpy.numerics.equations import Equations
+from dynpy.numerics.scaling import unless_ordinary
+from dynpy.numerics.system import linearised_at
 
 
 @dataclass(frozen=True)
@@ -66,11 +69,22 @@ def read_domains(model: ContinuousModel, values: Values | None) -> Domains:
 
 
 class FreeEquations:
-    """The static equations in u, for given domains, time, exogenous values and parameters."""
+    """The static equations in u, for given domains, time, exogenous values and parameters.
 
-    def __init__(self, model: ContinuousModel, domains: Domains, inputs: Array, parameters: Array) -> None:
+    Equations and unknowns are scaled by their sizes at the point `start`, so that any library's solver meets numbers
+    near one. `first` is u at that point.
+    """
+
+    def __init__(
+        self, model: ContinuousModel, domains: Domains, inputs: Array, parameters: Array, start: Array
+    ) -> None:
         self._variables, self.kernel, self._jacobian = _kernels(model)
-        self.constants = np.concatenate([domains.weights(), inputs, parameters])
+        self.constants = np.concatenate([np.ones(2 * model.size), domains.weights(), inputs, parameters])
+        self.equations = Equations(self.residual, self.jacobian, lambda u: self.kernel.terms(u, self.constants))
+        system = linearised_at(self.equations, domains.free(start))
+        units = np.where(np.isfinite(domains.room(start)), 1.0, system.units)
+        self.constants[: 2 * model.size] = np.append(units, unless_ordinary(system.scale))
+        self.first = domains.free(start) / units
 
     def variables(self, u: Array) -> Array:
         return self._variables(u, self.constants)
@@ -85,12 +99,15 @@ class FreeEquations:
 @lru_cache(maxsize=4)
 def _kernels(model: ContinuousModel) -> tuple[Kernel, Kernel, Kernel]:
     static, sym = model.static.function, casadi.SX.sym
-    u, weights = sym("u", model.size), sym("weights", model.size, 4)
+    u, weights = sym("u", model.size), sym("weights", model.size, 6)
     inputs, parameters = sym("inputs", static.nnz_in(1)), sym("parameters", static.nnz_in(2))
-    base, linear, exponential, width = casadi.horzsplit(weights)
+    unit, size, base, linear, exponential, width = casadi.horzsplit(weights)
     # exp sees u only where it is used, so that a large unbounded value cannot overflow it.
-    x = base + linear * u + exponential * casadi.exp(exponential**2 * u) + width * (1 + casadi.tanh(u / 2)) / 2
-    residual, arguments = static(x, inputs, parameters), [u, casadi.vertcat(casadi.vec(weights), inputs, parameters)]
+    x = base + linear * unit * u + exponential * casadi.exp(exponential**2 * u) + width * (1 + casadi.tanh(u / 2)) / 2
+    residual, arguments = (
+        static(x, inputs, parameters) / size,
+        [u, casadi.vertcat(casadi.vec(weights), inputs, parameters)],
+    )
     outputs = {"variables": x, "free": residual, "free_jacobian": casadi.jacobian(residual, u)}
     variables, free, jacobian = (Kernel(casadi.Function(name, arguments, [value])) for name, value in outputs.items())
     return variables, free, jacobian

@@ -10,11 +10,12 @@ from __future__ import annotations
 import numpy as np
 
 from dynpy.continuous.boundary import Attempt, BoundarySolver
+from dynpy.continuous.instants import Instants
 from dynpy.continuous.trajectory import Trajectory
 from dynpy.model.continuous.crossings import Crossings, sign_changes
 from dynpy.model.kernel import Array
 
-_NOISE = 1e-11  # a switch this near zero has no sign, so one that rests on zero makes no events
+_NOISE = 1e-11  # a switch below this share of its terms has no sign, so one that rests on zero makes no events
 _KINK_ROUNDS, _STEP_ROUNDS = 8, 40  # steps converge more slowly, so they get more rounds
 _ON_NODE = 0.1  # an event is on its node within this share of the tolerance
 _LARGEST_GAIN = 10  # a secant step this many times the plain one rests on too flat a slope to trust
@@ -24,13 +25,17 @@ def find_events(trajectory: Trajectory) -> tuple[Crossings, Array]:
     """The switches' changes of sign, and the sign with which each step starts."""
     mesh, problem = trajectory.mesh, trajectory.problem
 
-    def switches(intervals: np.ndarray, shares: Array) -> Array:
-        instants = trajectory.instants(intervals, shares, problem.inputs(mesh, intervals, shares, free=True))[0]
-        return instants.evaluate(problem.model.switches)
+    def instants(intervals: np.ndarray, shares: Array) -> Instants:
+        return trajectory.instants(intervals, shares, problem.inputs(mesh, intervals, shares, free=True))[0]
+
+    def switches(at: Instants) -> Array:
+        return at.evaluate(problem.model.switches) / np.where(sizes > 0, sizes, 1.0)
 
     places = mesh.everywhere(trajectory.tableau.probe.c)
-    values = switches(*places)
-    events = sign_changes(lambda times: switches(*mesh.locate(times)), mesh.clock(*places)[0], values, _NOISE)
+    probed = instants(*places)
+    sizes = probed.sizes(problem.model.switches).max(axis=0)
+    values = switches(probed)
+    events = sign_changes(lambda times: switches(instants(*mesh.locate(times))), mesh.clock(*places)[0], values, _NOISE)
     steps = np.where(np.abs(values) > _NOISE, np.sign(values), 0.0)[:, : problem.model.mode_count]
     return events, steps[(steps != 0).argmax(axis=0), np.arange(steps.shape[1])]
 

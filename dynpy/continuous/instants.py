@@ -3,18 +3,21 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csc_matrix
 
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.kernel import Array, Kernel
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import linear_solver
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
+from dynpy.numerics.system import FLOOR
 
 # The guess is interpolated from a solved path, so few iterations should be needed.
 _OPTIONS = NewtonOptions(tolerance=1e-12, max_iterations=15)
-# An instant that Newton's method cannot improve still stands if its residual is below this.
+# An instant that Newton's method cannot improve still stands if its residuals are below this share of their terms.
 _HOLDS = 1e-9
 # After this many instants in a row have no solution, the rest are not tried one by one.
 _HOPELESS = 25
@@ -36,7 +39,14 @@ class Instants:
         return kernel.each((self.unknowns, self.levels, self.inputs), (self.constants,))
 
     def errors(self) -> Array:
-        return np.abs(self.evaluate(self.model.residual)).max(axis=1)
+        """The largest residual of each instant, as a share of its equation's terms there and at the others."""
+        residuals, terms = self.evaluate(self.model.residual), self.sizes(self.model.residual)
+        allowance = terms + FLOOR * terms.max(axis=0, initial=0.0)
+        return np.abs(residuals / np.where(allowance > 0, allowance, 1.0)).max(axis=1)
+
+    def sizes(self, kernel: Kernel) -> Array:
+        """Of the terms of each of a kernel's outputs; zero where that is not known."""
+        return np.nan_to_num(self.evaluate(kernel.terms), posinf=0.0)
 
     def rows(self, rows: np.ndarray | slice) -> Instants:
         return Instants(self.model, self.unknowns[rows], self.levels[rows], self.inputs[rows], self.constants)
@@ -101,7 +111,10 @@ class InstantSolver:
             values = guess.trying(x).evaluate(model.unknowns_jacobian).ravel()
             return csc_matrix((values, indices, pointers), shape=(x.size, x.size))
 
-        def residual(x: Array) -> Array:
-            return guess.trying(x).evaluate(model.residual)
+        def of_kernel(kernel: Kernel, x: Array) -> Array:
+            return guess.trying(x).evaluate(kernel)
 
-        return newton(residual, jacobian, guess.unknowns.ravel(), solver=self._solver, options=_OPTIONS)
+        equations = Equations(
+            partial(of_kernel, model.residual), jacobian, partial(of_kernel, model.residual.terms), size
+        )
+        return newton(equations, guess.unknowns.ravel(), solver=self._solver, options=_OPTIONS)

@@ -1,6 +1,6 @@
 """Estimates of the discretisation error, each with the way to cut the intervals that should lower it.
 
-An error is measured relative to the variable's largest size, or absolutely if that is below 1.
+An error is measured against `sizes`, which has an entry for each state and jump.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ from dynpy.continuous.boundary import BoundarySolver
 from dynpy.continuous.instants import Instants
 from dynpy.continuous.trajectory import Trajectory
 from dynpy.model.kernel import Array
-from dynpy.numerics.linear import SingularMatrixError
+from dynpy.numerics.system import NoStep
 
 # Refinement aims this far below the tolerance, so that one more pass is rarely needed.
 _AIM = 0.6
@@ -32,7 +32,7 @@ class Verdict(NamedTuple):
 def curvature_weights(trajectory: Trajectory) -> Array:
     """w_i = h_i |x''|, from the change of slope between secants, with each variable scaled by its range."""
     spread = np.ptp(trajectory.levels, axis=0)
-    return _bending(trajectory, np.where(spread > _FLAT * _sizes(trajectory), spread, np.inf))
+    return _bending(trajectory, np.where(spread > _FLAT * np.abs(trajectory.levels).max(axis=0), spread, np.inf))
 
 
 def equidistribution_ratio(trajectory: Trajectory) -> float:
@@ -54,10 +54,6 @@ def _bending(trajectory: Trajectory, scales: Array) -> Array:
     return widths * np.maximum(at_nodes[:-1], at_nodes[1:])
 
 
-def _sizes(trajectory: Trajectory) -> Array:
-    return np.maximum(1.0, np.abs(trajectory.levels).max(axis=0))
-
-
 def _pieces(excess: Array, order: float) -> np.ndarray:
     """Enough pieces to divide an error of this order by `excess`."""
     return np.clip(np.ceil(excess ** (1 / order)), 1, _MOST_PIECES).astype(int)
@@ -67,33 +63,33 @@ def _to_meet(errors: Array, order: float, tolerance: float) -> np.ndarray:
     return np.where(errors > tolerance, _pieces(errors / (_AIM * tolerance), order), 1)
 
 
-def curvature(solver: BoundarySolver, trajectory: Trajectory, tolerance: float) -> Verdict:
+def curvature(solver: BoundarySolver, trajectory: Trajectory, sizes: Array, tolerance: float) -> Verdict:
     """h^2 |x''| / 8: how far the path lies from straight lines between the nodes."""
     if trajectory.mesh.intervals < 2:
         return Verdict(np.inf, np.array([2]))
-    errors = trajectory.mesh.widths * _bending(trajectory, _sizes(trajectory)) / 8
+    errors = trajectory.mesh.widths * _bending(trajectory, sizes) / 8
     return Verdict(float(errors.max()), _to_meet(errors, 2, tolerance))
 
 
-def richardson(solver: BoundarySolver, trajectory: Trajectory, tolerance: float) -> Verdict:
+def richardson(solver: BoundarySolver, trajectory: Trajectory, sizes: Array, tolerance: float) -> Verdict:
     """2^p / (2^p - 1) max |x_N - x_2N| at the nodes. Intervals that bend more than the average are halved."""
     halves = np.full(trajectory.mesh.intervals, 2)
     finer = solver.again(trajectory, trajectory.mesh.split(halves))
     if not finer.result.converged:
         return Verdict(np.inf, halves)
-    gap = np.abs((finer.trajectory.levels[::2] - trajectory.levels) / _sizes(trajectory)).max(initial=0.0)
+    gap = np.abs((finer.trajectory.levels[::2] - trajectory.levels) / sizes).max(initial=0.0)
     weights, gain = curvature_weights(trajectory), 2.0**trajectory.tableau.order
     return Verdict(float(gap * gain / (gain - 1)), np.where(weights >= _ABOUT_AVERAGE * weights.mean(), 2, 1))
 
 
-def residual(solver: BoundarySolver, trajectory: Trajectory, tolerance: float) -> Verdict:
+def residual(solver: BoundarySolver, trajectory: Trajectory, sizes: Array, tolerance: float) -> Verdict:
     """Estimate the error from the defect r(t): the slope that the equations give, less the polynomial's own slope.
 
     The error e obeys de/dt = J e + r. Inside an interval it grows by the drift q, the integral of r from the last node.
     One linear solve carries the drifts to the nodes, and the estimate is the largest drift plus the largest error at a
     node. The scheme's order serves only to choose the pieces. This way of combining the two is our own.
     """
-    mesh, tableau, sizes = trajectory.mesh, trajectory.tableau, _sizes(trajectory)
+    mesh, tableau = trajectory.mesh, trajectory.tableau
     places, count = mesh.everywhere(tableau.probe.c), sizes.size
     instants, solved = trajectory.instants(*places)
     defect = (instants.unknowns - trajectory.polynomial(*places)[1])[:, :count]
@@ -125,7 +121,7 @@ def _node_errors(solver: BoundarySolver, trajectory: Trajectory, drift: Array) -
     misses = np.hstack([shifted.evaluate(model.residual).reshape(len(drift), -1), -drift[:, -1]])
     try:
         change = equations.correction(equations.stack.pack(trajectory.levels, trajectory.stages), misses)
-    except SingularMatrixError:
+    except NoStep:
         return np.full(trajectory.levels.shape, np.inf)
     return np.nan_to_num(change, nan=np.inf)
 
@@ -136,7 +132,7 @@ def _to_equidistribute(shares: Array, order: int, excess: float) -> np.ndarray:
     return _pieces(roots**order * roots.sum() * min(excess, _LARGEST_EXCESS) / shares.sum(), order)
 
 
-MONITORS: dict[str, Callable[[BoundarySolver, Trajectory, float], Verdict]] = {
+MONITORS: dict[str, Callable[[BoundarySolver, Trajectory, Array, float], Verdict]] = {
     "residual": residual,
     "richardson": richardson,
     "curvature": curvature,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -20,6 +20,7 @@ class Refinement:
     error: float  # the monitor's last estimate
     passes: int
     obstacle: str | None = None  # why the tolerance was not reached
+    meets_absolutely: bool = False  # whether it was, if errors in variables below 1 are taken as they are
 
 
 def refine(
@@ -27,16 +28,27 @@ def refine(
 ) -> tuple[Attempt, Refinement]:
     """Cut intervals and solve again, from a converged `attempt`, until the estimated error is within `tolerance`.
 
-    `monitor` names the estimate, one of `MONITORS`. Returns the solution on the last mesh that was solved, and a record
-    whose `obstacle` says why the tolerance was missed, if it was.
+    `monitor` names the estimate, one of `MONITORS`. Each error is a share of its variable's largest value. Returns the
+    solution on the last mesh that was solved, and a record whose `obstacle` says why the tolerance was missed, if so.
     """
+    attempt, record = _refined(solver, attempt, monitor, tolerance, most_nodes)
+    if record.error > tolerance:
+        sizes = np.maximum(1.0, solver.sizes(attempt.trajectory))
+        absolute = MONITORS[monitor](solver, attempt.trajectory, sizes, tolerance).error
+        record = replace(record, meets_absolutely=absolute <= tolerance)
+    return attempt, record
+
+
+def _refined(
+    solver: BoundarySolver, attempt: Attempt, monitor: str, tolerance: float, most_nodes: int
+) -> tuple[Attempt, Refinement]:
     passes = 0
     while True:
         miss = 0.0
         if solver.problem.model.switches.nonzeros:
             attempt, miss = settle_events(solver, attempt, tolerance)
         mesh = attempt.trajectory.mesh
-        error, pieces = MONITORS[monitor](solver, attempt.trajectory, tolerance)
+        error, pieces = MONITORS[monitor](solver, attempt.trajectory, solver.sizes(attempt.trajectory), tolerance)
         if error <= tolerance:
             obstacle = None if miss <= tolerance else "the time at which a comparison switches does not settle"
             return attempt, Refinement(error, passes, obstacle)

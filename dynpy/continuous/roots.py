@@ -11,6 +11,7 @@ from dynpy.messages.diagnostics import ModelError, SolveError
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.continuous.index import numerical_fault
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.balancing import balance
 
 # A real part within this of zero is neutral. A double zero root is split by the square root of round-off.
 _NEUTRAL = 1e-7
@@ -63,5 +64,8 @@ def linear_roots(model: ContinuousModel, steady: SteadyState, parameters: Array)
         raise SolveError(message, model.equation_place(row), "look for a power, root or log of zero")
     if fault := numerical_fault(model, arguments):
         raise ModelError.of([fault])
-    values = np.linalg.eigvals(np.linalg.solve(by_unknowns, -by_levels)[: model.dynamic_count])
+    # A variable and its rate of change get the same unit, which leaves the roots as they are.
+    count = model.dynamic_count
+    scales = balance(np.abs(by_unknowns) + np.pad(np.abs(by_levels), ((0, 0), (0, model.size - count))))
+    values = np.linalg.eigvals(np.linalg.solve(scales.applied(by_unknowns), -scales.applied(by_levels))[:count])
     return Roots(np.sort_complex(values), model.jump_count)

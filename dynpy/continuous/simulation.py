@@ -96,12 +96,15 @@ class Simulation:
     def shortfalls(self) -> Iterator[Diagnostic]:
         """An error for each segment whose refinement stopped before it met the tolerance."""
         for segment in self.segments:
-            if (found := segment.solution.refinement) and found.obstacle:
-                message = (
-                    f"the tolerance {self.settings.adapt:g} was not reached: the error estimate is {found.error:.2g}"
-                )
-                message += f" on {segment.solution.trajectory.mesh.nodes.size:,} nodes, and {found.obstacle}"
-                yield error(message, hint="use a scheme of higher order, a looser adapt, or a larger max_nodes")
+            if (found := segment.solution.refinement) and found.obstacle and not found.meets_absolutely:
+                yield _shortfall(self.settings, segment.solution.trajectory, found)
+
+
+def _shortfall(settings: SimulationSettings, trajectory: Trajectory, found: Refinement) -> Diagnostic:
+    message = f"the tolerance {settings.adapt:g} was not reached: the error estimate is {found.error:.2g}"
+    message += f" on {trajectory.mesh.nodes.size:,} nodes, and {found.obstacle}"
+    report = warning if found.meets_absolutely else error
+    return report(message, hint="use a scheme of higher order, a looser adapt, or a larger max_nodes")
 
 
 def check_times(times: Array, horizon: float) -> None:
@@ -180,8 +183,11 @@ class _Planner:
         if settings.adapt:
             most_nodes = min(settings.max_nodes, self.most_intervals)
             attempt, refinement = refine(solver, attempt, settings.monitor or "residual", settings.adapt, most_nodes)
+            if refinement.meets_absolutely:
+                self.warnings.append(_shortfall(settings, attempt.trajectory, refinement))
+        self.warnings += diagnosis.unpinned(solver, attempt)
         self.warnings += diagnosis.late_breaks(attempt.trajectory)
-        self.warnings += diagnosis.horizon_doubts(attempt.trajectory, steady, roots) if steady and roots else ()
+        self.warnings += diagnosis.horizon_doubts(solver, attempt.trajectory, steady, roots) if steady and roots else ()
         return Plan(attempt.trajectory, steady, solver.iterations, solver.used_homotopy, refinement)
 
     def _destination(self, exogenous: Array, time: float) -> SteadyState | None:

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,18 +14,23 @@ from dynpy.continuous.settings import SteadySettings
 from dynpy.continuous.steady_solvers import SOLVERS
 from dynpy.messages.diagnostics import Diagnostic, ModelError, SolveError, warning
 from dynpy.model.continuous.index import listed
-from dynpy.model.continuous.scenario import Scenario, run_lines
+from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.kernel import Array
+from dynpy.numerics.equations import Equations
+from dynpy.numerics.faint_values import misses_beyond_noise
 from dynpy.numerics.newton import NewtonOptions, newton
+from dynpy.numerics.scaling import natural_units, row_sizes
+from dynpy.numerics.trust_region import Dogleg
 
-# A proposal with residuals below the first is polished by Newton's method. A block must meet the second.
-_NEARLY, _BLOCK_TOLERANCE = 1e-5, 1e-6
-_LARGE_UNIT = 1e-6  # a block's tolerance grows with its largest value times this, once that passes 1
-_STALLED = 1e-10  # a polish that stops short of its own tolerance still counts below this
-_AT_EDGE = 1e-8  # a variable this near a bound has run to the edge of its domain
-_ROUNDING = 1e-15  # the residual allowed to an equation with no slope, away from the edges
+if TYPE_CHECKING:
+    from dynpy.model.steady_faults import SteadyFaults
+
+_NEARLY = 1e-5  # a proposal whose scaled residuals are below this is polished by Newton's method
+_BLOCK_TOLERANCE = 1e-6  # the share of an equation's terms that `steady_state_model` may leave
+_AT_EDGE = 1e-8  # a variable has run to the edge of its domain if it has this share of its first room left
+_ROUNDING = 1e-15  # the share of its terms allowed to an equation with no slope, away from the edges
 _WORTH_NAMING = 0.01  # a failure lists the equations that are off by this share of the worst
-_POLISH = NewtonOptions(tolerance=1e-12, max_iterations=8)
+_POLISH = NewtonOptions(tolerance=1e-12, acceptable=1e-10, max_iterations=20)
 
 
 @dataclass(frozen=True)
@@ -79,6 +86,14 @@ class SteadyStates:
     def residuals(self, variables: Array, exogenous: Array, time: float) -> Array:
         return self.model.static(variables, np.append(time, exogenous), self.scenario.parameters)
 
+    def _equations(self, exogenous: Array, time: float) -> Equations:
+        model, others = self.model, (np.append(time, exogenous), self.scenario.parameters)
+        return Equations(
+            lambda x: model.static(x, *others),
+            lambda x: model.static_jacobian.sparse(x, *others),
+            lambda x: model.static.terms(x, *others),
+        )
+
     def _domains(self, exogenous: Array, time: float) -> Domains:
         return read_domains(
             self.model, self.scenario.values_at(exogenous, time) if self._settings.use_domains else None
@@ -86,11 +101,14 @@ class SteadyStates:
 
     def _analytical(self, exogenous: Array, time: float) -> Array:
         model, lines = self.model, self.model.definition.steady_state_model or ()
-        found = run_lines(lines, self.scenario.values_at(exogenous, time))
+        found = model.block(lines).run(self.scenario.values_at(exogenous, time))
         variables = np.array([0.0 if variable.order else found[variable.name] for variable in model.variables])
         residuals = self.residuals(variables, exogenous, time)
-        tolerance = _BLOCK_TOLERANCE * max(1.0, _LARGE_UNIT * np.abs(variables).max())
-        if (wrong := ~(np.abs(residuals) <= tolerance)).any():
+        with np.errstate(all="ignore"):
+            misses = misses_beyond_noise(
+                self._equations(exogenous, time), variables, _BLOCK_TOLERANCE, _BLOCK_TOLERANCE
+            )
+        if (wrong := ~(misses <= _BLOCK_TOLERANCE)).any():
             message = (
                 f"steady_state_model does not solve the model{self._for(exogenous)}: {self._worst(residuals, wrong)}"
             )
@@ -104,28 +122,17 @@ class SteadyStates:
         return variables
 
     def _numerical(self, exogenous: Array, time: float, solver: str) -> Array:
-        domains = self._domains(exogenous, time)
-        equations = FreeEquations(self.model, domains, np.append(time, exogenous), self.scenario.parameters)
-        failures = []
+        domains, static, failures = self._domains(exogenous, time), self._equations(exogenous, time), []
         for start in self._starts(exogenous, time, domains):
-            u = SOLVERS[solver](equations, domains.free(start), self._settings.options)
-            residuals = equations.residual(u)
-            if np.abs(residuals).max() <= _NEARLY:
-                polished = newton(equations.residual, equations.jacobian, u, options=_POLISH)
-                variables = equations.variables(polished.x)
-                solved = polished.converged or polished.error <= _STALLED
-                if solved and self._holds(variables, exogenous, time, domains):
+            free = FreeEquations(self.model, domains, np.append(time, exogenous), self.scenario.parameters, start)
+            u = SOLVERS[solver](free, free.first, self._settings.options)
+            if np.abs(free.residual(u)).max() <= _NEARLY:
+                polished = newton(free.equations, u, options=_POLISH, rule=Dogleg)
+                variables = free.variables(polished.x)
+                if polished.converged and _is_inside(static, start, variables, domains):
                     return variables
-            failures.append((residuals, equations.variables(u)))
-        raise self._failure(*failures[0], exogenous, domains)
-
-    def _holds(self, variables: Array, exogenous: Array, time: float, domains: Domains) -> bool:
-        """Whether the root is inside the domains. Equations that fade away as u runs off to a bound are not solved."""
-        residuals = np.abs(self.residuals(variables, exogenous, time))
-        slopes = self.model.static_jacobian.sparse(variables, np.append(time, exogenous), self.scenario.parameters)
-        room = np.minimum(1 + np.abs(variables), domains.room(variables))
-        rounding = _ROUNDING if room.min() > _AT_EDGE else 0.0
-        return bool(room.min() > 0 and not (residuals > _NEARLY * (abs(slopes) @ room) + rounding).any())
+            failures.append((start, free.variables(u)))
+        raise self._failure(*failures[0], exogenous, time, domains)
 
     def _starts(self, exogenous: Array, time: float, domains: Domains) -> Iterator[Array]:
         yield (first := self.guess(exogenous, time))
@@ -135,9 +142,11 @@ class SteadyStates:
         if self._settings.solver == "auto" and not np.array_equal(second := self.guess(exogenous, time, 0.0), first):
             yield second
 
-    def _failure(self, residuals: Array, variables: Array, exogenous: Array, domains: Domains) -> SolveError:
+    def _failure(self, start: Array, variables: Array, exogenous: Array, time: float, domains: Domains) -> SolveError:
         model, solver = self.model, self._settings.solver
-        gaps = domains.room(variables)
+        gaps, faults = _room_left(start, variables, domains), self._faults(start, variables, exogenous, time)
+        if solver == "auto" and gaps.min() >= _AT_EDGE and faults.cause:
+            return SolveError.of([faults.cause.diagnostic])
         message = f"no steady state was found{self._for(exogenous)}"
         message += "" if solver == "auto" else f" by the solver '{solver}'"
         hint = (
@@ -149,9 +158,31 @@ class SteadyStates:
             return SolveError(
                 message, model.definition.symbols[model.endogenous[index]].at, f"widen the domain, or {hint}"
             )
-        sizes = np.nan_to_num(np.abs(residuals), nan=np.inf)
-        worst = self._worst(residuals, sizes >= _WORTH_NAMING * sizes.max())
+        rows = faults.first_block[0]
+        sizes = np.zeros(model.size)
+        sizes[rows] = np.nan_to_num(faults.result.misses[rows], nan=np.inf)
+        if runaways := faults.runaways():
+            message += f": the search drives {listed(runaways)} towards infinity"
+            return SolveError(message, hint=f"if the model grows without end, detrend it; otherwise {hint}")
+        worst = self._worst(faults.result.residual, sizes >= _WORTH_NAMING * sizes.max())
         return SolveError(f"{message}: {worst}", model.equation_place(int(sizes.argmax())), hint)
+
+    def _faults(self, start: Array, reached: Array, exogenous: Array, time: float) -> SteadyFaults:
+        from dynpy.model.steady_faults import StaticModel, SteadyFaults
+
+        model = self.model
+
+        def motion(x: Array) -> Array:
+            slopes = model.unknowns_jacobian.dense(*model.at_rest(x, exogenous, time, self.scenario.parameters))
+            return slopes * (np.arange(model.size) < model.dynamic_count)
+
+        looks_back = np.arange(model.size) < model.state_count
+        advice = "give the values at which the paths are to end in steady_state_model"
+        names = model.endogenous, model.describe_equation, model.equation_place
+        values = dict(zip(model.exogenous, exogenous.tolist(), strict=True))
+        at_time = partial(self._equations, time=time)
+        static = StaticModel(at_time, values, *names, motion, looks_back, "for each unit of time", advice)
+        return SteadyFaults(static, start, newton(static.equations, reached, options=NewtonOptions(max_iterations=0)))
 
     def _worst(self, residuals: Array, chosen: np.ndarray) -> str:
         return listed(
@@ -161,3 +192,19 @@ class SteadyStates:
     def _for(self, exogenous: Array) -> str:
         shown = listed(f"{name} = {value:g}" for name, value in zip(self.model.exogenous, exogenous, strict=True))
         return f" for {shown}" if shown else ""
+
+
+def _room_left(start: Array, variables: Array, domains: Domains) -> Array:
+    """Each variable's distance from its nearer bound, as a share of that at the start; 1 if it has no bound."""
+    with np.errstate(invalid="ignore"):
+        return np.nan_to_num(domains.room(variables) / domains.room(start), nan=1.0)
+
+
+def _is_inside(static: Equations, start: Array, variables: Array, domains: Domains) -> bool:
+    """Whether the root is inside the domains. Equations that fade away as u runs off to a bound are not solved."""
+    with np.errstate(all="ignore"):
+        slopes = static.matrix_at(variables)
+        room = np.minimum(natural_units(static, variables, slopes) + np.abs(variables), domains.room(variables))
+        rounding = _ROUNDING * static.terms_at(variables) * (_room_left(start, variables, domains).min() > _AT_EDGE)
+        misses = np.abs(static.values_at(variables)) > _NEARLY * row_sizes(slopes, room) + rounding
+    return bool(room.min() > 0 and not misses.any())

@@ -39,7 +39,7 @@ def _newton_options(own: Mapping[str, float]) -> NewtonOptions:
 
 
 def _by(method: Callable[..., NewtonResult], equations: FreeEquations, start: Array, options: Options) -> Array:
-    return method(equations.residual, equations.jacobian, start, options=_newton_options(_own_options(options))).x
+    return method(equations.equations, start, options=_newton_options(_own_options(options))).x
 
 
 def _homotopy(equations: FreeEquations, start: Array, options: Options) -> Array:
@@ -47,10 +47,7 @@ def _homotopy(equations: FreeEquations, start: Array, options: Options) -> Array
     own, offset = _own_options(options, steps=10), equations.residual(start)
 
     def solve_at(share: float, guess: Array) -> NewtonResult:
-        def shifted(u: Array) -> Array:
-            return equations.residual(u) - (1 - share) * offset
-
-        return newton(shifted, equations.jacobian, guess, options=_newton_options(own))
+        return newton(equations.equations.less((1 - share) * offset), guess, options=_newton_options(own))
 
     step = 1 / own["steps"]
     return continuation(solve_at, start, initial_step=step, min_step=_SMALLEST_SHARE, max_steps=_MOST_SHARES).result.x

@@ -14,13 +14,12 @@ from dynpy.model.discrete import DiscreteModel
 from dynpy.model.evaluation import Scope
 from dynpy.model.kernel import Array
 from dynpy.numerics.complementarity import solve_complementarity
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import LinearSolver
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
 from dynpy.numerics.roots import find_nearby_root, find_root
 
-_SLACK = 1e-8
-Residual = Callable[[Array], Array]
-Jacobian = Callable[[Array], csc_matrix]
+_SLACK = 1e-8  # of the largest value of the variable
 
 
 @dataclass(frozen=True)
@@ -62,7 +61,9 @@ def evaluate_bounds(model: DiscreteModel, conditions: Iterable[Condition], param
 
 def is_outside(bound: Bound, y: Array) -> np.ndarray:
     """For each row of y, whether it breaks the bound by more than a solver's error."""
-    return (y[..., bound.column] < bound.lower - _SLACK) | (y[..., bound.column] > bound.upper + _SLACK)
+    level = y[..., bound.column]
+    slack = _SLACK * np.abs(level).max(initial=0.0)
+    return (level < bound.lower - slack) | (level > bound.upper + slack)
 
 
 def bounded_residuals(bounds: Bounds, y: Array, residuals: Array) -> Array:
@@ -83,15 +84,14 @@ def sign_rule(name: str, bound: Bound) -> str:
 
 
 def solve_bounded(
-    residual: Residual,
-    jacobian: Jacobian,
+    equations: Equations,
     start: Array,
     bounds: Bounds,
     options: NewtonOptions,
     solver: LinearSolver | None = None,
     on_iteration: Callable[[int, float], None] | None = None,
 ) -> NewtonResult:
-    """Semismooth Newton from `start`, which has a row for each period. The callables take it as one vector."""
+    """Semismooth Newton from `start`, which has a row for each period. The equations take it as one vector."""
     periods, size = np.atleast_2d(start).shape
     lower, upper, signs = np.full(size, -np.inf), np.full(size, np.inf), np.ones(size)
     partner = np.arange(size)  # the unknown of each equation; swaps leave the other equations with their own
@@ -103,20 +103,20 @@ def solve_bounded(
     back, (lower, upper, signs) = np.argsort(order), np.tile([lower, upper, signs], periods)
 
     def paired_jacobian(unknowns: Array) -> csc_matrix:
-        matrix = jacobian(unknowns[back])[:, order]
+        matrix = csc_matrix(equations.matrix_at(unknowns[back]))[:, order]
         matrix.data *= signs[matrix.indices]
         return matrix
 
+    paired = replace(
+        equations,
+        residual=lambda unknowns: signs * equations.residual(unknowns[back]),
+        jacobian=paired_jacobian,
+        terms=lambda unknowns: equations.terms_at(unknowns[back]),
+    )
+
     def attempt(guess: Array) -> NewtonResult:
         return solve_complementarity(
-            lambda unknowns: signs * residual(unknowns[back]),
-            paired_jacobian,
-            guess,
-            lower,
-            upper,
-            solver=solver,
-            options=options,
-            on_iteration=on_iteration,
+            paired, guess, lower, upper, solver=solver, options=options, on_iteration=on_iteration
         )
 
     guess = start.ravel()[order]
@@ -130,49 +130,32 @@ def solve_bounded(
 
 
 def find_bounded_root(
-    residual: Residual,
-    jacobian: Jacobian,
+    equations: Equations,
     start: Array,
     bounds: Bounds,
     options: NewtonOptions,
     budget: int | None = None,
+    is_hopeless: Callable[[NewtonResult], bool] | None = None,
 ) -> NewtonResult:
     """One period, or a steady state. A poor guess is first improved with no bound binding, then with each.
 
-    With a `budget` of iterations the start is taken to be good, and is not improved.
+    With a `budget` of iterations the start is taken to be good, and is not improved. `is_hopeless` is `find_root`'s.
     """
     if budget is not None:
         if bounds:
-            return solve_bounded(residual, jacobian, start, bounds, replace(options, max_iterations=budget))
-        return find_nearby_root(residual, jacobian, start, budget, options=options)
+            return solve_bounded(equations, start, bounds, replace(options, max_iterations=budget))
+        return find_nearby_root(equations, start, budget, options=options)
     if not bounds:
-        return find_root(residual, jacobian, start, options=options)
-    first = solve_bounded(residual, jacobian, start, bounds, options)
+        return find_root(equations, start, options=options, is_hopeless=is_hopeless)
+    first = solve_bounded(equations, start, bounds, options)
     if first.converged:
         return first
     sides = [(bound, level) for bound in bounds for level in (bound.lower, bound.upper) if np.isfinite(level)]
     for side in (None, *sides):
         if side:
-            guess = newton(*_held(residual, jacobian, *side), start, options=options)
+            guess = newton(equations.holding(side[0].row, side[0].column, side[1]), start, options=options)
         else:
-            guess = find_root(residual, jacobian, start, options=options)
-        if (result := solve_bounded(residual, jacobian, guess.x, bounds, options)).converged:
+            guess = find_root(equations, start, options=options)
+        if (result := solve_bounded(equations, guess.x, bounds, options)).converged:
             return result
     return first
-
-
-def _held(residual: Residual, jacobian: Jacobian, bound: Bound, level: float) -> tuple[Residual, Jacobian]:
-    """The system with y[column] = level in place of the bound's equation."""
-
-    def held_residual(y: Array) -> Array:
-        values = residual(y).copy()
-        values[bound.row] = y[bound.column] - level
-        return values
-
-    def held_jacobian(y: Array) -> csc_matrix:
-        matrix = jacobian(y).tocoo()
-        kept = matrix.row != bound.row
-        places = np.append(matrix.row[kept], bound.row), np.append(matrix.col[kept], bound.column)
-        return csc_matrix((np.append(matrix.data[kept], 1.0), places), shape=matrix.shape)
-
-    return held_residual, held_jacobian

@@ -66,6 +66,7 @@ def solve_equations(problem: Problem, acceptable: float) -> Root:
 
     The last call of f is at the answer, since functions that set parameters rely on that.
     """
+    from dynpy.numerics.equations import Equations
     from dynpy.numerics.roots import find_root
 
     first = problem.values(problem.start)
@@ -77,7 +78,9 @@ def solve_equations(problem: Problem, acceptable: float) -> Root:
             return np.full(len(first), np.nan)
 
     if len(first) == len(problem.start):
-        result = find_root(residual_or_nan, lambda x: jacobian_by_differences(residual_or_nan, x), problem.start)
+        result = find_root(
+            Equations(residual_or_nan, lambda x: jacobian_by_differences(residual_or_nan, x)), problem.start
+        )
         x, solved, iterations = result.x, result.converged, result.iterations
     elif np.isfinite(first).all():
         x, solved, iterations = least_squares(problem).x, False, problem.evaluations

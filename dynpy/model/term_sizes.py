@@ -17,7 +17,7 @@ from dynpy.model.casadi_functions import SX
 _abs = partial(casadi.SX.unary, casadi.OP_FABS)
 _plus, _times, _over, _power, _less, _least, _only_if = (
     partial(casadi.SX.binary, getattr(casadi, f"OP_{name}"))
-    for name in ["ADD", "MUL", "DIV", "POW", "LT", "FMIN", "IF_ELSE_ZERO"]
+    for name in ("ADD", "MUL", "DIV", "POW", "LT", "FMIN", "IF_ELSE_ZERO")
 )
 _ONE = casadi.SX(1)
 

@@ -10,10 +10,12 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csc_matrix
 
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import LinearSolver
 from dynpy.numerics.linear.interface import Pattern, canonical, entry_columns
 from dynpy.numerics.newton import DEFAULT_OPTIONS, NewtonOptions, NewtonResult, newton
-from dynpy.numerics.steps import Jacobian, Residual
+from dynpy.numerics.scaling import unless_ordinary
+from dynpy.numerics.system import linearised_at
 
 # A value with its two partial derivatives.
 _Smoothed = tuple[np.ndarray, np.ndarray, np.ndarray]
@@ -21,8 +23,7 @@ _Phi = Callable[[np.ndarray, np.ndarray], _Smoothed]
 
 
 def solve_complementarity(
-    residual: Residual,
-    jacobian: Jacobian,
+    equations: Equations,
     start: np.ndarray,
     lower: np.ndarray,
     upper: np.ndarray,
@@ -33,7 +34,7 @@ def solve_complementarity(
 ) -> NewtonResult:
     """Find x between `lower` and `upper` with F_i(x) = 0, or >= 0 at the lower bound, or <= 0 at the upper.
 
-    `start` has length n, `residual` gives n numbers and `jacobian` an n by n matrix. Row i is paired with unknown i.
+    `start` has length n. Equation i is paired with unknown i.
     Each bound is one number or n, and may be infinite. `solver` sees the pattern of the Jacobian plus the diagonal.
 
     Newton's method is tried with the Fischer-Burmeister function as phi (Fischer 1992), and then with min. Nesting
@@ -44,16 +45,20 @@ def solve_complementarity(
     if not (lower <= upper).all():
         raise ValueError("a lower bound is above its upper bound, or is NaN")
     inside = np.clip(start, lower, upper)
-    failures = []
+    weights, failures = _weights(equations, inside), []
     for phi in (_fischer_burmeister, _minimum):
-        system = _Reformulation(residual, jacobian, lower, upper, phi)
-        result = newton(
-            system.residual, system.jacobian, inside, solver=solver, options=options, on_iteration=on_iteration
-        )
+        smoothed = _Reformulation(equations, weights, lower, upper, phi).equations
+        result = newton(smoothed, inside, solver=solver, options=options, on_iteration=on_iteration)
         if result.converged:
             return replace(result, x=np.clip(result.x, lower, upper))
         failures.append(result)
-    return min(failures, key=lambda result: result.error)
+    return min(failures, key=lambda result: result.misses.max())
+
+
+def _weights(equations: Equations, x: np.ndarray) -> np.ndarray:
+    """phi sets an equation's residual beside its unknown, so each is put into the units of its unknown."""
+    system = linearised_at(equations, x)
+    return unless_ordinary(equations.largest(system.sizes) / equations.largest(system.scale))
 
 
 def _fischer_burmeister(a: np.ndarray, b: np.ndarray) -> _Smoothed:
@@ -71,8 +76,12 @@ def _minimum(a: np.ndarray, b: np.ndarray) -> _Smoothed:
 
 
 class _Reformulation:
-    def __init__(self, residual: Residual, jacobian: Jacobian, lower: np.ndarray, upper: np.ndarray, phi: _Phi) -> None:
-        self._residual, self._jacobian, self._phi = residual, jacobian, phi
+    def __init__(self, given: Equations, weights: np.ndarray, lower: np.ndarray, upper: np.ndarray, phi: _Phi) -> None:
+        self._given, self._phi = given, phi
+        self._weights = np.where(np.isfinite(lower) | np.isfinite(upper), weights, 1.0)
+        self.equations = replace(
+            given, residual=self.residual, jacobian=self.jacobian, terms=given.terms and self.terms
+        )
         self._sides = [
             (sign, np.flatnonzero(np.isfinite(bound)), bound) for sign, bound in ((-1.0, upper), (1.0, lower))
         ]
@@ -80,8 +89,8 @@ class _Reformulation:
 
     def _evaluate(self, x: np.ndarray) -> _Smoothed:
         """The reformulated residual, and its derivatives with respect to x_i and F_i."""
-        value = np.array(self._residual(x), dtype=float).ravel()
-        by_x, by_f = np.zeros(x.size), np.ones(x.size)
+        value = self._weights * self._given.values_at(x)
+        by_x, by_f = np.zeros(x.size), self._weights.copy()
         for sign, rows, bound in self._sides:
             smoothed, by_gap, by_value = self._phi(sign * (x[rows] - bound[rows]), sign * value[rows])
             value[rows] = sign * smoothed
@@ -92,9 +101,13 @@ class _Reformulation:
     def residual(self, x: np.ndarray) -> np.ndarray:
         return self._evaluate(x)[0]
 
+    def terms(self, x: np.ndarray) -> np.ndarray:
+        value, by_x, by_f = self._evaluate(x)
+        return np.abs(value) + by_x * np.abs(x) + by_f * self._given.terms_at(x)
+
     def jacobian(self, x: np.ndarray) -> csc_matrix:
         _, by_x, by_f = self._evaluate(x)
-        matrix = canonical(self._jacobian(x))
+        matrix = canonical(self._given.jacobian(x))
         if self._pattern.changed(matrix):
             self._add_diagonal(matrix)
         weights = by_f[matrix.indices]

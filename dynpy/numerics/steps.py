@@ -1,119 +1,16 @@
-"""What a step rule sees of a system F(x) = 0, and the line search that Newton's method uses by default."""
+"""What a step rule is, and the line search that Newton's method uses by default."""
 
 import math
-from collections.abc import Callable
-from typing import Literal, NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
-from scipy.sparse import csc_matrix
 
-from dynpy.numerics.linear import LinearSolver, SingularMatrixError
-from dynpy.numerics.linear.interface import canonical
+from dynpy.numerics.system import NoStep, Point, System, merit
 
-Residual = Callable[[np.ndarray], np.ndarray]
-Jacobian = Callable[[np.ndarray], csc_matrix | np.ndarray]
-Failure = Literal["not_finite", "singular", "stalled", "iterations"]
-
-# An equation whose value and derivatives are all below this is an identity plus rounding error.
-NOISE = 1e-14
 # Armijo's condition: a share a of Newton's step must lower the merit by at least a times this share of it.
 SUFFICIENT_DECREASE = 1e-4
 # The line search halves its step down to the first share, then cuts it by ten, and gives up at the second.
 SHORT_STEP, SHORTEST_STEP = 0.01, 1e-10
-_FEW_NONZEROS = 10_000  # below this, building a sparse matrix costs more than the arithmetic on it
-
-
-def jacobian_at(jacobian: Jacobian, x: np.ndarray) -> csc_matrix | np.ndarray:
-    """An array, or a canonical sparse matrix: SciPy would sort any other in place, under the caller's feet."""
-    matrix = jacobian(x)
-    return matrix if isinstance(matrix, np.ndarray) else canonical(matrix)
-
-
-def _row_sizes(matrix: csc_matrix | np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """|matrix| @ weights. Building a sparse |matrix| would be a quarter of a small solve's time."""
-    if isinstance(matrix, np.ndarray) or not 0 < matrix.nnz < _FEW_NONZEROS:
-        return abs(matrix) @ weights
-    terms = np.abs(matrix.data) * np.repeat(weights, np.diff(matrix.indptr))
-    return np.bincount(matrix.indices, terms, matrix.shape[0])
-
-
-class NoStep(Exception):
-    """The step rule cannot go on from here."""
-
-    def __init__(self, failure: Failure) -> None:
-        self.failure = failure
-
-
-class Point(NamedTuple):
-    x: np.ndarray
-    f: np.ndarray
-    error: float  # max |f|; infinite where f is not finite
-
-
-class System:
-    """F, and its Jacobian J at the point of the last `linearise`.
-
-    Residuals are compared in units of `scale`, s_i = sum_j |J_ij| (1 + |x_j|), so that
-    multiplying an equation by a constant changes no decision.
-    """
-
-    def __init__(self, residual: Residual, jacobian: Jacobian, solver: LinearSolver) -> None:
-        self._residual, self._jacobian, self.solver = residual, jacobian, solver
-        self.factored = False
-        self._identities: np.ndarray | bool = True
-
-    def at(self, x: np.ndarray) -> Point:
-        # A copy, since callers may hand back the same buffer each time.
-        f = np.array(self._residual(x), dtype=float).ravel()
-        error = float(np.abs(f).max(initial=0.0))
-        return Point(x, f, error if error < math.inf else math.inf)
-
-    def linearise(self, point: Point) -> None:
-        self.factored = False
-        self.origin = point
-        self.matrix = jacobian_at(self._jacobian, point.x)
-        scale = _row_sizes(self.matrix, 1.0 + np.abs(point.x))
-        self.finite = math.isfinite(scale.sum())
-        if self.finite and scale.min() >= NOISE:
-            self._identities = False
-        else:
-            self._replace_degenerate(scale, point)
-        self.scale = scale
-
-    def _replace_degenerate(self, scale: np.ndarray, point: Point) -> None:
-        """Judge by their plain residual the equations that have no usable derivative, or were always noise."""
-        noise = (scale < NOISE) & (np.abs(point.f) < NOISE)
-        self._identities = noise & self._identities
-        scale[self._identities | (scale == 0) | ~np.isfinite(scale)] = 1.0
-
-    def newton_step(self, point: Point) -> np.ndarray:
-        """The solution d of J d = -F(point)."""
-        return self.solve(-point.f)
-
-    def solve(self, rhs: np.ndarray) -> np.ndarray:
-        if not self.finite:
-            raise NoStep("not_finite")
-        try:
-            if not self.factored:
-                self.solver.factor(self.matrix)
-                self.factored = True
-            step = self.solver.solve(rhs)
-        except SingularMatrixError:
-            raise NoStep("singular") from None
-        if not math.isfinite(step.sum()):
-            raise NoStep("singular")
-        return step
-
-    def relative_error(self, point: Point) -> float:
-        return float(np.abs(point.f / self.scale).max())
-
-
-def merit(point: Point, scale: np.ndarray) -> float:
-    """The Euclidean norm of the scaled residual."""
-    if point.error == math.inf:
-        return math.inf
-    scaled = point.f / scale
-    return math.sqrt(scaled @ scaled)
 
 
 class StepRule(Protocol):
@@ -165,11 +62,14 @@ class Watchdog:
                     system.linearise(point)
         return self._careful_step(system, point)
 
+    def direction(self, system: System, point: Point) -> np.ndarray:
+        return system.newton_step(point)
+
     def _bold_step(self, system: System, point: Point) -> Point:
         self._misses += 1
         if self._misses > self._patience:
             raise NoStep("stalled")
-        step = system.newton_step(point)
+        step = self.direction(system, point)
         trial, share = backtrack(system, point, step, self._scale, self.GROWTH * merit(self._first, self._scale))
         if share < 1.0 and merit(trial, self._scale) >= merit(point, self._scale):
             # Only a whole step is worth a rise in the residual.
@@ -177,7 +77,7 @@ class Watchdog:
         return trial
 
     def _careful_step(self, system: System, point: Point) -> Point:
-        step = system.newton_step(point)
+        step = self.direction(system, point)
         may_leave = self._patience > 0 and self._excursions > 1
         try:
             trial, share = backtrack(system, point, step, system.scale, merit(point, system.scale))

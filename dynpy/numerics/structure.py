@@ -5,14 +5,14 @@ The structural functions count every stored entry of a sparse matrix, zeros too,
 
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg import lapack, qr, solve, svd
-from scipy.sparse import csc_matrix, csr_matrix
+from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching, min_weight_full_bipartite_matching
 
-Matrix: TypeAlias = csc_matrix | np.ndarray
+from dynpy.numerics.equations import Matrix, dense
 
 _RANK_TOLERANCE = 1e-11  # a singular value below this share of the largest counts as zero
 _NO_PART = 1e-8  # a null vector's entries are of order one, so a smaller one than this is rounding error
@@ -153,7 +153,7 @@ def null_spaces(matrix: Matrix, tolerance: float = _RANK_TOLERANCE) -> tuple[np.
 
 def _equilibrated(matrix: Matrix) -> tuple[np.ndarray, np.ndarray]:
     """The scaled matrix, and what its rows were divided by."""
-    values = np.array(matrix if isinstance(matrix, np.ndarray) else matrix.toarray(), dtype=float)
+    values = np.array(dense(matrix), dtype=float)
     # Scaling up what is only rounding error would hide the dependence.
     noise = _NOISE * min(1.0, np.abs(values).max(initial=0.0))
     divisors = []

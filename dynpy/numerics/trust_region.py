@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 from numpy.linalg import norm
-from scipy.sparse import bmat, csc_matrix, diags, identity
+from scipy.sparse import bmat, csc_matrix, identity
 
 from dynpy.numerics.linear import SingularMatrixError, linear_solver
-from dynpy.numerics.steps import NoStep, Point, System, merit
+from dynpy.numerics.scaling import scaled
+from dynpy.numerics.steps import Watchdog
+from dynpy.numerics.system import NoStep, Point, System, merit, probe
 
-# A scaled Jacobian that magnifies a vector by more than this is singular but for rounding error.
-SINGULAR_GAIN = 1e12
 # Damping that leaves the least-squares step of least length, and keeps rounding error out of the null space.
 LEAST_DAMPING = 1e-7
 TRIALS = 40  # ever shorter steps, tried from one point before the rule gives up
@@ -22,11 +22,8 @@ _ROUNDING = 1e-14  # a predicted fall below this share of |f| could not be told 
 
 def regular_newton_step(system: System, point: Point) -> np.ndarray:
     """Newton's step, refused where it would wander along a direction that the equations do not determine."""
-    step = system.newton_step(point)
-    probe = np.cos(np.arange(point.x.size) ** 2)  # irregular, so that no null vector is orthogonal to it
-    if np.abs(system.solve(system.scale * probe) / (1.0 + np.abs(point.x))).max() > SINGULAR_GAIN:
-        raise NoStep("singular")
-    return step
+    system.require_regular()
+    return system.newton_step(point)
 
 
 class Undamped:
@@ -37,7 +34,7 @@ class Undamped:
 
     def advance(self, system: System, point: Point) -> Point:
         step = regular_newton_step(system, point)
-        trial, length = system.at(point.x + step), float(norm(step))
+        trial, length = system.at(point.x + step), float(norm(step / system.units))
         if not (length < self._length and merit(trial, system.scale) < merit(point, system.scale)):
             raise NoStep("stalled")
         self._length = length
@@ -49,11 +46,7 @@ class _LinearModel:
 
     def __init__(self, system: System, point: Point, rows: np.ndarray, columns: np.ndarray) -> None:
         self._system, self._point, self._rows, self.columns = system, point, rows, columns
-        self.f = point.f / rows
-        if isinstance(system.matrix, np.ndarray):
-            self.matrix = system.matrix / rows[:, None] * columns
-        else:
-            self.matrix = diags(1.0 / rows) @ system.matrix @ diags(columns)
+        self.f, self.matrix = point.f / rows, scaled(system.matrix, rows, columns)
 
     def damped_step(self, damping: float) -> np.ndarray:
         """argmin |f + J p|^2 + damping^2 |p|^2, by the augmented system, which does not square the condition."""
@@ -90,7 +83,7 @@ class _Descent:
 
     # The rule has stalled, as at a local minimum, after more steps in a row than this that each leave this share.
     SLOW_STEPS, SLOW_SHARE = 15, 0.995
-    SMALLEST_UNIT = 0.1  # of an unknown, so that one at zero can still move
+    SMALLEST_UNIT = 0.1  # as a share of its natural unit, so that an unknown at zero can still move
 
     def __init__(self, *, relative: bool = True) -> None:
         self._relative = relative
@@ -104,7 +97,7 @@ class _Descent:
         if self._relative:
             # Old scales fade, so that an equation which was steep at the start is not ignored for ever.
             self._largest = rows = np.maximum(0.5 * self._largest, system.scale)
-            columns = np.maximum(np.abs(point.x), self.SMALLEST_UNIT)
+            columns = np.maximum(np.abs(point.x), self.SMALLEST_UNIT * system.units)
         else:
             self._largest = np.maximum(self._largest, abs(system.matrix).T @ np.ones(point.x.size))
             rows, columns = np.ones(point.x.size), 1.0 / np.where(self._largest > 0, self._largest, 1.0)
@@ -158,6 +151,28 @@ def _dogleg(model: _LinearModel, newton: np.ndarray, radius: float) -> np.ndarra
     leg = (newton - cauchy) / norm(newton - cauchy)
     along = cauchy @ leg
     return cauchy + leg * (np.sqrt(along**2 + radius**2 - cauchy @ cauchy) - along)
+
+
+class PastSingularities(Watchdog):
+    """Newton's steps, and the shortest least-squares step wherever the Jacobian is singular.
+
+    With `min` or `max` in the equations, a guess can combine regimes that leave an unknown undetermined.
+    """
+
+    def direction(self, system: System, point: Point) -> np.ndarray:
+        try:
+            return regular_newton_step(system, point)
+        except NoStep as stop:
+            if stop.failure != "singular":
+                raise
+        return _LinearModel(system, point, system.scale, system.sizes).damped_step(LEAST_DAMPING) * system.sizes
+
+
+def open_direction(system: System) -> np.ndarray:
+    """A way in which the unknowns can move without changing any equation, in shares of their sizes, or zeros."""
+    push = probe(system.sizes.size)
+    moved = system.origin._replace(f=system.matrix @ (push * system.sizes))
+    return push + _LinearModel(system, moved, system.scale, system.sizes).damped_step(LEAST_DAMPING)
 
 
 class LevenbergMarquardt(_Descent):

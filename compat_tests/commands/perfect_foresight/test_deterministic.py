@@ -102,7 +102,7 @@ def test_a_failed_steady_state_names_the_equation_the_term_and_the_zeros(write_m
     text = "var a b;\nmodel;\n[name='level'] a = 2;\n# gap = -1 - b^2;\n[name='index'] b = log(gap);\nend;\nsteady;"
     outcome = command(write_model(text))
     assert outcome.status == 1
-    for words in ("m.mod:7:1", "left at zero in the guess: a and b", "m.mod:5:20", "('index')", "log(gap) is NaN"):
+    for words in ("m.mod:7:1", "left at zero in the guess: b", "m.mod:5:20", "('index')", "log(gap) is NaN"):
         assert words in outcome.err
     assert not (tmp_path / "m" / "Output" / "m_results.mat").exists()
 

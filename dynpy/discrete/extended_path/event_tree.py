@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csc_matrix
@@ -12,7 +13,8 @@ from dynpy.discrete.perfect_foresight.paths import PathOptions
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
-from dynpy.model.kernel import Array
+from dynpy.model.kernel import Array, Kernel
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import linear_solver
 from dynpy.numerics.newton import NewtonResult, newton
 
@@ -107,16 +109,19 @@ class EventTree:
         def weighted(values: Array) -> Array:
             return np.where(weights != 0, weights * values, 0.0)  # what cannot happen need not be finite
 
-        def residual(unknowns: Array) -> Array:
-            terms = weighted(model.dynamic.each(dated(unknowns), shared))
-            return np.bincount(self._equations, terms.ravel(), size).astype(float)
+        def expected(kernel: Kernel, unknowns: Array) -> Array:
+            values = weighted(kernel.each(dated(unknowns), shared))
+            return np.bincount(self._equations, values.ravel(), size).astype(float)
 
         def jacobian(unknowns: Array) -> csc_matrix:
             terms = weighted(model.dynamic_jacobian.each(dated(unknowns), shared))[self._inside]
             values = np.bincount(self._places, terms, len(self._indices))
             return csc_matrix((values, self._indices, self._pointers), shape=(size, size))
 
+        equations = Equations(
+            partial(expected, model.dynamic), jacobian, partial(expected, model.dynamic.terms), model.size
+        )
         guess = guess.reshape(-1, model.size)
         if problem.bounds:
-            return solve_bounded(residual, jacobian, guess, problem.bounds, options.newton, self._solver)
-        return newton(residual, jacobian, guess.ravel(), solver=self._solver, options=options.newton)
+            return solve_bounded(equations, guess, problem.bounds, options.newton, self._solver)
+        return newton(equations, guess.ravel(), solver=self._solver, options=options.newton)

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csc_matrix
 
 from dynpy.discrete.perfect_foresight.paths import scaled_problem
-from dynpy.discrete.perfect_foresight.stacked import PathProblem, path_jacobian, path_residuals
+from dynpy.discrete.perfect_foresight.stacked import PathProblem, path_jacobian, path_residuals, path_terms
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.continuation import continuation
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
 
 
@@ -81,11 +83,17 @@ class _Swapped:
         def solve_at(share: float, guess: Array) -> NewtonResult:
             scaled = scaled_problem(problem, (rest.y, rest.x), share)
 
-            def residual(unknowns: Array) -> Array:
+            def on_path(function: Callable[..., Array], unknowns: Array) -> Array:
                 filled = self._filled(scaled, unknowns)
-                return path_residuals(self.model, filled, filled.path).ravel()
+                return function(self.model, filled, filled.path).ravel()
 
-            return newton(residual, lambda u: self._jacobian(self._filled(scaled, u)), guess, options=options)
+            equations = Equations(
+                partial(on_path, path_residuals),
+                lambda unknowns: self._jacobian(self._filled(scaled, unknowns)),
+                partial(on_path, path_terms),
+                self.model.size,
+            )
+            return newton(equations, guess, options=options)
 
         start = np.tile(rest.y, (problem.periods, 1))
         start[self.periods, self.variables] = rest.x[self.shocks]

@@ -9,12 +9,14 @@ import numpy as np
 
 from dynpy.discrete.bounds import Bounds
 from dynpy.discrete.equation_faults import invalid_term, reversed_signs, unset_parameters, worst_equations
-from dynpy.discrete.perfect_foresight.paths import PathOptions, PathResult, solve_path
+from dynpy.discrete.perfect_foresight.paths import PathOptions, PathResult, solve_path, solve_period
 from dynpy.discrete.perfect_foresight.stacked import path_jacobian
 from dynpy.messages.diagnostics import Diagnostic, error
 from dynpy.messages.wording import listed
 from dynpy.model.definition import residual
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.kernel import Array
+from dynpy.numerics.newton import DEFAULT_OPTIONS
 from dynpy.numerics.structure import dulmage_mendelsohn
 
 
@@ -22,9 +24,8 @@ def explain_path_failure(
     model: DiscreteModel, result: PathResult, homotopy: bool, options: PathOptions | None = None
 ) -> list[Diagnostic]:
     """The share of the shock that was solved, and the worst equation and period."""
-    problem, path = result.problem, result.path
-    period, index = divmod(worst_equations(result.newton.residual, -1.0)[0], model.size)
-    size, equation = result.newton.residual[period * model.size + index], model.equation(index)
+    problem, (period, path, residuals, index) = result.problem, _worst(model, result)
+    size, equation = residuals[index], model.equation(index)
 
     def value_at(name: str, shift: int) -> float:
         series, first = (problem.exogenous, 0) if name in model.exogenous else (path, 1)
@@ -51,6 +52,24 @@ def explain_path_failure(
     elif result.newton.failure == "singular":
         hint = _undetermined(model, result) or f"the Jacobian is singular there; {hint}"
     return [error(headline, hint=hint), detail]
+
+
+def _worst(model: DiscreteModel, result: PathResult) -> tuple[int, Array, Array, int]:
+    """The worst period, counted from 0; the path; that period's residuals; and the equation to blame.
+
+    If the period has no solution even with its neighbours given, the blame goes to what is left once its other
+    equations are solved.
+    """
+    problem, path = result.problem, result.path
+    period, index = divmod(worst_equations(result.newton.misses, -1.0)[0], model.size)
+    residuals = result.newton.residual.reshape(-1, model.size)[period]
+    if np.isfinite(residuals).all() and not problem.bounds:
+        lag, guess, lead = path[period : period + 3]
+        shared = problem.exogenous[period], problem.parameters, problem.anchor
+        if not (alone := solve_period(model, lag, guess, lead, shared, DEFAULT_OPTIONS)).converged:
+            path = path.copy()
+            path[period + 1], residuals, index = alone.x, alone.residual, worst_equations(alone.misses, -1.0)[0]
+    return period, path, residuals, index
 
 
 def _undetermined(model: DiscreteModel, result: PathResult) -> str | None:

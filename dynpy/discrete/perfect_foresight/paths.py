@@ -2,24 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
-from scipy.sparse import csc_matrix
 
 from dynpy.discrete.bounds import Bounds, bounded_residuals, find_bounded_root, solve_bounded
-from dynpy.discrete.perfect_foresight.stacked import PathProblem, path_jacobian, path_residuals, stacked_pattern
+from dynpy.discrete.perfect_foresight.stacked import PathProblem, stacked_equations, stacked_pattern
 from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.messages.diagnostics import Diagnostic
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
+from dynpy.model.path_doubts import rounding_doubts
 from dynpy.numerics.continuation import continuation
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
+from dynpy.numerics.system import linearised_at
+from dynpy.numerics.trust_region import PastSingularities, open_direction
 
 Rest = tuple[Array, Array]  # y and x of a path that stays put
 Progress = Callable[[str], None]
 Terminal = Callable[[SteadyState], SteadyState | None]  # finds a steady state from a guess, if it can
 
+_OPEN = 1e-2  # a variable is not determined if a null vector, with entries of order one, moves it by this much
 _AFTER_WHOLE_SHOCK = 0.5  # homotopy's first share when the whole shock has already failed
 
 
@@ -52,6 +58,12 @@ class PathResult:
     def converged(self) -> bool:
         return self.newton.converged
 
+    def doubts(self, model: DiscreteModel) -> Iterator[Diagnostic]:
+        """A warning if the boundary values do not pin the author's variables down."""
+        if self.newton.uncertainty is not None:
+            shares = self.newton.uncertainty.reshape(-1, model.size)[:, : len(model.declared)]
+            yield from rounding_doubts(shares, model.declared, lambda row: f"in period {row + self.first_period}")
+
 
 def solve_path(
     model: DiscreteModel,
@@ -72,6 +84,7 @@ def solve_path(
 
     With `terminal`, y(T+1) is not given, but is the steady state for the exogenous values in the problem's anchor.
     """
+    options = replace(options, newton=replace(options.newton, estimates_error=True))
     rests = rests if options.homotopy else ()
     if rests and options.initial_step < 1:
         result, rests = _solve_by_homotopy(model, problem, options, rests[0], progress, terminal), rests[1:]
@@ -124,26 +137,27 @@ def solve_stacked(
     model: DiscreteModel,
     problem: PathProblem,
     options: PathOptions,
-    offset: Array | float = 0.0,
+    offset: Array | None = None,
     on_iteration: Callable[[int, float], None] | None = None,
 ) -> NewtonResult:
     """One run of Newton's method on F(Y) = offset, from the problem's guess and within its bounds.
 
-    `offset` is one number, or one for each equation of a period. The result's `x` is periods 1 to T as one vector.
+    `offset` has a number for each equation of a period. The result's `x` is periods 1 to T as one vector.
     """
-
-    def residual(unknowns: Array) -> Array:
-        return (path_residuals(model, problem, problem.with_unknowns(unknowns)) - offset).ravel()
-
-    def jacobian(unknowns: Array) -> csc_matrix:
-        return path_jacobian(model, problem, problem.with_unknowns(unknowns))
-
+    equations = stacked_equations(model, problem)
+    if offset is not None:
+        equations = equations.less(np.tile(offset, problem.periods))
     guess, solver = problem.path[1:-1], stacked_pattern(model, problem.periods).solver(options.solver)
-    if not problem.bounds:
-        return newton(
-            residual, jacobian, guess.ravel(), solver=solver, options=options.newton, on_iteration=on_iteration
-        )
-    return solve_bounded(residual, jacobian, guess, problem.bounds, options.newton, solver, on_iteration)
+    if problem.bounds:
+        return solve_bounded(equations, guess, problem.bounds, options.newton, solver, on_iteration)
+    solve = partial(newton, equations, guess.ravel(), solver=solver, options=options.newton, on_iteration=on_iteration)
+    if (result := solve()).failure != "singular":
+        return result
+    if not (past := solve(rule=PastSingularities)).converged:
+        return result
+    if (system := linearised_at(equations, past.x, solver)).is_regular():
+        return past
+    return replace(past, uncertainty=np.where(np.abs(open_direction(system)) > _OPEN, np.inf, 0.0))
 
 
 def scaled_exogenous(values: Array, rest: Rest, share: float, excluded: tuple[int, ...] = ()) -> Array:
@@ -220,13 +234,12 @@ def solve_period(
 
     `lag`, `guess` and `lead` have length n. `shared` holds x, the parameters and the anchor.
     """
-    return find_bounded_root(
+    equations = Equations(
         lambda y: model.dynamic(lag, y, lead, *shared),
         lambda y: model.current_jacobian.sparse(lag, y, lead, *shared),
-        guess,
-        bounds,
-        options,
+        lambda y: model.dynamic.terms(lag, y, lead, *shared),
     )
+    return find_bounded_root(equations, guess, bounds, options)
 
 
 def _solve_in_sequence(
@@ -235,6 +248,7 @@ def _solve_in_sequence(
     """With no lead, or no lag, each period follows from its solved neighbour, which is also its guess."""
     path, step = problem.path.copy(), -1 if model.maximum_lead else 1
     residuals, iterations = np.zeros((problem.periods, model.size)), 0
+    allowance = np.ones_like(residuals)
     for t in range(1, problem.periods + 1)[::step]:
         progress(f"period {t}")
         shared = (problem.exogenous[t - 1], problem.parameters, problem.anchor)
@@ -244,6 +258,10 @@ def _solve_in_sequence(
                 break
         path[t], residuals[t - 1], iterations = solved.x, solved.residual, max(iterations, solved.iterations)
         if not solved.converged:
+            allowance[t - 1] = solved.allowance
+            residuals[np.arange(problem.periods) != t - 1] = 0  # so that rounding does not get the blame
             break
-    whole = NewtonResult(path[1:-1].ravel(), residuals.ravel(), solved.converged, iterations, solved.failure)
+    whole = NewtonResult(
+        path[1:-1].ravel(), residuals.ravel(), solved.converged, iterations, solved.failure, allowance.ravel()
+    )
     return PathResult(problem, path, whole, float(solved.converged))

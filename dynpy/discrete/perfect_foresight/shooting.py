@@ -19,11 +19,13 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_matrix
 
 from dynpy.discrete.perfect_foresight.paths import Progress, solve_period
-from dynpy.discrete.perfect_foresight.stacked import PathProblem, path_residuals
+from dynpy.discrete.perfect_foresight.stacked import PathProblem, path_residuals, stacked_equations
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import LinearSolver, linear_solver
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
+from dynpy.numerics.scaling import natural_units
 
 Failure = Literal["period", "diverges", "cycles", "slow"]
 Periods = NDArray[np.intp]
@@ -41,11 +43,11 @@ _SWEEPS_PER_REPORT = 100
 
 @dataclass(frozen=True)
 class ShootingOptions:
-    tol: float = 1e-12  # the move in a variable, relative to max(1, |value|), that counts as none
+    tol: float = 1e-12  # the move in a variable, relative to the larger of its value and its unit, that counts as none
     max_horizon: int = 200  # how far beyond the first unsettled period a sweep goes
     max_iter: int = 200  # sweeps in a loop
     max_loops: int = 100  # loops that may pass with no further period settled
-    newton: NewtonOptions = NewtonOptions(trust_start=False)
+    newton: NewtonOptions = NewtonOptions()
 
 
 @dataclass(frozen=True)
@@ -141,7 +143,8 @@ class _Sweeper:
         self.model, self.problem, self.options = model, problem, options
         self.path = problem.path.copy()
         self._seen = self.path.copy()  # each period as its neighbours last saw it
-        self._limit = _EXPLOSION * (1 + np.abs(self.path).max())
+        self._units = natural_units(stacked_equations(model, problem), self.path[1:-1].ravel())[: model.size]
+        self._limit = _EXPLOSION * (1 + np.abs(self.path / self._units).max())
         self.stale = np.zeros(len(self.path), dtype=bool)
         self.stale[1:-1] = self._off_the_guess()
         self.move, self.worst = 0.0, 1
@@ -154,7 +157,8 @@ class _Sweeper:
         varying = (path[:-2], path[1:-1], path[2:], problem.exogenous)
         slopes = np.abs(model.current_jacobian.each(varying, (problem.parameters, problem.anchor)))
         scale = np.zeros((model.size, problem.periods))
-        np.add.at(scale, model.current_jacobian.coordinates[0], slopes.T)
+        rows, columns = model.current_jacobian.coordinates
+        np.add.at(scale, rows, (slopes * self._units[columns]).T)
         negligible = np.abs(path_residuals(model, problem, path)) <= _NEGLIGIBLE * self.options.tol * scale.T
         return np.asarray(~(negligible & np.isfinite(scale.T)).all(axis=1))
 
@@ -176,8 +180,8 @@ class _Sweeper:
         elif not all(map(self._alone, periods.tolist())):
             return False
         now = self.path[periods]
-        moves = np.abs(now - self._seen[periods])
-        moved = periods[(moves > self.options.tol * np.maximum(np.abs(now), 1)).any(axis=1)]
+        moves = np.abs(now - self._seen[periods]) / self._units
+        moved = periods[(moves > self.options.tol * np.maximum(np.abs(now) / self._units, 1)).any(axis=1)]
         if (largest := moves.max()) > self.move:
             self.move, self.worst = float(largest), int(periods[moves.argmax() // self.model.size])
         self._seen[moved] = self.path[moved]
@@ -196,13 +200,12 @@ class _Sweeper:
         blocks, periods = self._blocks[count], periods.take(np.arange(count), mode="clip")
         lag, lead, x = path[periods - 1], path[periods + 1], problem.exogenous[periods - 1]
         shared = (problem.parameters, problem.anchor)
-        return newton(
+        equations = Equations(
             lambda y: model.dynamic.each((lag, y, lead, x), shared),
             lambda y: blocks.filled(model.current_jacobian.each((lag, y, lead, x), shared)),
-            path[periods].ravel(),
-            solver=blocks.solver,
-            options=self.options.newton,
+            units=np.tile(self._units, count),
         )
+        return newton(equations, path[periods].ravel(), solver=blocks.solver, options=self.options.newton)
 
     def _alone(self, t: int) -> bool:
         """The slower and surer root finder, from the period's own guess and then from its predecessor."""

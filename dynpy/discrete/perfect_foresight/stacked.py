@@ -13,10 +13,11 @@ from dynpy.discrete.bounds import Bound, Bounds
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import LinearSolver, linear_solver
 
 _KEPT_PATTERNS = 4  # horizons for each model; each holds LU factors, so the oldest is dropped
-_TOUCHING = 1e-6  # a distance from a bound, or a residual, that counts as zero on a solved path
+_TOUCHING = 1e-6  # on a solved path, this share of a variable or of an equation's terms counts as zero
 
 
 @dataclass(frozen=True)
@@ -95,29 +96,50 @@ def path_jacobian(model: DiscreteModel, problem: PathProblem, path: Array) -> cs
     return stacked_pattern(model, problem.periods).matrix(model.dynamic_jacobian.each(*_arguments(problem, path)))
 
 
+def path_terms(model: DiscreteModel, problem: PathProblem, path: Array) -> Array:
+    """The sizes of the residuals' terms, as T by n."""
+    return model.dynamic.terms.each(*_arguments(problem, path))
+
+
+def stacked_equations(model: DiscreteModel, problem: PathProblem) -> Equations:
+    """As functions of periods 1 to T, in one vector."""
+    return Equations(
+        lambda unknowns: path_residuals(model, problem, problem.with_unknowns(unknowns)).ravel(),
+        lambda unknowns: path_jacobian(model, problem, problem.with_unknowns(unknowns)),
+        lambda unknowns: path_terms(model, problem, problem.with_unknowns(unknowns)),
+        model.size,
+    )
+
+
 def reversed_bounds(model: DiscreteModel, problem: PathProblem, path: Array) -> Iterator[tuple[Bound, int]]:
     """Each bound that binds while its residual falls with its own variable, and the first period in which it does."""
-    residuals = path_residuals(model, problem, path)
+    pressed = _gives_way(model, problem, path)
     derivatives = model.dynamic_jacobian.each(*_arguments(problem, path))
     rows, columns = model.dynamic_jacobian.coordinates
     for bound in problem.bounds:
         slopes = derivatives[:, (rows == bound.row) & (columns == model.size + bound.column)].sum(axis=1)
         level = path[1:-1, bound.column]
-        binds = (np.minimum(level - bound.lower, bound.upper - level) < _TOUCHING) & (
-            np.abs(residuals[:, bound.row]) > _TOUCHING
+        touches = (
+            np.minimum(level - bound.lower, bound.upper - level) <= _TOUCHING * np.abs(path[:, bound.column]).max()
         )
+        binds = touches & pressed[:, bound.row]
         if (wrong := np.flatnonzero(binds & (bound.sign * slopes < 0))).size:
             yield bound, int(wrong[0]) + 1
 
 
 def idle_bounds(model: DiscreteModel, problem: PathProblem, path: Array) -> Iterator[tuple[Bound, int]]:
     """Each bounded variable that in some period enters no equation and is not pressed on its bound, and the first."""
-    residuals = path_residuals(model, problem, path)
-    influence = np.asarray(abs(path_jacobian(model, problem, path)).sum(axis=0)).reshape(residuals.shape)
+    pressed = _gives_way(model, problem, path)
+    influence = np.asarray(abs(path_jacobian(model, problem, path)).sum(axis=0)).reshape(pressed.shape)
     for bound in problem.bounds:
-        idle = (influence[:, bound.column] == 0) & (np.abs(residuals[:, bound.row]) < _TOUCHING)
+        idle = (influence[:, bound.column] == 0) & ~pressed[:, bound.row]
         if idle.any():
             yield bound, int(idle.argmax()) + 1
+
+
+def _gives_way(model: DiscreteModel, problem: PathProblem, path: Array) -> np.ndarray:
+    """For each period and equation, whether it does not hold."""
+    return np.abs(path_residuals(model, problem, path)) > _TOUCHING * path_terms(model, problem, path).max(axis=0)
 
 
 def _arguments(problem: PathProblem, path: Array) -> tuple[tuple[Array, ...], tuple[Array, ...]]:

@@ -10,8 +10,9 @@ import numpy as np
 from dynpy.discrete.failures import Failure
 from dynpy.discrete.policy.planner import require_objective_parameters
 from dynpy.discrete.policy.ramsey_steady_state import RamseySteadyState
-from dynpy.discrete.steady_state.equations import SteadyState, static_residuals
+from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.finder import SteadyStateFinder, completed, given_values
+from dynpy.discrete.steady_state.residual_check import ResidualCheck
 from dynpy.messages.diagnostics import Diagnostic
 from dynpy.messages.wording import listed
 from dynpy.syntax.expressions import Name
@@ -35,6 +36,7 @@ class PlannerSteadyState:
 
     def _from_guess(self, guess: SteadyState, budget: int | None) -> SteadyState | Failure:
         require_objective_parameters(self._model, guess)
+        self._ramsey.measure(guess)
         result = self._ramsey.from_guess(guess, budget)
         if result.converged:
             return replace(guess, y=result.x)
@@ -47,6 +49,7 @@ class PlannerSteadyState:
         if isinstance(start := finder.given_at(guess), Failure):
             return start.reworded(partial(self._blame_start, guess))
         require_objective_parameters(self._model, start)
+        self._ramsey.measure(start)
         state = self._ramsey.from_instruments(guess, given, self._instruments, budget)
         if not self._is_solved(state) and (others := self._unassigned()):
             wider = self._ramsey.from_instruments(guess, given, self._instruments + others, budget)
@@ -68,8 +71,7 @@ class PlannerSteadyState:
 
     def _conditional_failure(self, state: SteadyState) -> Failure | None:
         finder, source = self._finder, self._finder.source
-        residuals = static_residuals(self._model, state)
-        private = residuals[: len(self._model.definition.equations)]
+        private = finder.check(state).of_rows(slice(len(self._model.definition.equations)))
         hint = "it must solve these equations for any value of the instruments, and leave the instruments as they are"
         if failure := finder.residual_failure(state, private, f"{source} does not solve the model", hint):
             return failure
@@ -79,7 +81,7 @@ class PlannerSteadyState:
         else:
             message = f"the values of {source} are not the planner's choice"
             hint = "name the instruments=(...), set them in initval, and write the steady state as a function of them"
-        return finder.residual_failure(state, residuals, message, hint)
+        return finder.residual_failure(state, self._check(state), message, hint)
 
     def _under_discretion(self, guess: SteadyState) -> SteadyState | Failure:
         """The author chooses the point. As in Dynare, a model in deviations rests at zero whatever `initval` says."""
@@ -98,7 +100,14 @@ class PlannerSteadyState:
             return state
         hint = "write the model in deviations from the steady state, or give that in a steady_state_model block"
         message = "discretionary_policy has no steady state to expand around"
-        return finder.residual_failure(state, static_residuals(self._model, state), message, hint) or state
+        return finder.residual_failure(state, self._check(state), message, hint) or state
 
     def _is_solved(self, state: SteadyState) -> bool:
-        return self._finder.is_within_tolerance(static_residuals(self._model, state))
+        return self._check(state).holds
+
+    def _check(self, state: SteadyState) -> ResidualCheck:
+        if self._model.under_discretion:
+            return self._finder.check(state)
+        # The residuals are in sizes near one, so Dynare's tolerance means the same in any units.
+        residuals = self._ramsey.relative_residuals(state)
+        return ResidualCheck(residuals, np.abs(residuals), self._finder.options.tolerance)

@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -14,29 +17,31 @@ from dynpy.discrete.equation_faults import (
     unset_parameters,
     worst_equations,
 )
-from dynpy.discrete.steady_state.equations import SteadyState, solve_steady, static_residuals
-from dynpy.messages.diagnostics import Diagnostic, error
+from dynpy.discrete.steady_state.equations import SteadyState, solve_steady, static_equations, static_residuals
+from dynpy.discrete.steady_state.residual_check import ResidualCheck
+from dynpy.messages.diagnostics import Diagnostic, error, warning
+from dynpy.messages.positions import Position
 from dynpy.messages.wording import listed
 from dynpy.model.definition import residual
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
+from dynpy.model.steady_faults import StaticModel, SteadyFaults
 from dynpy.numerics.newton import DEFAULT_OPTIONS, NewtonResult
-from dynpy.numerics.structure import dependent_rows
 
-_LARGEST_DENSE = 1500  # the search for dependent equations takes a dense decomposition
 _WORTH_NAMING = 1e-3  # a residual's share of the largest
 
 
-def describe_residuals(
-    model: DiscreteModel, state: SteadyState, residuals: Array, tolerance: float
-) -> list[Diagnostic]:
-    """A message at each of the worst static equations: its residual, or the term that is not a number."""
+def describe_residuals(model: DiscreteModel, state: SteadyState, residuals: Array, ranks: Array) -> list[Diagnostic]:
+    """A message at each of the worst static equations: its residual, or the term that is not a number.
+
+    The worst have the highest `ranks`. An equation whose rank is zero is left out.
+    """
 
     def value_at(name: str, _: int) -> float:
         return float((state.x if name in model.exogenous else state.y)[model.position[name]])
 
     found = []
-    for index in worst_equations(residuals, tolerance)[:MOST_EQUATIONS]:
+    for index in worst_equations(ranks)[:MOST_EQUATIONS]:
         name, equation = model.describe_equation(index), model.equation(index, steady=True)
         cause = None
         if equation and not math.isfinite(residuals[index]):
@@ -48,37 +53,81 @@ def describe_residuals(
     return found
 
 
+def describe_doubt(model: DiscreteModel, check: ResidualCheck, message: str) -> Diagnostic:
+    row = int(np.where(check.doubtful, check.misses, 0.0).argmax())
+    message += f": {model.describe_equation(row)} is off by {check.residuals[row]:.3g}"
+    message += f", which is {100 * check.misses[row]:.2g}% of the size of its terms"
+    hint = "Dynare's absolute tolerance lets this pass, but all results rest on it: correct the values or the equation"
+    return warning(message, _place(model, row), hint)
+
+
+def steady_faults(model: DiscreteModel, guess: SteadyState, result: NewtonResult) -> SteadyFaults:
+    def motion(y: Array) -> Array:
+        lag, _, lead = np.hsplit(model.dynamic_jacobian.dense(*model.at_rest(y, guess.x, guess.parameters)), 3)
+        return lead - lag
+
+    static = StaticModel(
+        lambda x: static_equations(model, replace(guess, x=x)),
+        dict(zip(model.exogenous, guess.x.tolist(), strict=True)),
+        [model.dated_name(index) for index in range(model.size)],
+        model.describe_equation,
+        partial(_place, model),
+        motion,
+        model.incidence[0] & ~model.incidence[2],
+        "a period",
+        "give the values to start from in steady_state_model, and write steady(nocheck)",
+    )
+    return SteadyFaults(static, model.complete(guess.y, guess.x, guess.parameters), result)
+
+
 def explain_steady_failure(
     model: DiscreteModel, guess: SteadyState, result: NewtonResult, bounds: Bounds = ()
 ) -> list[Diagnostic]:
     if signs := reversed_signs(model, bounds, lambda b: solve_steady(model, guess, DEFAULT_OPTIONS, b).converged, True):
         return [error("no steady state was found"), *signs]
-    start = SteadyState(model.complete(guess.y, guess.x, guess.parameters), guess.x, guess.parameters)
-    reached, at_start = SteadyState(result.x, guess.x, guess.parameters), static_residuals(model, start)
+    faults, unset = steady_faults(model, guess, result), unset_parameters(model, guess.parameters)
+    if not (bounds or unset) and faults.cause:
+        return [faults.cause.diagnostic]
+    start = replace(guess, y=faults.start)
     notes, hint = [], "give initval values closer to the solution, or write a steady_state_model block"
-    if np.isfinite(at_start).all():
-        details = describe_residuals(model, reached, result.residual, _WORTH_NAMING * np.nan_to_num(result.error))
-        if dependent := _dependent_equations(model, reached, result):
-            notes.append(f"the static equations {dependent} are not independent (a unit root, or a repeated equation)")
-    else:
+    rows, columns = faults.first_block if not bounds else (np.arange(model.size),) * 2
+    if (undefined := ~np.isfinite(static_residuals(model, start))).any():
         notes.append("the equations are not defined at the initial guess")
-        details = describe_residuals(model, start, np.where(np.isfinite(at_start), 0, at_start), 0.0)
-    if unset := unset_parameters(model, guess.parameters):
+        details = describe_residuals(model, start, np.where(undefined, np.nan, 0.0), undefined * 1.0)
+    else:
+        ranks = np.zeros(model.size)
+        ranks[rows] = np.nan_to_num(result.misses[rows], nan=np.inf)
+        ranks[ranks < _WORTH_NAMING * ranks.max()] = 0
+        details = describe_residuals(model, replace(guess, y=result.x), result.residual, ranks)
+        if 0 < rows.size < model.size:
+            names = listed(faults.model.names[column] for column in columns.tolist())
+            part = listed(map(model.describe_equation, rows.tolist()))
+            notes.append(f"the first part that cannot be solved is {part}, for {names}")
+        if runaways := faults.runaways():
+            notes.append(f"the search drives {listed(runaways)} towards infinity")
+            hint = f"if the model grows without end, detrend it; otherwise check the parameters, or {hint}"
+    if unset:
         notes.append(f"no value was given to the parameter(s) {listed(unset)}")
         hint = "set each one above this line"
-    elif zeros := [name for name, value in zip(model.declared, guess.y, strict=False) if value == 0]:
-        notes.append(f"left at zero in the guess: {listed(zeros)}")
-    if (idle := [n for n, value in zip(model.exogenous, guess.x, strict=True) if value == 0]) and not unset:
-        notes.append(f"exogenous at zero: {listed(idle)}")
+    else:
+        notes += _zeros(model, guess, np.flatnonzero(undefined) if undefined.any() else rows)
     return [error("; ".join(["no steady state was found", *notes]), hint=hint), *details]
 
 
-def _dependent_equations(model: DiscreteModel, state: SteadyState, result: NewtonResult) -> str:
-    if model.size > _LARGEST_DENSE:
-        return ""
-    jacobian = model.static_jacobian.dense(state.y, state.x, state.parameters)
-    if not np.isfinite(jacobian).all():
-        return ""
-    worst = worst_equations(result.residual)[:1]
-    groups = [group for group in dependent_rows(jacobian) if np.isin(worst, group).any()]
-    return listed(str(row + 1) for row in groups[0]) if groups else ""
+def _zeros(model: DiscreteModel, guess: SteadyState, rows: np.ndarray) -> Iterator[str]:
+    """The values of zero that these equations use."""
+    used = model.static_jacobian.pattern[rows].getnnz(axis=0) > 0
+    if zeros := [
+        name for name, value, counts in zip(model.declared, guess.y, used, strict=False) if counts and not value
+    ]:
+        yield f"left at zero in the guess: {listed(zeros)}"
+    used = model.shock_jacobian.pattern[rows].getnnz(axis=0) > 0
+    if idle := [
+        name for name, value, counts in zip(model.exogenous, guess.x, used, strict=True) if counts and not value
+    ]:
+        yield f"exogenous at zero: {listed(idle)}"
+
+
+def _place(model: DiscreteModel, row: int) -> Position | None:
+    equation = model.equation(row, steady=True)
+    return equation.at if equation else None

@@ -5,13 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
-
-import numpy as np
+from typing import TYPE_CHECKING, Protocol
 
 from dynpy.discrete.bounds import Bounds, evaluate_bounds, steady_conditions
 from dynpy.discrete.failures import Failure, Info, or_raise, residual_distance
-from dynpy.discrete.steady_state.equations import SteadyState, dynamic_residuals, solve_steady, static_residuals
+from dynpy.discrete.steady_state.equations import SteadyState, solve_steady
+from dynpy.discrete.steady_state.residual_check import ResidualCheck, check_residuals
 from dynpy.discrete.steady_state.unit_roots import choose_steady_state
 from dynpy.messages.diagnostics import Diagnostic, error, warning
 from dynpy.messages.wording import listed
@@ -19,6 +18,9 @@ from dynpy.model.conditions import Condition
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.newton import DEFAULT_OPTIONS, NewtonOptions, NewtonResult
+
+if TYPE_CHECKING:
+    from dynpy.model.steady_faults import Cause
 
 
 class GivenSteadyState(Protocol):
@@ -62,22 +64,23 @@ class SteadyStateFinder:
     def find(self, guess: SteadyState, budget: int | None = None) -> SteadyState | Failure:
         """Solve f(y, y, y, x) = 0 at the guess's x and parameters. `budget` limits a search's Newton iterations."""
         if self.given is None:
-            result = self.search(guess, budget)
-            return self._chosen(guess, result.x) if result.converged else self.search_failure(guess, result)
+            return self._searched(guess, budget)
         state = self.given_at(guess)
         if isinstance(state, Failure) or not self.options.check:
             return state
         hint = "correct the values there or these equations; if there is no steady state, use steady(nocheck)"
-        residuals = static_residuals(self.model, state, self.bounds(state))
-        return self.residual_failure(state, residuals, f"{self.source} does not solve the model", hint) or state
+        check = self.check(state, self.bounds(state))
+        return self.residual_failure(state, check, f"{self.source} does not solve the model", hint) or state
 
     def given_at(self, guess: SteadyState) -> SteadyState | Failure:
         """The author's values, known to be finite but not to solve the model."""
         state = guess if self.given is None else self.given(guess)
         return state if isinstance(state, Failure) else completed(self.model, state)
 
-    def search(self, guess: SteadyState, budget: int | None = None) -> NewtonResult:
-        return solve_steady(self.model, guess, self.options.newton, self.bounds(guess), budget)
+    def search(
+        self, guess: SteadyState, budget: int | None = None, is_hopeless: Callable[[NewtonResult], bool] | None = None
+    ) -> NewtonResult:
+        return solve_steady(self.model, guess, self.options.newton, self.bounds(guess), budget, is_hopeless)
 
     def bounds(self, state: SteadyState) -> Bounds:
         return evaluate_bounds(self.model, self._conditions, state.parameters) if self.options.enforces_bounds else ()
@@ -90,34 +93,57 @@ class SteadyStateFinder:
 
         return Failure(Info.NO_STEADY_STATE, explain, residual_distance(result.residual))
 
-    def residual_failure(self, state: SteadyState, residuals: Array, message: str, hint: str) -> Failure | None:
-        """None if the residuals are within the tolerance."""
-        if self.is_within_tolerance(residuals):
+    def check(self, state: SteadyState, bounds: Bounds = ()) -> ResidualCheck:
+        return check_residuals(self.model, state, self.options.tolerance, bounds)
+
+    def residual_failure(self, state: SteadyState, check: ResidualCheck, message: str, hint: str) -> Failure | None:
+        """None if the residuals pass. Those that pass only Dynare's absolute test get a warning."""
+        if not check.wrong.any():
+            if self.warn and check.doubtful.any():
+                from dynpy.discrete.steady_state.diagnosis import describe_doubt
+
+                self.warn(describe_doubt(self.model, check, message))
             return None
 
         def explain() -> list[Diagnostic]:
             from dynpy.discrete.steady_state.diagnosis import describe_residuals
 
-            details = describe_residuals(self.model, state, residuals, self.options.tolerance)
-            return [error(message, hint=hint), *details]
+            return [
+                error(message, hint=hint),
+                *describe_residuals(self.model, state, check.residuals, check.misses * check.wrong),
+            ]
 
         info = Info.NO_STEADY_STATE if self.given is None else Info.WRONG_STEADY_STATE
-        return Failure(info, explain, residual_distance(residuals))
-
-    def is_within_tolerance(self, residuals: Array) -> bool:
-        return bool((np.abs(residuals) <= self.options.tolerance).all())
+        return Failure(info, explain, residual_distance(check.residuals))
 
     def dynamic_failure(self, state: SteadyState) -> Failure | None:
         """Where [static] equations stand in for [dynamic] ones, the steady state must solve both."""
         if not (self.model.definition.static_equations and self.options.check):
             return None
         message = "the solution of the [static] equations is no steady state of the [dynamic] ones"
-        residuals = dynamic_residuals(self.model, state, self.bounds(state))
-        return self.residual_failure(state, residuals, message, "make each pair of equations agree")
+        check = check_residuals(self.model, state, self.options.tolerance, self.bounds(state), dynamic=True)
+        return self.residual_failure(state, check, message, "make each pair of equations agree")
 
     @cached_property
     def _conditions(self) -> list[Condition]:
         return steady_conditions(self.model)
+
+    def _searched(self, guess: SteadyState, budget: int | None) -> SteadyState | Failure:
+        def cause_of(result: NewtonResult) -> Cause | None:
+            from dynpy.discrete.steady_state.diagnosis import steady_faults
+
+            return steady_faults(self.model, guess, result).cause
+
+        result = self.search(guess, budget, lambda failure: cause_of(failure) is not None)
+        if result.converged:
+            return self._chosen(guess, result.x)
+        if result.error <= self.options.tolerance and (cause := cause_of(result)) and cause.is_drift:
+            # Dynare takes such a point, and the drift is often a zero that was computed with rounding error.
+            if self.warn:
+                found = cause.diagnostic
+                self.warn(warning(f"{found.message}; that is below Dynare's tolerance, and is ignored", found.location))
+            return replace(guess, y=result.x)
+        return self.search_failure(guess, result)
 
     def _chosen(self, guess: SteadyState, root: Array) -> SteadyState:
         """Where a unit root leaves a choice of steady states, make it by a rule and say so."""

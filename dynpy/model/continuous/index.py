@@ -10,6 +10,7 @@ from scipy.sparse import csc_matrix, hstack
 from dynpy.messages.diagnostics import Diagnostic, error
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.numerics.linear import SingularMatrixError, linear_solver
+from dynpy.numerics.matrices.balancing import balance
 from dynpy.numerics.structure import dependent_rows, dulmage_mendelsohn
 
 _SHOWN = 8
@@ -48,7 +49,10 @@ def structural_fault(model: ContinuousModel, *, any_index: bool = False) -> Diag
 def numerical_fault(model: ContinuousModel, arguments: Sequence[np.ndarray]) -> Diagnostic | None:
     """A dependence among the equations at one instant that their pattern hides."""
     matrix = model.unknowns_jacobian.sparse(*arguments)
-    if not np.isfinite(matrix.data).all() or _is_plainly_regular(matrix) or not (groups := dependent_rows(matrix)):
+    if not np.isfinite(matrix.data).all() or _is_plainly_regular(matrix):
+        return None
+    entries = matrix.toarray()
+    if not (groups := dependent_rows(balance(entries).applied(entries))):
         return None
     message = f"at t = {arguments[2][0]:g} the derivatives and algebraic variables are not determined: "
     message += (
