@@ -76,6 +76,21 @@ def test_a_rule_that_rounding_has_emptied_is_not_reported(run_text):
         run_text(model.format(size=1e8))
 
 
+def test_an_undiscounted_sum_has_no_correction_for_risk(run_text):
+    with pytest.raises(SolveError, match="correction for risk has no finite value"):
+        run_text(PRESENT_VALUE.replace("0.5*p(+1)", "p(+1)") + "stoch_simul(order=2, qz_criterium=0.9999);")
+
+
+def test_only_a_variable_that_does_not_move_is_printed_as_constant(command, write_model):
+    model = """var a tiny copy gap; varexo e;
+    model; a = 0.6*a(-1) + e; tiny = 1e-9*a; copy = 0.6*copy(-1) + e/3; gap = a(-1) - 3*copy(-1); end;
+    shocks; var e; stderr 0.8; end; stoch_simul(order=1, irf=0) tiny gap;"""
+    lines = [line.split() for line in command(write_model(model), "nograph").out.splitlines()]
+    assert ["e", "1.000e-09", "0.000000"] in lines
+    assert ["tiny", "0.0000", "1.000e-09", "1.000e-18"] in lines and ["gap", "0.0000", "0.0000", "0.0000"] in lines
+    assert ["Variables", "tiny"] in lines  # the heading of the correlations
+
+
 @pytest.mark.parametrize("zero", ["gap", "(r - 0.3)"])
 def test_a_rounding_error_is_not_taken_for_a_coefficient(run_text, zero):
     """0.1 + 0.2 - 0.3 is 5.6e-17."""

@@ -14,9 +14,10 @@ import numpy as np
 
 from dynpy.discrete.perturbation.accuracy import Misfit, checked_coefficients
 from dynpy.discrete.perturbation.coefficients import CoefficientEquation
-from dynpy.discrete.perturbation.diagnosis import inaccurate
+from dynpy.discrete.perturbation.diagnosis import SUSPECT_RCOND, inaccurate
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.rule import DecisionRule
+from dynpy.model.failures import Info, PerturbationError
 from dynpy.model.kernel import Array
 from dynpy.model.sparse_derivatives import SparseDerivative
 from dynpy.numerics.matrices.factorisation import BlockFactorisation
@@ -63,8 +64,17 @@ class Expansion:
         g2 = self._solve(self.hessian.apply(self.v_z, self.v_z))
         surprise = self.hessian.apply(self.v_news, self.v_news)
         surprise += np.tensordot(self.lead, g2[self.jumpers, self.u, self.u], 1)
+        return replace(rule, g2=g2, risk=self._lasting_effect(self._expected(surprise)))
+
+    def _lasting_effect(self, push: Array) -> Array:
         lasting = BlockFactorisation(self.first.factors.matrix + self.first.system.lead)
-        return replace(rule, g2=g2, risk=0.0 - lasting.solve(self._expected(surprise)))
+        if lasting.rcond >= SUSPECT_RCOND:
+            return 0.0 - lasting.solve(push)
+        if not push.any():
+            return np.zeros(len(push))
+        message = "the correction for risk has no finite value, since a root at 1 counts as explosive"
+        hint = "discount the future in the equation with that root, or use order=1"
+        raise PerturbationError(message, hint=hint, info=Info.SINGULAR)
 
     def third(self, rule: DecisionRule, cubic: SparseDerivative) -> DecisionRule:
         """Add `g3`, of shape (n, w, w, w), and `risk_slope`, of shape (n, w), to a second-order rule.

@@ -10,7 +10,7 @@ import numpy as np
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import Indices
 from dynpy.model.kernel import Array
-from dynpy.numerics.matrices.moments import Moments, autocovariances, shares  # noqa: F401
+from dynpy.numerics.matrices.moments import Moments, autocovariances
 from dynpy.numerics.matrices.movements import movements
 from dynpy.numerics.matrices.unit_roots import StationaryPart
 

@@ -19,6 +19,7 @@ from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, error
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import check_size
+from dynpy.numerics.matrices.covariance import require_finite
 from dynpy.numerics.matrices.dependence import listing
 
 MAX_ORDER = 3
@@ -46,6 +47,7 @@ def expand(model: DiscreteModel, linear: Perturbation, covariance: Array, order:
     Where large slopes nearly cancel, a rule can satisfy its equations to rounding and still have no correct digit. So
     it is then worked out again from slopes that are rounded differently, and the two must agree.
     """
+    require_finite(covariance)
     solution = _expanded(model, linear, covariance, order)
     if has_cancelling_slopes(linear.rule, covariance):
         first = replace(linear.first, ghx=rounded_differently(linear.first.ghx))
@@ -76,9 +78,12 @@ def require_supported_order(order: int) -> None:
 
 
 def log_linear(model: DiscreteModel, rule: DecisionRule, point: SteadyState | None = None) -> DecisionRule | Failure:
-    """The first-order rule for the logarithms of the variables."""
+    """The first-order rule for the logarithms of the variables. `point` tells a small steady state from a zero."""
     logged = model.loggable
-    wrong = np.flatnonzero(logged & ~(rule.steady > _SMALLEST_LEVEL * (steady_sizes(model, point) if point else 1.0)))
+    wrong = np.flatnonzero(logged & ~(rule.steady > _SMALLEST_LEVEL * np.abs(rule.steady).max(initial=1.0)))
+    if wrong.size:
+        sizes = steady_sizes(model, point)[wrong] if point else 1.0
+        wrong = wrong[~(rule.steady[wrong] > _SMALLEST_LEVEL * sizes)]
     if not wrong.size:
         return rule.in_logs(logged)
 

@@ -17,14 +17,18 @@ def standard_deviations(covariance: Array) -> Array:
     return np.sqrt(np.abs(np.nan_to_num(np.diag(covariance), posinf=0.0, neginf=0.0)))
 
 
+def require_finite(covariance: Array) -> None:
+    if not np.isfinite(covariance).all():
+        raise ModelError("the covariance matrix of the shocks is not finite", hint="give its parameters a value")
+
+
 def cholesky_factor(covariance: Array) -> Array:
     """The lower triangular L with L L' = covariance. Both are m by m.
 
     A shock that earlier ones explain in full has a zero column. Raises ModelError unless the matrix is finite and
     positive semidefinite.
     """
-    if not np.isfinite(covariance).all():
-        raise ModelError("the covariance matrix of the shocks is not finite", hint="give its parameters a value")
+    require_finite(covariance)
     scale = np.sqrt(np.abs(np.diag(covariance)))
     factor = np.zeros(covariance.shape)
     for k in range(len(covariance)):

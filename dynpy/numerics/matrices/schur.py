@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import lapack, schur
 
+from dynpy.messages.diagnostics import SolveError
 from dynpy.numerics.matrices.arrays import Array, Mask
 from dynpy.numerics.structure import block_triangular
 
@@ -35,7 +36,8 @@ class SchurForm(NamedTuple):
         """A real form with the `chosen` roots first. This does mix blocks, so their units must be comparable."""
         form, rotation, *_, failed = lapack.dtrsen(chosen, self.form, np.eye(len(chosen)), job="N")
         if failed:
-            raise np.linalg.LinAlgError("the roots are too close to be separated")
+            message = "the unit roots are too close to the stable roots to be told apart"
+            raise SolveError(message, hint="raise qz_criterium")
         return SchurForm(form, self.basis @ rotation, rotation.T @ self.inverse)
 
 
