@@ -54,7 +54,7 @@ def test_every_way_keeps_a_copy_and_says_where(run, write_model, way):
     "name",
     [
         *("Makefile", "pandas.PY", "a.txt.py", "a.py.", "a.py ", "a.txt.", "a.py:b.txt", "run.sh", "site.pth"),
-        *("CMakeLists.txt", "requirements-dev.TXT", "package.json", "go.mod", "startup.m", "AGENTS.md", "nul.txt"),
+        *("CMakeLists.txt", "requirements-dev.TXT", "package.json", "go.mod", "startup.m", "README.md", "nul.txt"),
         *(".git/a.txt", ".a.txt", "x.dist-info/RECORD.txt", "m/.replaced/a.1.txt", "m/Output/a.py", "../a.txt"),
     ],
 )

@@ -12,13 +12,15 @@ _FIGURES = "png jpg jpeg gif bmp tif tiff pdf eps ps svg emf fig ofig tikz pgf"
 _CODE = "m mod dyn"  # dynpy runs these only in its own interpreter
 EXTENSIONS = frozenset(f".{extension}" for kind in (_DATA, _TEXT, _FIGURES, _CODE) for extension in kind.split())
 
-# Names of an allowed type that build tools, installers, MATLAB, Python or coding assistants act on unasked.
+# Names of an allowed type that build tools, installers, MATLAB or Python act on unasked.
 _OBEYED_FILES = """cmakelists.txt cmakecache.txt cmake*presets.json meson_options.txt conanfile.txt vcpkg.json go.mod
     *requirements*.txt constraints.txt entry_points.txt apt.txt runtime.txt
     package.json package-lock.json npm-shrinkwrap.json composer.json deno.json tsconfig*.json jsconfig.json
     *.config.json pyrightconfig.json compile_commands.json kernel.json devcontainer.json jupyter_*config.json
-    startup.m finish.m pathdef.m matlabrc.m javaclasspath.txt javalibrarypath.txt
-    agents.md claude.md claude.local.md gemini.md skill.md"""
+    startup.m finish.m pathdef.m matlabrc.m javaclasspath.txt javalibrarypath.txt"""
+_NOTICE = re.compile(
+    r"[A-Z]+(\.\w+)?\.md"
+)  # by convention, Markdown named in capitals instructs whoever opens a folder
 _OBEYED_FOLDERS = "__pycache__ site-packages dist-packages node_modules *.dist-info *.egg-info requirements startup"
 # Windows drops a final dot or space, reads `a.py:b.txt` as part of a.py, and takes these stems for devices.
 _MISREAD_ON_WINDOWS = re.compile(r"[:\x00-\x1f]|[. ]\Z|\A(con|prn|aux|nul|com\d|lpt\d) *(\.|\Z)", re.IGNORECASE)
@@ -38,6 +40,8 @@ def objection_to_folder(relative: PurePath) -> Objection | None:
 def objection_to_file(relative: PurePath) -> Objection | None:
     if objection := objection_to_folder(relative.parent) or _objection_to_part(relative.name, _OBEYED_FILES):
         return objection
+    if _NOTICE.fullmatch(relative.name):
+        return f"other programs may obey '{relative.name}'", "write the name in small letters"
     if relative.suffix.lower() not in EXTENSIONS:
         kind = f"'{relative.suffix}' is not one of them" if relative.suffix else "this name has no extension"
         return f"a model writes only data, text and figure files, and {kind}", "end the name in .txt, .csv or .mat"
