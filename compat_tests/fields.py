@@ -1,5 +1,8 @@
 """The numbers in a results file that do not depend on the scale of the auxiliary variables."""
 
+import re
+from pathlib import Path
+
 import numpy as np
 from scipy.io import loadmat
 
@@ -7,7 +10,12 @@ WHOLE = """M_.params M_.Sigma_e M_.H oo_.exo_steady_state oo_.mean oo_.var oo_.a
     oo_.conditional_variance_decomposition oo_.variance_decomposition_ME oo_.contemporaneous_correlation
     oo_.SpectralDensity oo_.irfs oo_.forecast oo_.conditional_forecast
     oo_.occbin.simul.shocks_sequence oo_.occbin.simul.exo_pos oo_.occbin.simul.regime_history
-    oo_.planner_objective_value oo_.osr.objective_function"""
+    oo_.planner_objective_value oo_.osr.objective_function
+    oo_.Smoother oo_.SmoothedVariables oo_.SmoothedShocks oo_.SmoothedMeasurementErrors oo_.UpdatedVariables
+    oo_.FilteredVariables oo_.FilteredVariablesKStepAhead oo_.FilteredVariablesKStepAheadVariances
+    oo_.FilteredVariablesShockDecomposition oo_.shock_decomposition oo_.realtime_shock_decomposition
+    oo_.conditional_shock_decomposition oo_.realtime_forecast_shock_decomposition
+    oo_.realtime_conditional_shock_decomposition"""
 RULES = "ghx ghu ghs2 ghxx ghxu ghuu ghxxx ghxxu ghxuu ghuuu ghxss ghuss"
 
 
@@ -47,4 +55,12 @@ def comparable_fields(results_file):
     for path in ("oo_.occbin.simul.piecewise", "oo_.occbin.simul.linear"):
         if path in found:
             fields[path] = found[path][:, :declared]
-    return fields
+    return fields | _printed(Path(results_file))
+
+
+def _printed(results_file):
+    """Dynare only prints the log posterior at the start values, with four decimals."""
+    log = results_file.parents[2] / f"{results_file.parents[1].name}.log"
+    text = log.read_text(errors="replace") if log.exists() else ""
+    values = re.findall(r"Initial value of the log posterior \(or likelihood\): (\S+)", text)
+    return {"log_posterior": np.array([values], dtype=float)} if values else {}
