@@ -1,0 +1,1 @@
+"""The peak of a log density, and its curvature there."""

@@ -1,0 +1,1 @@
+"""Markov chains on a log density, and what their draws say."""

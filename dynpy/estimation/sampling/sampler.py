@@ -1,0 +1,45 @@
+"""What a sampler is told, and what it gives back."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+
+@dataclass(frozen=True, eq=False)
+class Sampler:
+    """Plain data, so that it can be stored and sent. `scales[:, None] * root` times standard draws gives a jump."""
+
+    method: str  # a key of `chains.METHODS`
+    root: np.ndarray  # of the proposal's covariance
+    scales: np.ndarray
+    centre: np.ndarray  # of the independent proposal
+    degrees: float = np.inf  # of a Student proposal
+    new_block_probability: float = 0.25
+
+    @property
+    def jump(self) -> np.ndarray:
+        return self.scales[:, None] * self.root
+
+    def standard_draws(self, random: np.random.Generator, count: int, size: int) -> np.ndarray:
+        draws = random.standard_normal((count, size))
+        if np.isinf(self.degrees):
+            return draws
+        return draws / np.sqrt(random.chisquare(self.degrees, (count, 1)) / self.degrees)
+
+    def standard_log_density(self, draws: np.ndarray) -> np.ndarray:
+        """Up to a constant. The last axis runs over one draw."""
+        squares = np.sum(draws**2, axis=-1)
+        if np.isinf(self.degrees):
+            return -squares / 2
+        return -(self.degrees + draws.shape[-1]) / 2 * np.log1p(squares / self.degrees)
+
+
+@dataclass(frozen=True, eq=False)
+class Stretch:
+    """Consecutive draws of one chain."""
+
+    draws: np.ndarray  # [draw, parameter]
+    values: np.ndarray  # the log density at each
+    accepted: float  # how many moved; a draw made block by block counts by its share of blocks

@@ -1,0 +1,82 @@
+"""What a sample says of a distribution: moments, shortest intervals, a density, and the integral of the posterior."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+GRID_POINTS = 512
+_MARGIN = 4  # bandwidths beyond the extreme draws
+_COVERAGES = np.arange(1, 10) / 10
+
+
+@dataclass(frozen=True, eq=False)
+class Summary:
+    """Each has the shape of one draw. The deciles have a first axis of 9 more."""
+
+    mean: np.ndarray
+    median: np.ndarray
+    variance: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    deciles: np.ndarray
+
+
+def summarise(draws: np.ndarray, coverage: float) -> Summary:
+    """The first axis runs over draws. `lower` and `upper` end the shortest interval that holds that share of them."""
+    ordered, count = np.sort(draws, axis=0), len(draws)
+    inside = min(max(count - round((1 - coverage) * count), 1), count - 1)
+    first = np.argmin(ordered[inside:] - ordered[: count - inside], axis=0)[None]
+    lower, upper = (np.take_along_axis(ordered, first + offset, axis=0)[0] for offset in (0, inside))
+    median = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2
+    deciles = ordered[np.maximum(np.floor(_COVERAGES * count + 0.5).astype(int) - 1, 0)]
+    variance = draws.var(axis=0, ddof=min(1, count - 1))
+    return Summary(draws.mean(axis=0), median, variance, lower, upper, deciles)
+
+
+def kernel_density(draws: np.ndarray) -> np.ndarray:
+    """Rows of (value, density) from a Gaussian kernel; NaN if the draws do not vary.
+
+    The bandwidth is Silverman's, widened for the repeats of a Metropolis chain (Skoeld and Roberts 2003).
+    """
+    deviation, count = float(draws.std()), len(draws)
+    if not deviation > 1e-12 * max(np.abs(draws).max(), 1e-3):
+        return np.full((GRID_POINTS, 2), np.nan)
+    runs = np.diff(np.flatnonzero(np.diff(draws, prepend=np.nan, append=np.nan)))
+    bandwidth = deviation * (4 / 3 * float(runs @ runs) / count**2) ** 0.2
+    grid = np.linspace(draws.min() - _MARGIN * bandwidth, draws.max() + _MARGIN * bandwidth, GRID_POINTS)
+    step = grid[1] - grid[0]
+    share_above, below = np.modf((draws - grid[0]) / step)
+    cells = below.astype(int)
+    mass = np.bincount(cells, 1 - share_above, GRID_POINTS) + np.bincount(cells + 1, share_above, GRID_POINTS)
+    reach = int(_MARGIN * bandwidth / step)
+    kernel = np.exp(-((np.arange(-reach, reach + 1) * step / bandwidth) ** 2) / 2)
+    return np.column_stack([grid, np.convolve(mass, kernel / kernel.sum(), "same") / (count * step)])
+
+
+def mean_and_covariance(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Of [chain, draw, parameter], pooled."""
+    mean = draws.mean(axis=(0, 1))
+    products = sum((chain - mean).T @ (chain - mean) for chain in draws)
+    return mean, products / (draws.shape[0] * draws.shape[1])
+
+
+def harmonic_means(draws: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The log of the density's integral by Geweke's (1999) modified harmonic mean, for each coverage from 0.1 to 0.9.
+
+    NaN where the draws do not fill the space, or none lies in the ellipsoid.
+    """
+    mean, covariance = mean_and_covariance(draws)
+    try:
+        root = np.linalg.cholesky(covariance)
+    except np.linalg.LinAlgError:
+        return np.full(len(_COVERAGES), np.nan)
+    whitening, size = np.linalg.inv(root).T, len(mean)
+    squares = np.concatenate([np.sum(((chain - mean) @ whitening) ** 2, axis=1) for chain in draws])
+    ratios = -(size * math.log(2 * math.pi) + squares) / 2 - np.log(root.diagonal()).sum() - values.ravel()
+    insides = [ratios[squares < special.chdtri(size, 1 - coverage)] for coverage in _COVERAGES]
+    totals = np.array([special.logsumexp(inside) if inside.size else np.nan for inside in insides])
+    return np.log(_COVERAGES * len(ratios)) - totals
