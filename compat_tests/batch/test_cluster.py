@@ -101,7 +101,7 @@ def test_a_path_from_another_computer_stays_in_its_folder(name, tmp_path):
 
 
 def test_a_scheduler_that_does_not_answer_is_named(write_model, command, monkeypatch):
-    monkeypatch.setattr("dynpy.batch.cluster._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("dynpy.commands.runtime.workers._CONNECT_SECONDS", 0.3)
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"

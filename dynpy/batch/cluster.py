@@ -10,22 +10,20 @@ import contextlib
 import json
 import os
 import re
-import threading
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
 
 from dynpy.batch.jobs import Job, Limits, Outcome, Status
 from dynpy.batch.observations import LIST, Observation, outdated
 from dynpy.batch.remote import inside, run_parcel
+from dynpy.commands.runtime.workers import Scheduler, WorkersDied
 from dynpy.files.writing import write_files
-from dynpy.messages.diagnostics import DynpyError, UsageError
+from dynpy.messages.diagnostics import DynpyError
 from dynpy.version import VERSION
 
 MAX_PARCEL_BYTES = 2**30
 MAX_ROUNDS = 200
 _GUESSED_BYTES = 2**24  # a larger file is sent only once the model has asked for it
-_CONNECT_SECONDS, _WORKER_SECONDS, _POLL_SECONDS = 15, 600, 0.5
 _MOST_IN_FLIGHT = 256
 _NAME = re.compile(rb"[\w.+/-]+")
 _TEXT = (".mod", ".dyn", ".inc", ".m")
@@ -81,17 +79,8 @@ class Parcel:
 
 class Cluster:
     def __init__(self, address: str, width: int | None, limits: Limits) -> None:
-        try:
-            import distributed
-        except ImportError:
-            raise UsageError("--scheduler needs Dask", hint='install it: pip install "distributed>=2024.1"') from None
-        try:
-            self._client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-        except (OSError, ValueError) as failure:
-            hint = "give the address that `dask scheduler` prints, such as tcp://HOST:8786"
-            raise UsageError(f"no Dask scheduler answers at '{address}': {failure}", hint=hint) from None
-        self._limits, self._cancelled, self._killed = limits, threading.Event(), distributed.KilledWorker
-        self.width = width or min(_MOST_IN_FLIGHT, max(8, 2 * sum(self._client.nthreads().values())))
+        self._scheduler, self._limits = Scheduler(address), limits
+        self.width = width or min(_MOST_IN_FLIGHT, max(8, 2 * self._scheduler.threads))
 
     def run(self, job: Job, stage: Path) -> Outcome:
         try:
@@ -117,37 +106,19 @@ class Cluster:
         order = {"version": VERSION, "source": Path(job.source).parts[1:], "task": asdict(job.task)}
         order |= {"limits": asdict(self._limits), "files": list(files), "folders": folders}
         try:
-            future = self._client.submit(run_parcel, json.dumps(order).encode(), *files.values(), pure=False)
-            text, *contents = self._result(future)
-        except self._killed:
+            text, *contents = self._scheduler.call(run_parcel, json.dumps(order).encode(), *files.values())
+        except WorkersDied:
             return Outcome(Status.CRASHED, "several Dask workers died while they had it", fix="run the batch again"), {}
-        except DynpyError:
-            raise
-        except Exception as failure:
-            hint = f"check that it is running, with dynpy {VERSION} on every machine, and run the batch again"
-            raise DynpyError(f"the cluster failed: {type(failure).__name__}: {failure}", hint=hint) from None
         answer = json.loads(text)
         if "refusal" in answer:
             raise DynpyError(f"a Dask worker cannot run models: {answer['refusal']}")
         return Outcome(**answer["outcome"]), dict(zip(answer["files"], contents, strict=True))
 
-    def _result(self, future: Any) -> list[bytes]:
-        """Dask gives a dead worker's job to another, so this waits as long as there is one."""
-        deserted = 0.0
-        while not self._cancelled.is_set():
-            with contextlib.suppress(TimeoutError):
-                return future.result(timeout=_POLL_SECONDS)
-            deserted = 0.0 if self._client.nthreads() else deserted + _POLL_SECONDS
-            if deserted > _WORKER_SECONDS:
-                hint = "start some with `dask worker ADDRESS`, and run the batch again"
-                raise DynpyError(f"the scheduler has had no worker for {_WORKER_SECONDS} s", hint=hint)
-        raise DynpyError("the batch was stopped")
-
     def cancel(self) -> None:
-        self._cancelled.set()
+        self._scheduler.cancel()
 
     def close(self) -> None:
-        self._client.close()
+        self._scheduler.close()
 
 
 def _unsent(cause: str) -> Outcome:

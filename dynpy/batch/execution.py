@@ -31,7 +31,7 @@ def execute(source: Path, task: Task, stage: Path) -> Outcome:
     """Whatever the model writes goes to `stage`, and so does a log."""
     console, ending = Console(quiet=True, show_warnings=False), ""
     try:
-        settings = replace(settings_of(task, source.parent), output_folder=stage)
+        settings = replace(settings_of(task, source.parent), output_folder=stage, jobs=1)
         if task.translation:
             outcome = _translate(source, settings, Request(**task.translation), console, stage)
         else:

@@ -15,12 +15,13 @@ from dynpy.batch import planning
 from dynpy.batch.folder import BatchFolder, opened
 from dynpy.batch.index import index_page
 from dynpy.batch.jobs import Job, Limits, Outcome, Task
-from dynpy.batch.local import LocalWorkers, usable_cores
-from dynpy.batch.progress import progress_display
+from dynpy.batch.local import LocalWorkers
 from dynpy.batch.summary import Summary, summarise
 from dynpy.commands.runtime.settings import Settings
+from dynpy.commands.runtime.workers import usable_cores
 from dynpy.files.writing import OutputError, write_files
 from dynpy.messages.diagnostics import UsageError
+from dynpy.report.progress import progress_display
 from dynpy.workflows.translation.request import Request
 
 _TICK_SECONDS = 0.5

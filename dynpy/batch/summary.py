@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from dynpy.batch.folder import FORMAT
 from dynpy.batch.jobs import SUCCESSES, Job, Outcome, Status
 from dynpy.batch.observations import READ
-from dynpy.batch.terminal_text import printable
 from dynpy.report.tables import csv_text
+from dynpy.report.terminal_text import printable
 from dynpy.version import VERSION
 
 COLUMNS = ("file", "status", "cause", "seconds", "place", "fix", "warnings", "output", "reused")

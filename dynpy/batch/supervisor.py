@@ -7,8 +7,6 @@ import json
 import os
 import queue
 import signal
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -20,9 +18,9 @@ from typing import IO, Any
 import psutil
 
 from dynpy.batch.jobs import Limits, Outcome, Status, Task
+from dynpy.commands.runtime.workers import start_worker
 from dynpy.messages.diagnostics import DynpyError
 
-_THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 _POLL_SECONDS, _START_SECONDS = 0.05, 300.0
 _MEGABYTE = 2**20
 _KEPT_SHARE = 0.25  # of the room under the memory limit: a worker that keeps more would charge it to the next model
@@ -31,17 +29,8 @@ _LAST_WORDS = 4000  # bytes
 
 class _Process:
     def __init__(self) -> None:
-        environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, filter(None, sys.path)))}
-        environment |= dict.fromkeys(_THREAD_COUNTS, "1")
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115
-        self.child = subprocess.Popen(
-            [sys.executable, "-P", "-m", "dynpy.batch.worker"],  # -P: nothing is imported from a model's folder
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            env=environment,
-            start_new_session=True,  # Ctrl-C is for the batch, which stops its workers itself
-        )
+        self.child = start_worker("dynpy.batch.worker", self._errors)
         self.messages = queue.SimpleQueue[dict[str, Any] | None]()
         self.fresh_megabytes = 0.0
         threading.Thread(target=self._listen, args=(self.child.stdout,), daemon=True).start()

@@ -11,7 +11,7 @@ from dynpy.cli.continuous import add_continuous_flags, continuous_options
 from dynpy.commands.catalog.deterministic import LINEAR_SOLVERS
 from dynpy.messages.diagnostics import UsageError
 
-_MAIN_TABLES = ("path", "simulation", "irfs", "steady_state")
+_MAIN_TABLES = ("path", "simulation", "irfs", "posterior", "mode", "steady_state")
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -20,10 +20,16 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="also write the main table here")
     parser.add_argument("--solver", choices=LINEAR_SOLVERS, help="the sparse LU back end")
     parser.add_argument("--method", choices=("stacked", "shooting"), help="how perfect-foresight paths are solved")
+    parser.add_argument("-j", "--jobs", type=int, metavar="N", help="processes for an estimation's chains")
+    parser.add_argument("--scheduler", metavar="ADDRESS", help="run an estimation's chains on this Dask scheduler")
     add_continuous_flags(parser)
     parsed, settings = parser.read(arguments)
+    if parsed.jobs is not None and parsed.jobs < 1:
+        raise UsageError(f"-j must be at least 1, not {parsed.jobs}")
     chosen = {name: value for name in ("solver", "method") if (value := getattr(parsed, name))}
-    settings = replace(settings, options=chosen | continuous_options(parsed))
+    settings = replace(
+        settings, options=chosen | continuous_options(parsed), jobs=parsed.jobs, scheduler=parsed.scheduler
+    )
 
     from dynpy.commands.runtime.program import find_model
     from dynpy.commands.whole_run import run_file

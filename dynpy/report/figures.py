@@ -24,6 +24,7 @@ class Panel:
     band: tuple[np.ndarray, np.ndarray] | None = None  # shaded between these
     second_band: tuple[np.ndarray, np.ndarray] | None = None  # that of the second line
     dashed: Sequence[str] = ()  # among the lines
+    mark: float | None = None  # a thin vertical line, such as a mode
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ class Chart:
 def _draw_panel(axes: Any, panel: Panel) -> None:
     if panel.baseline is not None:
         axes.axhline(panel.baseline, color="0.6", linewidth=0.8)
+    if panel.mark is not None:
+        axes.axvline(panel.mark, color="0.3", linewidth=0.9, linestyle=":")
     for band in filter(None, (panel.band, panel.second_band)):
         axes.fill_between(panel.x, *band, alpha=0.2, linewidth=0)
     styles = ("--" if label in panel.dashed else "-" for label in panel.lines)

@@ -115,7 +115,13 @@ def along_cliff(
     It needs no slopes. Failed trials teach it which way the cliff lies, and it narrows its trials in that direction.
     """
     n, root = len(point.x), metric.root()
-    damping, path_rate, learning, cliff_rate, narrowing = 1 + n / 2, 2 / (n + 2), 2 / (n**2 + 6), 1 / (n + 2), 0.1 / (n + 2)
+    damping, path_rate, learning, cliff_rate, narrowing = (
+        1 + n / 2,
+        2 / (n + 2),
+        2 / (n**2 + 6),
+        1 / (n + 2),
+        0.1 / (n + 2),
+    )
     size, success, aim = 0.1 / math.sqrt(n), 2 / 11, 2 / 11
     path, cliff = np.zeros(n), np.zeros(n)
     patience, checked = 40 * (n + 5), point.value

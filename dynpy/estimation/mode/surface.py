@@ -22,7 +22,7 @@ _CLEARANCE = 3  # the steps that a Hessian's centre keeps from an edge
 
 @dataclass(frozen=True)
 class Surface:
-    """`spread` is the furthest that each parameter could plausibly be from its value: for one with a prior, its width."""
+    """`spread` is how far each parameter could plausibly be from its value, such as the width of its prior."""
 
     log_density: LogDensity
     lower: np.ndarray
@@ -61,7 +61,9 @@ class Surface:
             width = found
         return width
 
-    def slopes(self, x: np.ndarray, value: float, widths: np.ndarray, *, central: bool) -> tuple[np.ndarray, np.ndarray]:
+    def slopes(
+        self, x: np.ndarray, value: float, widths: np.ndarray, *, central: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
         """The gradient per width, and which parameters cannot follow theirs because an edge is in the way."""
         size = _CENTRAL_STEP if central else _FORWARD_STEP
         slopes, blocked = np.zeros(len(x)), np.zeros(len(x), dtype=bool)

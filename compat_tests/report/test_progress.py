@@ -6,7 +6,7 @@ from contextlib import closing
 
 import pytest
 
-from dynpy.batch import progress
+from dynpy.report import progress
 
 
 def shown(capsys, quiet=False):

@@ -1,4 +1,4 @@
-"""How far a batch has come: a bar in a terminal or a notebook, and now and then a plain line in a log."""
+"""How far a long job has come: a bar in a terminal or a notebook, and now and then a plain line in a log."""
 
 from __future__ import annotations
 
@@ -8,14 +8,14 @@ import time
 
 from tqdm import tqdm
 
-from dynpy.batch.terminal_text import printable
+from dynpy.report.terminal_text import printable
 
 _SECONDS_BETWEEN_LINES = 10.0
 _COUNTS = "{n}/{total} in {elapsed}, {remaining} left{postfix}"
 
 
 class _Bar(tqdm):
-    monitor_interval = 0  # the batch redraws on its own clock, so tqdm needs no thread
+    monitor_interval = 0  # the job redraws on its own clock, so tqdm needs no thread
 
 
 class ProgressBar:

@@ -1,0 +1,1 @@
+"""The mode, the chains, and all that is computed from their draws."""

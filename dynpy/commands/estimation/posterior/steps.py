@@ -1,0 +1,66 @@
+"""What `estimation` does between its check of the start values and its smoother."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dynpy.commands.catalog.posterior import SLICE
+from dynpy.commands.estimation.posterior.draws import Draws, Sampled
+from dynpy.commands.estimation.posterior.estimates import report_estimates, store_priors
+from dynpy.commands.estimation.posterior.figures import plot_priors
+from dynpy.commands.estimation.posterior.folders import Folders
+from dynpy.commands.estimation.posterior.mode import settle_mode
+from dynpy.commands.estimation.posterior.mode_file import stored_mode
+from dynpy.commands.estimation.posterior.sampler_inputs import MONTE_CARLO_OPTIMISER, Preparation, SamplerOptions
+from dynpy.commands.estimation.state import Run
+from dynpy.commands.runtime.session import Session
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    values: np.ndarray  # what later commands take as the calibration: the mode, or after chains the mean
+    sampled: bool
+
+
+def estimate(session: Session, run: Run) -> Estimate:
+    options, problem, output = session.options, run.problem, session.output
+    chosen, stored = SamplerOptions.read(options, run), stored_mode(session, problem)
+    samples = problem.bayesian and bool(options.whole("mh_replic") or options.flag("load_mh_file"))
+    needs_no_mode = samples and (chosen.method == SLICE or options.flag("mh_posterior_mode_estimation"))
+    asks_for_mode = "mode_compute" in run.options or chosen.flag("slice_initialize_with_mode")
+    searches = options.get("mode_compute") != 0 and (asks_for_mode or not needs_no_mode)
+    searches &= not (samples and options.flag("mh_posterior_mode_estimation"))
+    if problem.bayesian:
+        store_priors(problem, session.oo)
+        if options.flag("plot_priors") and output.draws:
+            plot_priors(problem, output)
+    if not (searches or stored or needs_no_mode or (samples and options.flag("load_mh_file"))):
+        if samples and "mh_replic" in run.options:
+            message = "nothing is sampled, since mode_compute=0 finds no mode and no mode_file gives one"
+            session.warn(message, run.command.at, "write mode_compute=4, or add mode_file=...")
+        return Estimate(problem.start, False)
+    session.states.of(Sampled).draws = None
+    if searches or samples:
+        problem.speed_up()
+    mode = settle_mode(session, run, stored, searches=searches) if searches or stored else None
+    preparation = Preparation(run, chosen, mode, options, Folders.of(session), output, session.settings.compat)
+    if not samples:
+        if problem.bayesian and options.get("mode_compute") == MONTE_CARLO_OPTIMISER:
+            preparation.sampler(np.random.default_rng(0))  # leaves the tuned scale for a later run
+        return Estimate(preparation.centre.x, False)
+    return Estimate(sample_and_report(session, preparation), True)
+
+
+def sample_and_report(session: Session, preparation: Preparation) -> np.ndarray:
+    from dynpy.commands.estimation.posterior.diagnostics import report_acceptance, report_convergence
+    from dynpy.commands.estimation.posterior.sampling import sample
+
+    run, options, output = preparation.run, session.options, session.output
+    run.problem.anchor_at(preparation.centre.x)
+    chains = sample(session, preparation)
+    draws = session.states.of(Sampled).draws = Draws.of(chains, options)
+    report_acceptance(chains, output, run.command.at)
+    report_convergence(run, draws, options, session.oo, output)
+    return report_estimates(session, run, draws, preparation.mode)
