@@ -18,9 +18,8 @@ _OBEYED_FILES = """cmakelists.txt cmakecache.txt cmake*presets.json meson_option
     package.json package-lock.json npm-shrinkwrap.json composer.json deno.json tsconfig*.json jsconfig.json
     *.config.json pyrightconfig.json compile_commands.json kernel.json devcontainer.json jupyter_*config.json
     startup.m finish.m pathdef.m matlabrc.m javaclasspath.txt javalibrarypath.txt"""
-_NOTICE = re.compile(
-    r"[A-Z]+(\.\w+)?\.md"
-)  # by convention, Markdown named in capitals instructs whoever opens a folder
+# By convention, Markdown named in capitals instructs whoever opens a folder.
+_NOTICE = re.compile(r"[A-Z]+(\.\w+)?\.md")
 _OBEYED_FOLDERS = "__pycache__ site-packages dist-packages node_modules *.dist-info *.egg-info requirements startup"
 # Windows drops a final dot or space, reads `a.py:b.txt` as part of a.py, and takes these stems for devices.
 _MISREAD_ON_WINDOWS = re.compile(r"[:\x00-\x1f]|[. ]\Z|\A(con|prn|aux|nul|com\d|lpt\d) *(\.|\Z)", re.IGNORECASE)
