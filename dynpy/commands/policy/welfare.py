@@ -103,7 +103,7 @@ def _starts(model: DiscreteModel, rule: DecisionRule, M: Struct, compat: int) ->
     """Period 0 with the multipliers at zero, and at their steady state."""
     start = rule.steady if M.get("endo_histval") is None else M.vector("endo_histval", model.size)
     multipliers = list(model.multipliers)
-    if compat > 5:  # Dynare 5 overlooks the multipliers of earlier periods
+    if compat > 5:  # Dynare overlooks the multipliers of earlier periods
         names = {model.endogenous[index] for index in multipliers}
         multipliers += [model.position[link.name] for link in model.auxiliaries if link.origin in names]
     zero, steady = start.copy(), start.copy()
