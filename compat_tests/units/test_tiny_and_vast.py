@@ -90,3 +90,17 @@ def test_a_steady_state_at_infinity_is_not_reported(run_text):
     text = "var k; model; k = k(-1) + exp(-k(-1)); end; initval; k = 1; end; steady;"
     with pytest.raises(dynpy.SolveError, match="no steady state was found"):
         run_text(text)
+
+
+def test_a_steady_state_at_infinity_is_not_reported_from_a_second_start(run_text):
+    text = """var c k; model; exp(c) + exp(k) = 1.05*exp(k(-1)) + exp(0.4*k(-1));
+    exp(c(+1) - c) = (1.05 + 0.4*exp(-0.6*k))/1.05; end; initval; k = 1; end; steady;"""
+    with pytest.raises(dynpy.SolveError, match="drives k towards infinity"):
+        run_text(text)
+
+
+def test_a_unit_root_that_pins_the_end_wrongly_is_doubted(run_text):
+    text = """var b c p; varexo e; model; c(+1) = c - {}*b; b = 1.03*b(-1) + 1 + e - c; p = p(-1) + c - 1; end;
+    initval; c = 1; end; shocks; var e; periods 1; values 0.1; end; simul(periods=150);"""
+    assert "'b' is still moving away" in run_text(text.format(0)).warnings[0]
+    assert not run_text(text.format(0.02)).warnings

@@ -137,7 +137,7 @@ class _Iteration:
             return error if error <= self.options.acceptable else math.inf, merit(point, first_scale)
 
         best, least = point, rank(point, error)
-        reach, slid = VAST_GROWTH * system.sizes, False
+        reach, nearly = VAST_GROWTH * system.sizes, None  # the first point with small residuals
         failure: Failure | None = "iterations"
         # Near a multiple root progress is slow but sure, so it may go on for as long again.
         while self.count < limit + self.options.max_iterations * (least[0] == error < math.inf):
@@ -153,7 +153,8 @@ class _Iteration:
             self.count += 1
             if self._on_iteration:
                 self._on_iteration(self.count, point.error)
-            slid |= previous_error <= SMALL_RESIDUAL and np.abs((point.x - previous.x) / system.sizes).max() > LONG_STEP
+            if nearly is None and previous_error <= SMALL_RESIDUAL:
+                nearly = previous
             if (ranked := rank(point, error)) < least:
                 best, least = point, ranked
             if self._has_converged(point, error, previous_error):
@@ -164,6 +165,7 @@ class _Iteration:
         if failure:
             system.linearise(best)
             failure = None if self._is_acceptable(best, failure) else failure
+        slid = nearly is not None and np.abs((best.x - nearly.x) / system.sizes).max() > LONG_STEP
         # On a path, values may rightly span any range; its `uncertainty` tells whether they are pinned down.
         if system.equations.period is None and (slid or (np.abs(best.x) > reach).any()):
             system.linearise(best)

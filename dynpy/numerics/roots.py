@@ -20,6 +20,7 @@ from dynpy.numerics.newton import DEFAULT_OPTIONS, ROUND_OFF, NewtonOptions, New
 from dynpy.numerics.scaling import natural_units, row_sizes
 from dynpy.numerics.steps import StepRule, Watchdog
 from dynpy.numerics.structure import Block, block_triangular, maximum_matching
+from dynpy.numerics.system import linearised_at
 from dynpy.numerics.trust_region import Dogleg, LevenbergMarquardt, Undamped
 
 # Cautious rules take many short steps: they get this multiple of the iteration limit.
@@ -103,10 +104,11 @@ def _first_success(attempts: Iterator[NewtonResult], otherwise: NewtonResult) ->
 
 
 class _Effort:
-    """The iterations that may still be spent on runs that fail."""
+    """The iterations that may still be spent on runs that fail, and what those runs have shown."""
 
     def __init__(self, left: int) -> None:
         self.left, self._kept = left, 0
+        self.ran_off = False  # if so, a later start may lie where rounding hides an equation
 
     def keep(self, iterations: int) -> None:
         """Hold these back for a later stage."""
@@ -226,6 +228,9 @@ class _Search:
         result = newton(self._equations, start, solver=self._solver, options=options, rule=rule)
         if result.converged and result.iterations > 0 and self._has_collapsed(start, result):
             return replace(result, converged=False, failure="stalled")
+        if result.converged and self.effort.ran_off and not linearised_at(self._equations, result.x).is_regular():
+            return replace(result, converged=False, failure="runs_off")
+        self.effort.ran_off |= result.failure == "runs_off" and rule is Dogleg
         return result
 
     def _has_collapsed(self, start: np.ndarray, result: NewtonResult) -> bool:

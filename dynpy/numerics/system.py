@@ -125,17 +125,18 @@ class System:
             raise NoStep("singular")
         return step
 
-    def require_regular(self) -> None:
+    def require_regular(self, rows: np.ndarray | None = None) -> None:
         """Raises NoStep if some direction is not determined by the equations. Its factors are then not used again."""
         self.factor()
-        response = self.solve(self.scale * probe(self.scale.size))
+        response = self.solve((self.scale if rows is None else rows) * probe(self.scale.size))
         if np.abs(response / self.equations.largest(self.sizes)).max() > SINGULAR_GAIN:
             self.factored = self.has_factors = False
             raise NoStep("singular")
 
     def is_regular(self) -> bool:
+        """Whether rounding in the equations' terms leaves every unknown determined."""
         try:
-            self.require_regular()
+            self.require_regular(np.maximum(self.scale, self.terms))
         except NoStep:
             return False
         return True

@@ -10,6 +10,7 @@ import numpy as np
 
 from dynpy.discrete.bounds import Bounds, bounded_residuals, find_bounded_root, solve_bounded
 from dynpy.discrete.perfect_foresight.stacked import PathProblem, stacked_equations, stacked_pattern
+from dynpy.discrete.perfect_foresight.terminal_check import escaping_states
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic
 from dynpy.model.discrete import DiscreteModel
@@ -59,10 +60,11 @@ class PathResult:
         return self.newton.converged
 
     def doubts(self, model: DiscreteModel) -> Iterator[Diagnostic]:
-        """A warning if the boundary values do not pin the author's variables down."""
+        """Warnings that the boundary values do not pin the author's variables down."""
         if self.newton.uncertainty is not None:
             shares = self.newton.uncertainty.reshape(-1, model.size)[:, : len(model.declared)]
             yield from rounding_doubts(shares, model.declared, lambda row: f"in period {row + self.first_period}")
+        yield from escaping_states(model, self.problem, self.path)
 
 
 def solve_path(

@@ -110,21 +110,19 @@ def explain_steady_failure(
         notes.append(f"no value was given to the parameter(s) {listed(unset)}")
         hint = "set each one above this line"
     else:
-        notes += _zeros(model, guess, np.flatnonzero(undefined) if undefined.any() else rows)
+        if undefined.any():
+            rows = np.flatnonzero(undefined)
+            columns = np.flatnonzero(model.static_jacobian.pattern[rows].getnnz(axis=0))
+        notes += _zeros(model, guess, rows, columns)
     return [error("; ".join(["no steady state was found", *notes]), hint=hint), *details]
 
 
-def _zeros(model: DiscreteModel, guess: SteadyState, rows: np.ndarray) -> Iterator[str]:
-    """The values of zero that these equations use."""
-    used = model.static_jacobian.pattern[rows].getnnz(axis=0) > 0
-    if zeros := [
-        name for name, value, counts in zip(model.declared, guess.y, used, strict=False) if counts and not value
-    ]:
+def _zeros(model: DiscreteModel, guess: SteadyState, rows: np.ndarray, columns: np.ndarray) -> Iterator[str]:
+    """The zeros among these variables, and among the exogenous ones that these equations use."""
+    if zeros := [model.declared[j] for j in columns.tolist() if j < len(model.declared) and guess.y[j] == 0]:
         yield f"left at zero in the guess: {listed(zeros)}"
-    used = model.shock_jacobian.pattern[rows].getnnz(axis=0) > 0
-    if idle := [
-        name for name, value, counts in zip(model.exogenous, guess.x, used, strict=True) if counts and not value
-    ]:
+    used = np.flatnonzero(model.shock_jacobian.pattern[rows].getnnz(axis=0))
+    if idle := [model.exogenous[j] for j in used.tolist() if guess.x[j] == 0]:
         yield f"exogenous at zero: {listed(idle)}"
 
 
