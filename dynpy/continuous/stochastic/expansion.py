@@ -14,9 +14,10 @@ from dynpy.messages.diagnostics import error
 from dynpy.model.continuous.compilation import ito_residuals
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.failures import Failure, Info
-from dynpy.model.kernel import Array
+from dynpy.model.kernel import Array, Kernel
+from dynpy.model.lowering import column
 from dynpy.model.sparse_derivatives import DerivativeEntries, SparseDerivative
-from dynpy.numerics.matrices.arrays import Indices
+from dynpy.numerics.matrices.arrays import ROUNDING, Indices
 
 _CLOCK = 2  # the inputs of a kernel start with the time and its side
 
@@ -29,14 +30,18 @@ class Expansion:
 
     def __init__(self, model: ContinuousModel) -> None:
         self.model = model
-        self._jacobian = model.residual.jacobian(0, 2)
+        jacobian = model.residual.jacobian(0, 2)
+        inputs, self._coordinates = jacobian.function.sx_in(), jacobian.coordinates
+        self._slopes = Kernel(casadi.Function("slopes", inputs, [column(jacobian.function(*inputs).nonzeros())]))
         self._equations = [model.describe_equation(row) for row in range(model.size)]
         self._places = [model.equation_place(row) for row in range(model.size)]
 
     def linearise(self, steady: SteadyState, parameters: Array, noise: Noise) -> LinearSystem | Failure:
         model, processes, shocks = self.model, noise.persistent, len(noise.covariance)
-        values = self._jacobian(*model.at_rest(steady.variables, steady.exogenous, steady.time, parameters))
-        rows, columns = self._jacobian.coordinates
+        arguments = model.at_rest(steady.variables, steady.exogenous, steady.time, parameters)
+        values, (rows, columns) = self._slopes(*arguments), self._coordinates
+        terms = self._slopes.terms(*arguments)
+        values[(np.abs(values) < ROUNDING * terms) & np.isfinite(terms)] = 0.0  # such as that of c*(r - rho) by c
         slots, size = self._slots(noise)[model.dynamic_count :][columns], model.size + len(processes)
         if failure := self._not_finite(rows[slots >= 0], values[slots >= 0], ""):
             return failure
@@ -50,7 +55,7 @@ class Expansion:
         added = np.arange(model.size, size)
         rates[added, added] = loadings[added, processes] = 1.0
         levels[model.size :, model.size :] = noise.drift[np.ix_(processes, processes)]
-        own = [model.shocks[column] for column in processes]
+        own = [model.shocks[index] for index in processes]
         equations = self._equations + [f"the process of {name}" for name in own]
         names = PlacedNames([*model.endogenous, *own], equations, self._places)
         is_state = (np.arange(size) < model.state_count) | (np.arange(size) >= model.size)

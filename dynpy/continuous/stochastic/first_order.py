@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import pinv, qr, svdvals
+from scipy.linalg import lapack, pinv
 
 from dynpy.continuous.stochastic import diagnosis
 from dynpy.continuous.stochastic.coefficients import ACCURACY, CoefficientEquation, without_rounding
@@ -77,9 +77,11 @@ def solve_first_order(original: LinearSystem, edge: float = EDGE) -> FirstOrder 
         return diagnosis.wrong_count(system, roots, len(motion.states), edge)
     stable, slopes, drift = basis @ vectors, np.zeros((len(basis), 0)), np.zeros((0, 0))
     if vectors.size:
-        if svdvals(on_states := stable[motion.states], check_finite=False)[-1] < _RANK_CONDITION:
+        factors = Factorisation(
+            stable[motion.states]
+        )  # the basis is orthonormal, so a large inverse means near singular
+        if not factors.rcond or np.abs(inverse := factors.solve(np.eye(vectors.shape[1]))).max() * _RANK_CONDITION > 1:
             return diagnosis.rank_failure(system, stable, motion.states, roots)
-        inverse = np.linalg.inv(on_states)
         slopes = without_rounding(stable @ inverse, np.abs(inverse).max())
         slopes[motion.states] = np.eye(len(inverse))
         slopes, drift = _refined(system, motion.states, slopes, _drift(system, motion, slopes))
@@ -110,9 +112,11 @@ def _finite_part(system: LinearSystem) -> tuple[Pencil, Array] | None:
 
 
 def _range_first(matrix: Array, least: float) -> tuple[Array, int]:
-    """An orthogonal matrix whose first columns span those of `matrix`, and their number."""
-    orthogonal, triangle, _ = qr(matrix, pivoting=True, check_finite=False)
-    return orthogonal, int(np.count_nonzero(np.abs(np.diag(triangle)) > least))
+    """An orthogonal matrix whose first columns span those of `matrix`, and their number. It is not wide."""
+    packed, _, reflectors, *_ = lapack.dgeqp3(matrix)
+    square = np.zeros((len(matrix), len(matrix)))
+    square[:, : matrix.shape[1]] = packed
+    return lapack.dorgqr(square, reflectors)[0], int(np.count_nonzero(np.abs(np.diag(packed)) > least))
 
 
 def _drift(system: LinearSystem, motion: Motion, slopes: Array) -> Array:

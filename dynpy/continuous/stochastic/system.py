@@ -43,10 +43,17 @@ class LinearSystem:
 
         An entry that is then as small as rounding is what is left of terms that cancel at the steady state.
         """
-        rows, columns = balance(np.hstack([np.abs(self.rates) + np.abs(self.levels), self.noise]))
+        sizes = np.hstack([np.abs(self.rates) + np.abs(self.levels), self.noise])
+        rows, columns = _scales_of(np.ldexp(sizes != 0, np.frexp(sizes)[1], dtype=float).tobytes(), len(sizes))
         scales = Scales(rows, columns[: len(rows)])
         rates, levels = (np.where(np.abs(m) > ROUNDING, m, 0.0) for m in map(scales.applied, (self.rates, self.levels)))
         return replace(self, rates=rates, levels=levels, noise=rows[:, None] * self.noise), scales
+
+
+@lru_cache(maxsize=4)
+def _scales_of(rounded_sizes: bytes, equations: int) -> Scales:
+    """The sizes are rounded to powers of two, so that nearby parameters share the work."""
+    return balance(np.frombuffer(rounded_sizes).reshape(equations, -1))
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +79,7 @@ def find_motion(system: LinearSystem) -> Motion | None:
     return _motion_of(patterns.tobytes(), len(system.rates))
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=4)
 def _motion_of(patterns: bytes, size: int) -> Motion | None:
     """New parameters seldom change the pattern."""
     marks = np.frombuffer(patterns, dtype=bool).reshape(-1, size)

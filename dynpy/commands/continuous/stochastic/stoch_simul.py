@@ -75,7 +75,7 @@ def report(session: Session, rule: Rule, names: Sequence[str] = ()) -> None:
     periods, drop = options.whole("periods"), options.whole("drop")
     oo["var_list"] = selection.names
     discrete.forget_tables(output)
-    if not options.flag("nomodelsummary"):
+    if output.prints and not options.flag("nomodelsummary"):
         summarise(model, rule, options.whole("order", 1), output)
     smallest_shown = None if options.flag("nofunctions") else options.number("dr_display_tol")
     report_rule(model, rule, selection, output, smallest_shown)
