@@ -138,6 +138,15 @@ def test_index_four_and_a_state_that_a_constraint_ties(load_text):
     assert_allclose(responses["i"], 2 * (responses["z"] - responses["s"]))
 
 
+def test_a_state_that_moves_only_through_a_constraint_with_a_jump(load_text):
+    results = load_text("""
+        var(state) z s; var(jump) c; var i; varexo dW;
+        model; diff(z) = -z + dW; diff(c) = z - c/2; s = 2*c; i = diff(s); end;
+        shocks; var dW; stderr 1; end; stoch_simul;""").stoch_simul()
+    t = np.arange(40)
+    assert_allclose(results.irfs["dW"]["s"], 4 * (np.exp(-t / 2) - np.exp(-t)), atol=1e-14)
+
+
 def test_a_zero_root_leaves_the_moments_of_stationary_variables(load_text):
     """The permanent-income model: consumption is a random walk, and the trade balance is not."""
     results = load_text("""

@@ -71,6 +71,7 @@ def test_a_run_and_a_check_both_name_the_fault(write_model, command, text, messa
         (model(k="diff(k) = 0.5*k + z"), r"no stable equilibrium\n.*2 root\(s\)(.|\n)*0.5: k\n"),
         (model(k="diff(k) = 2*k", q="diff(q) = -3*q"), "rank failure\n.*pin down: q, y\n.*steady: k"),
         (model(y="(a - 1)*y = q - z/2"), "do not determine all variables(.|\n)*not determined: y"),
+        (model(z="diff(z + k) = dW - z", k="diff(z + k) = dW - k"), "put a constraint on these states.*: z, k"),
         (model(y="y = diff(z)"), "m.mod:6:1: .*equation 4 has the derivative of z, which holds white noise"),
         (model(k="diff(k) = y - k", y="y = diff(z) + k/2"), "has the derivative of z, which holds white noise"),
         (model(z="diff(z) = -z + z*dW", y="y = diff(z)"), "has the derivative of z, which holds white noise"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.linalg import null_space
 
 from dynpy.continuous.stochastic.system import LinearSystem, Motion
 from dynpy.messages.diagnostics import Diagnostic, error
@@ -14,21 +15,25 @@ from dynpy.numerics.matrices.qz import participation
 _ROOTS_SHOWN, _VARIABLES_SHOWN = 5, 4
 _WORTH_NAMING = 0.1  # of the largest part that a variable takes in a root
 _SMALLEST_LOADING = 1e-3  # likewise in a direction that is left free
+_TIED = 1e-11  # a combination of states that moves less than this, in balanced units, is tied
 _GENERIC_ROOT = 0.7311  # a regular model is singular there only by coincidence
 _BLANCHARD_KAHN = "Blanchard & Kahn conditions are not satisfied"
 
 
-def root_count(roots: np.ndarray, states: int, edge: float) -> tuple[int, int]:
-    """How many roots are unstable, and how many jumps are free to offset them."""
-    return int(np.count_nonzero(roots.real >= edge)), len(roots) - states
+def tied_states(system: LinearSystem, paths: Array, states: Indices, roots: np.ndarray) -> Failure | None:
+    """The failure if terms that cancel tie the states together. `paths` is an orthonormal basis of all solutions."""
+    ties = null_space(paths[states].T, _TIED) if paths.size else np.eye(len(states))
+    if not ties.size:
+        return None
+    tied = listing(map(system.names.variable, states[np.abs(ties).max(axis=1) > _SMALLEST_LOADING].tolist()))
+    message = f"the equations together put a constraint on these states, so that they cannot all start freely: {tied}"
+    hint = "write that constraint as an equation with no derivative, in place of one that implies it"
+    return Failure(Info.SINGULAR, lambda: [error(message, hint=hint)], eigenvalues=roots)
 
 
 def wrong_count(system: LinearSystem, roots: np.ndarray, states: int, edge: float) -> Failure:
     """`distance` sums the gaps to the edge of the fewest roots that would have to cross it."""
-    found, needed = root_count(roots, states, edge)
-    if needed < 0:
-        message = f"the equations tie the states together: {states} states are left with {len(roots)} root(s)"
-        return Failure(Info.SINGULAR, lambda: [error(message, hint="declare a tied state with var(jump)")], 0.0, roots)
+    found, needed = int(np.count_nonzero(roots.real >= edge)), len(roots) - states
     if found > needed:
         info, verdict = Info.NO_STABLE_SOLUTION, "no stable equilibrium"
         hint = "look for an explosive process or debt rule, or a price declared as a state, in these variables"

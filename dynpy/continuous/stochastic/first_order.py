@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import lapack, pinv
+from scipy.linalg import lapack, svdvals
 
 from dynpy.continuous.stochastic import diagnosis
 from dynpy.continuous.stochastic.coefficients import ACCURACY, CoefficientEquation, without_rounding
@@ -68,13 +68,15 @@ def solve_first_order(original: LinearSystem, edge: float = EDGE) -> FirstOrder 
     if (motion := find_motion(system)) is None or (finite := _finite_part(system)) is None:
         return diagnosis.dependent_equations(system)
     (levels, rates), basis = finite
+    motion = replace(motion, states=_free_states(system, motion.states, basis))
     roots, vectors = np.zeros(0), np.zeros((0, 0))
     if len(rates):
         if (found := ordered_qz((levels, rates), lambda alpha, beta: alpha.real < edge * beta)) is None:
             return diagnosis.inaccurate("the generalised Schur (QZ) decomposition failed")
         roots, vectors = found.roots[np.lexsort((found.roots.imag, found.roots.real))], found.vectors[:, : found.stable]
     if vectors.shape[1] != len(motion.states):
-        return diagnosis.wrong_count(system, roots, len(motion.states), edge)
+        tied = diagnosis.tied_states(system, basis, motion.states, roots)
+        return tied or diagnosis.wrong_count(system, roots, len(motion.states), edge)
     stable, slopes, drift = basis @ vectors, np.zeros((len(basis), 0)), np.zeros((0, 0))
     if vectors.size:
         factors = Factorisation(
@@ -119,6 +121,15 @@ def _range_first(matrix: Array, least: float) -> tuple[Array, int]:
     return lapack.dorgqr(square, reflectors)[0], int(np.count_nonzero(np.abs(np.diag(packed)) > least))
 
 
+def _free_states(system: LinearSystem, moved: Indices, basis: Array) -> Indices:
+    """A state with no law of motion may still start freely, if a constraint ties it to a jump and not to other states."""
+    free = moved
+    for state in np.setdiff1d(np.flatnonzero(system.is_state), moved) if len(moved) < system.is_state.sum() else ():
+        if len(free) < basis.shape[1] and svdvals(basis[wider := np.union1d(free, [state])])[-1] > _RANK_CONDITION:
+            free = wider
+    return free
+
+
 def _drift(system: LinearSystem, motion: Motion, slopes: Array) -> Array:
     """From rates slopes drift = levels slopes."""
     used, inverse = _left_inverse(system.rates @ slopes, motion.laws, np.arange(len(slopes)))
@@ -127,14 +138,14 @@ def _drift(system: LinearSystem, motion: Motion, slopes: Array) -> Array:
 
 
 def _left_inverse(effects: Array, laws: Indices, others: Indices) -> tuple[Indices, Array]:
-    """Of the rows `laws`, which keeps zeros exact. If those are dependent, of the rows `others`."""
-    if not len(laws):
+    """Of the rows `laws`, which keeps zeros exact. If those are too few or dependent, of the rows `others`."""
+    if not effects.shape[1]:
         return laws, np.zeros((0, 0))
-    factors = Factorisation(effects[laws])
-    used, inverse = (
-        (laws, factors.solve(np.eye(len(laws)))) if factors.rcond > _LOST_RANK else (others, pinv(effects[others]))
-    )
-    return used, without_rounding(inverse, np.abs(inverse).max(axis=1, keepdims=True))
+    if len(laws) == effects.shape[1] and (factors := Factorisation(effects[laws])).rcond > _LOST_RANK:
+        used, inverse = laws, factors.solve(np.eye(len(laws)))
+    else:
+        used, inverse = others, np.linalg.pinv(effects[others], _LOST_RANK).astype(float)
+    return used, without_rounding(inverse, np.abs(inverse).max(axis=1, keepdims=True, initial=0.0))
 
 
 def _refined(system: LinearSystem, states: Indices, slopes: Array, drift: Array) -> tuple[Array, Array]:

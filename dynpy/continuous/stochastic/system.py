@@ -58,7 +58,7 @@ def _scales_of(rounded_sizes: bytes, equations: int) -> Scales:
 
 @dataclass(frozen=True, eq=False)
 class Motion:
-    """Each of `states` has its law of motion in `laws`. Constraints tie any other declared state to these.
+    """The equations `laws` move the `states`. Constraints tie any other declared state to these.
 
     The `realised` equations hold along every path, noise included: the laws, and all with no derivative of a jump.
     The others hold in expectation.
@@ -70,10 +70,10 @@ class Motion:
 
 
 def find_motion(system: LinearSystem) -> Motion | None:
-    """Give each equation a variable, with as many as can be taking a derivative (Pryce 2001). None if none fits.
+    """Give each equation a variable of its own, as Pryce (2001) does. None if that cannot be done.
 
-    Among such choices, a state's derivative goes before a jump's. It takes an equation with noise if it can, and
-    otherwise one with no derivative of a jump.
+    As many states as can be take an equation with their derivative, and then as many jumps. Among such choices, a state
+    takes an equation with noise if it can, and otherwise one with no derivative of a jump.
     """
     patterns = np.vstack([system.rates != 0, system.levels != 0, system.noise.any(axis=1), system.is_state])
     return _motion_of(patterns.tobytes(), len(system.rates))
@@ -85,8 +85,10 @@ def _motion_of(patterns: bytes, size: int) -> Motion | None:
     marks = np.frombuffer(patterns, dtype=bool).reshape(-1, size)
     has_rate, has_level, has_noise, is_state = marks[:size], marks[size:-2], marks[-2], marks[-1]
     realised = np.count_nonzero(has_rate[:, ~is_state], axis=1) == 0
-    for_state = 4 * size + 2 * has_noise + realised  # each aim outweighs all the later ones together
-    gains = has_rate * (5 * size * (size + 1) + for_state[:, None] * is_state)
+    # Each aim outweighs all the later ones together.
+    for_jump = 4 * size
+    for_state = (for_jump + 4) * size + 2 * has_noise + realised
+    gains = has_rate * np.where(is_state, for_state[:, None], for_jump)
     costs = np.where(has_rate | has_level, gains.max() + 1.0 - gains, 0.0)
     try:
         equations, variables = min_weight_full_bipartite_matching(csr_matrix(costs))

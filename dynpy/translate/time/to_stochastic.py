@@ -14,7 +14,7 @@ from dynpy.continuous.stochastic.noise import Noise
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.solver import RuleSolver
 from dynpy.continuous.stochastic.system import find_motion
-from dynpy.messages.diagnostics import UsageError
+from dynpy.messages.diagnostics import UnsupportedError, UsageError
 from dynpy.model.failures import Failure, Info, or_raise
 from dynpy.processes.reader import latin_key
 from dynpy.syntax.expressions import Call, Expr, Name
@@ -68,10 +68,13 @@ class _Writer(DynareWriter):
         super().__init__(solver.scenario, step, notes)
         self.experiment, self.noise, shocks = experiment, noise, self.model.shocks
         self.steady = or_raise(solver.steady_state(self.scenario))
-        self._check_step(solver.solve(noise))
+        self._check_step(outcome := solver.solve(noise))
         system = or_raise(solver.perturber.expansion.linearise(self.steady, self.scenario.parameters, noise))
         motion = find_motion(system.balanced()[0])
         assert motion, "a singular model was refused above"
+        if isinstance(outcome, Rule) and (lawless := np.setdiff1d(outcome.states, motion.states)).size:
+            message = f"the state '{self.model.endogenous[lawless[0]]}' moves only through a constraint with a jump"
+            raise UnsupportedError(message, hint="declare that jump as the state instead")
         processes = [shocks[column] for column in noise.persistent]
         white = [shocks[column] for column in np.flatnonzero(noise.is_white)]
         self.rule = Euler(self.definition, self.names, notes, set(motion.laws.tolist()), white, processes)
