@@ -1,5 +1,7 @@
 """Multiplying an equation, or changing a variable's units, changes no result of a continuous-time `stoch_simul`."""
 
+import re
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -31,12 +33,12 @@ model;
   diff(w) = -0.01*w + (1 + u)*dV;
   diff(y) = -0.2*y + dY;
   m = exp(-2*y);
-  diff(m) = -r*m;
+  diff(m) = (0.05 - r)*m;
   diff(q) = 0.1*q - u^2;
   diff(f) = 0.3*f - w - u*w;
   g = r + 0.4*y;
 end;
-steady_state_model; b = 0; y = 0; u = 0; w = 0; c = 0; m = 1; q = 0; f = 0; s = 0; r = 0; g = 0; end;
+steady_state_model; b = 0; y = 0; u = 0; w = 0; c = 0; m = 1; q = 0; f = 0; s = 0; r = 0.05; g = r; end;
 shocks; var dY; stderr 0.1; var dU; stderr 0.5; var dV; stderr 0.02; end;
 stoch_simul;"""
 NEW_KEYNESIAN = """
@@ -50,7 +52,13 @@ end;
 steady_state_model; x = 0; pi = 0; i = 0; r = 0; end;
 shocks; var demand; process = AR1(rho=0.5, sigma=1); var policy; stderr 0.5; end;
 stoch_simul;"""
-MODELS = {"growth": (GROWTH, ()), "awkward": (AWKWARD, ()), "new_keynesian": (NEW_KEYNESIAN, ("demand",))}
+SEARCHED = re.sub("steady_state_model;.*", "initial_guess; k = 5; z = 0; c = 1; y = 2; i = 1; r = 0.1; end;", GROWTH)
+MODELS = {
+    "searched": (SEARCHED, ()),
+    "growth": (GROWTH, ()),
+    "awkward": (AWKWARD, ()),
+    "new_keynesian": (NEW_KEYNESIAN, ("demand",)),
+}
 REQUESTS = (
     {"order": 2, "conditional_variance_decomposition": [2]},
     {"order": 1, "flow": True, "interval": 0.25, "hp_filter": 1600, "filtered_theoretical_moments_grid": 32},

@@ -13,17 +13,19 @@ _AFFIXES = re.compile(r"(?:dot_?|d_?)(\w+?)(?:_?dt)?|(\w+?)_?dot")
 
 def derivative_hint(unknown: Name | Call, symbols: SymbolTable, *, continuous: bool = True) -> str | None:
     """The fix if an undeclared name or function looks like `dot(x)`, `xdot`, or a part of `dx/dt`."""
+    roles = "" if continuous else ", and declare its variable with var(state) or var(jump)"
     if isinstance(unknown, Call):
-        if unknown.function.lower() not in _FUNCTIONS:
+        if unknown.function.lower() not in _FUNCTIONS or not unknown.arguments:
             return None
-        inner = unknown.arguments[0] if unknown.arguments else None
-        name = inner.name if isinstance(inner, Name) else "x"
-        spelt = f"diff({name}, 2)" if unknown.function.lower() == "ddot" else f"diff({name})"
-        return f"write {spelt} for a time derivative" + (not continuous) * f", with var(state) or var(jump) for {name}"
-    if not continuous:  # there dy is more often a growth rate, and dt a parameter
-        return None
+        name = inner.name if isinstance(inner := unknown.arguments[0], Name) else "x"
+        return f"write diff({name}{', 2' * (unknown.function.lower() == 'ddot')}) for a time derivative{roles}"
     if unknown.name == "dt":
-        return "write dx/dt as diff(x), and dx = a*dt + b*dW as diff(x) = a + b*dW"
+        forms = "dx/dt as diff(x), and dx = a*dt + b*dW as diff(x) = a + b*dW"
+        return (
+            f"write {forms}" if continuous else f"declare it as a parameter; or in continuous time write {forms}{roles}"
+        )
+    if not continuous:  # there dy is more often a growth rate
+        return None
     match = _AFFIXES.fullmatch(unknown.name)
     if match and symbols.kind(name := match[1] or match[2]) is Kind.ENDOGENOUS:
         return f"write diff({name}) for the time derivative of {name}"

@@ -12,13 +12,14 @@ from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, did_you_mea
 from dynpy.messages.wording import listed
 from dynpy.model.conditions import condition_faults
 from dynpy.model.definition import ModelDefinition, residual
+from dynpy.model.derivative_spellings import derivative_hint
 from dynpy.model.evaluation import constant
 from dynpy.model.functions import FUNCTIONS, Builtin
 from dynpy.model.planner import planner_faults, planner_objective
 from dynpy.model.regime_conditions import constraint_faults
 from dynpy.model.sizes import depth_faults
 from dynpy.model.slips import slips
-from dynpy.model.symbols import FORCING, MAX_SHIFT, Kind, Symbol
+from dynpy.model.symbols import FORCING, MAX_SHIFT, Kind, Symbol, SymbolTable
 from dynpy.syntax.expressions import Call, Expectation, Expr, Listing, Matrix, Name, Range, Table, Text, walk
 from dynpy.syntax.keywords import PLANNER_COMMANDS
 from dynpy.syntax.reader import MAX_ERRORS
@@ -111,7 +112,7 @@ def expression_faults(
                 special = node.arguments[function == "adl" :] + tuple(value for _, value in node.keywords)
                 settled |= {id(inner) for argument in special for inner in walk(argument)}
             case Call() if node.function not in arities and node.function not in known:
-                yield _unknown_function(node, known, arities)
+                yield _unknown_function(node, definition.symbols, known, arities)
                 known.add(node.function)
             case Call() if node.function not in arities:
                 if node.function in definition.symbols:
@@ -132,15 +133,17 @@ def _unknown_name(name: Name, definition: ModelDefinition, known: Iterable[str])
     if name.name in definition.symbols:
         return error(f"'{name.name}' has no definition", name.at, f"add '# {name.name} = ...;' to the model block")
     declare = "declare it with 'var', 'varexo' or 'parameters' above the model block"
-    return error(f"'{name.name}' is not declared", name.at, did_you_mean(name.name, known) or declare)
+    hint = derivative_hint(name, definition.symbols, continuous=False) or did_you_mean(name.name, known)
+    return error(f"'{name.name}' is not declared", name.at, hint or declare)
 
 
-def _unknown_function(call: Call, known: Iterable[str], functions: Iterable[str]) -> Diagnostic:
+def _unknown_function(call: Call, symbols: SymbolTable, known: Iterable[str], functions: Iterable[str]) -> Diagnostic:
     name = call.function
     if len(call.arguments) == 1 and constant(call.arguments[0]) is not None:
         hint = did_you_mean(name, [*known, *functions]) or "declare it with 'var' or 'varexo' above the model block"
         return error(f"'{name}' is not declared", call.at, hint)
-    hint = did_you_mean(name, functions) or f"declare a MATLAB function with external_function(name={name});"
+    external = f"declare a MATLAB function with external_function(name={name});"
+    hint = derivative_hint(call, symbols, continuous=False) or did_you_mean(name, functions) or external
     return error(f"'{name}' is not a known function", call.at, hint)
 
 

@@ -49,6 +49,10 @@ FOUND_WITHOUT_SOLVING = [
     (model(k="dk/dt = z - k"), r"write diff\(k\)"),
     (model(k="d(k)/dt = z - k"), r"write diff\(k\)"),
     (model(k="k_dot = z - k"), r"write diff\(k\)"),
+    ("var k; model; dot(k) = -k; end;", r"write diff\(k\) .* var\(state\)"),
+    ("var k; model; dk/dt = -k; end;", r"write dx/dt as diff\(x\).* var\(state\)"),
+    ("var k; model; k' = -k; end;", r"write diff\(x\)"),
+    (model(then="stoch_simul; forecast(flow=yy);"), "as flow needs"),
     (model(z="dz = -z*dt + dW"), r"as diff\(x\) = a \+ b\*dW"),
 ]
 

@@ -76,7 +76,8 @@ def test_replications_and_tex(run_text):
 
 def test_solving_again_compiles_nothing(load_text, monkeypatch):
     model = load_text(MODEL)
-    model.stoch_simul(order=2)
+    for _ in range(2):  # initial_guess is compiled on its second run
+        model.stoch_simul(order=2)
     monkeypatch.setattr("casadi.Function", None)
     results = model.stoch_simul("p", parameters={"theta": 0.9}, order=2)
     assert results.decision_rule.loc["z", "p"] == pytest.approx(1)

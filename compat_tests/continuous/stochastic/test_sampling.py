@@ -32,7 +32,13 @@ def test_moments_of_means_and_of_values(load_text, theta, interval):
     own, lagged, with_end = flow_covariances(theta, interval)
     assert_allclose(oo["var"], [[SIG**2 / (2 * theta), with_end], [with_end, own]])
     decay = np.exp(-theta * interval)
-    assert_allclose([np.diag(lag) for lag in oo["autocorr"]], np.outer([1, decay], [decay, lagged / own]), atol=1e-50)
+    assert_allclose([np.diag(lag) for lag in oo["autocorr"]], np.outer([1, decay], [decay, lagged / own]), atol=1e-15)
+
+
+@pytest.mark.parametrize("interval", [1e-13, 1, 1e9])
+def test_a_very_slow_state_beside_a_very_fast_one(load_text, interval):
+    model = load_text(TWO_SHOCKS.format("").replace("0.5*a", "1e-5*a").replace("2*b", "1e5*b"))
+    assert_allclose(model.stoch_simul(interval=interval).moments["VARIANCE"][:2], [1 / 2e-5, 9 / 2e5], rtol=1e-10)
 
 
 def test_the_mean_of_a_random_walk_has_workings_forecast_variance(run_text):

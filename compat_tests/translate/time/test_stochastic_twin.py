@@ -66,4 +66,4 @@ def test_the_last_command_is_translated_but_a_comparison_takes_the_path(write_mo
     path = write_model(SMALL + "initval; z = 0.1; end; simulate(T=20, N=40); stoch_simul;")
     assert "stoch_simul(" in dynpy.load(path).translate("dynare", step=0.1)
     outcome = command("compare", path, "--step", "0.5")
-    assert (outcome.status, "largest gap" in outcome.out.lower()) == (0, True)
+    assert (outcome.status, "Gaps between the paths" in outcome.out) == (0, True)

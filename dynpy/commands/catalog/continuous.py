@@ -83,7 +83,10 @@ COMMANDS = {
         inspector="continuous.stochastic.stoch_simul:inspect",
     ),
     "forecast": replace(
-        _FORECAST, handler="continuous.stochastic.forecast:forecast", options={**(_FORECAST.options or {}), **_SAMPLING}
+        _FORECAST,
+        handler="continuous.stochastic.forecast:forecast",
+        inspector="continuous.stochastic.forecast:inspect",
+        options={**(_FORECAST.options or {}), **_SAMPLING},
     ),
     "simulate": CommandSpec(
         "continuous.simulate:simulate_command",

@@ -122,7 +122,7 @@ def _range_first(matrix: Array, least: float) -> tuple[Array, int]:
 
 
 def _free_states(system: LinearSystem, moved: Indices, basis: Array) -> Indices:
-    """A state with no law of motion may still start freely, if a constraint ties it to a jump and not to other states."""
+    """A state with no law of motion still starts freely if a constraint ties it to a jump, and not to states."""
     free = moved
     for state in np.setdiff1d(np.flatnonzero(system.is_state), moved) if len(moved) < system.is_state.sum() else ():
         if len(free) < basis.shape[1] and svdvals(basis[wider := np.union1d(free, [state])])[-1] > _RANK_CONDITION:

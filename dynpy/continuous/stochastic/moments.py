@@ -9,7 +9,7 @@ import numpy as np
 
 from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.continuous.stochastic.rule import Rule
-from dynpy.continuous.stochastic.sampling import Sampled, Sampling
+from dynpy.continuous.stochastic.sampling import Sampled, Sampling, integrate
 from dynpy.numerics.matrices import spectra
 from dynpy.numerics.matrices.arrays import Array, Mask
 from dynpy.numerics.matrices.lyapunov import solve_lyapunov
@@ -18,6 +18,8 @@ from dynpy.numerics.matrices.movements import movements
 from dynpy.numerics.matrices.unit_roots import StationaryPart, split_unit_roots
 
 _CANCELLED = 1e-14  # a variance below this share of what its terms would give apart is rounding error
+_ZERO_ROOT = 1e-12  # a root this near zero is zero, however tight the edge
+_BARELY = 1e-3  # a transition that is nearer to 1 than this has lost digits
 _NO_TREND = 1e-10  # likewise the part of a second-order term that rests on a zero root
 
 
@@ -35,7 +37,11 @@ def theoretical_moments(rule: Rule, sampling: Sampling, lags: int, edge: float =
     """
     part = _stationary_part(rule, edge)
     space = Sampled.of(part.transition, part.impulse @ rule.factor, part.loading, sampling)
-    by_shock = solve_lyapunov(space.transition, space.state_innovations)
+    transition, innovations = space.transition, space.state_innovations
+    slowest = np.abs(rule.roots.real[: len(transition)]).min(initial=np.inf)
+    if slowest * sampling.interval < _BARELY:  # the variance is the same at any interval
+        transition, innovations = integrate(part.transition, part.impulse @ rule.factor, 1 / slowest)
+    by_shock = solve_lyapunov(transition, innovations)
     variance, innovation, reading = by_shock.sum(axis=0), space.innovations.sum(axis=0), space.reading
     own, shared = reading @ innovation @ reading.T, innovation[: len(variance)] @ reading.T
     series = autocovariances(space.transition, space.loading, variance, own, shared, lags)
@@ -90,11 +96,11 @@ def typical_movements(rule: Rule) -> tuple[Array, Array]:
 
 
 def _stationary_part(rule: Rule, edge: float) -> StationaryPart:
-    rule = rule.balanced
-    if (rule.roots.real[: len(rule.drift)] <= -abs(edge)).all():  # which spares a Schur form
+    rule, edge = rule.balanced, max(abs(edge), _ZERO_ROOT)
+    if (rule.roots.real[: len(rule.drift)] <= -edge).all():  # which spares a Schur form
         same, every = np.eye(len(rule.drift)), np.ones(len(rule.slopes), dtype=bool)
         return StationaryPart(same, same, same[:, :0], rule.drift, rule.loadings, rule.slopes, every, np.diag(same))
-    return split_unit_roots(rule.drift, rule.loadings, rule.slopes, -abs(edge), continuous=True)
+    return split_unit_roots(rule.drift, rule.loadings, rule.slopes, -edge, continuous=True)
 
 
 def _variances(reading: Array, covariances: Array) -> Array:

@@ -71,10 +71,13 @@ def integrate(drift: Array, impulses: Array, length: float) -> tuple[Array, Arra
     check_size(impulses.size * len(drift), "the covariances of the shocks' effects", "use fewer states or shocks")
     step = ShortStep.of(drift, length)
     effects = (np.sqrt(step.weights)[:, None, None] * step.at_nodes @ impulses).T
-    transition, covariances = step.transition, effects @ effects.swapaxes(1, 2)
+    covariances, same = effects @ effects.swapaxes(1, 2), np.eye(len(drift))
+    # Doubling the transition less the identity keeps the digits of a slow root beside a fast one.
+    change = drift @ np.tensordot(step.weights, step.at_nodes, 1)
     for _ in range(step.doublings):
-        transition, covariances = transition @ transition, covariances + transition @ covariances @ transition.T
-    return transition, covariances
+        transition = same + change
+        change, covariances = change + change @ transition, covariances + transition @ covariances @ transition.T
+    return same + change, covariances
 
 
 def symmetric_factor(covariance: Array) -> Array:

@@ -88,7 +88,10 @@ def continuous_experiment(program: Program, console: Console, notes: Notes) -> t
 
     if found := at_last(program, console, ("simulate",), read, notes):
         return found
-    raise ModelError("the file has no horizon to translate", hint="add a line such as 'simulate(T=100, N=500);'")
+    hint = "add a line such as 'simulate(T=100, N=500);'"
+    if not program.definition.statements("stoch_simul"):
+        hint += ", or for random shocks 'stoch_simul;'"
+    raise ModelError("the file has no horizon to translate", hint=hint)
 
 
 def stochastic_experiment(program: Program, console: Console, notes: Notes) -> StochasticExperiment:

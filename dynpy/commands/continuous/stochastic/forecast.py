@@ -34,3 +34,7 @@ def forecast(session: Session, statement: Keyworded, options: Options) -> None:
     variances = conditional_variances(rule, sampling, range(1, horizon + 1)).sum(axis=2).T
     times = sampling.interval * np.arange(1, horizon + 1)
     session.oo["forecast"] = report_forecast(session, selection, mean, (variances, variances), times)
+
+
+def inspect(session: Session, _: Keyworded, options: Options) -> None:
+    solving.keep_flows(session, options)
