@@ -32,7 +32,7 @@ class EstimatedParameter:
     names: tuple[str, ...]  # two for a correlation
     places: tuple[int, ...]  # among the parameters, the shocks or the observables
     start: float
-    lower: float = -math.inf  # the author's bounds. Under a prior they hold only in the search for the mode
+    lower: float = -math.inf  # the author's bounds
     upper: float = math.inf
     prior: Prior | None = None
     jump_scale: float = math.nan
@@ -77,6 +77,7 @@ class EstimatedCovariance:
         _, rows, columns = self._pairs
         self._held[rows, columns] = self._held[columns, rows] = False
         self.is_estimated = bool(self._deviations[0].size or rows.size)
+        self.holds_covariances = self.is_estimated and bool(self._held.any())
         self._is_diagonal = not rows.size and np.count_nonzero(self._correlation + self._held) == len(covariance)
 
     def correlation(self, values: Array) -> Array:

@@ -45,7 +45,6 @@ class EstimationProblem:
     """A vector follows `parameters`. One that is rejected has the value -inf, and `evaluate` says why.
 
     `lower` and `upper` are the author's bounds, met with the priors' supports less `prior_trunc` in each tail.
-    Under priors the author's bounds only guide the search for the mode, as in Dynare: the posterior goes on past them.
     """
 
     def __init__(
@@ -65,8 +64,9 @@ class EstimationProblem:
         self.bayesian, self.joint_prior = bool(self.priors), JointPrior(self.priors)
         self.start = np.array([one.start for one in self.parameters], dtype=float)
         self.lower, self.upper = np.reshape([(one.lower, one.upper) for one in self.parameters], (-1, 2)).T
-        self._support = self.joint_prior.bounds(prior_trunc) if self.bayesian else (self.lower, self.upper)
-        self.lower, self.upper = np.maximum(self.lower, self._support[0]), np.minimum(self.upper, self._support[1])
+        if self.bayesian:
+            lower, upper = self.joint_prior.bounds(prior_trunc)
+            self.lower, self.upper = np.maximum(self.lower, lower), np.minimum(self.upper, upper)
         self.evaluations = 0
 
     def speed_up(self) -> None:
@@ -104,7 +104,7 @@ class EstimationProblem:
     def evaluate(self, values: Array) -> float | Failure:
         """The log posterior. Under maximum likelihood it is the log likelihood, inside the bounds."""
         self.evaluations += 1
-        if outside := self.outside(values, *self._support):
+        if outside := self.outside(values):
             return outside
         if not math.isfinite(total := self.log_prior(values)):
             return self._without_density(values)
@@ -152,9 +152,10 @@ class EstimationProblem:
     def smooth(self, solution: Solution, *, variances: bool = False, periods: int | None = None) -> Smoothed:
         """Of every variable, as deviations from constants and trends. `periods` cuts the sample short."""
         system, data = self.state_space(solution, every_variable=True), self.deviations(solution)[:periods]
-        return smooth(system, data, self.options)
+        return smooth(system, data, self.options, variances=variances)
 
-    def outside(self, values: Array, lower: Array, upper: Array) -> Failure | None:
+    def outside(self, values: Array) -> Failure | None:
+        lower, upper = self.lower, self.upper
         if ((values >= lower) & (values <= upper)).all():
             return None
         values = values.copy()

@@ -86,7 +86,7 @@ class EstimatedModel:
     def _rule(self, point: SteadyState) -> DecisionRule | Failure:
         if isinstance(solved := self.solver.perturb(point), Failure):
             return solved
-        return log_linear(self.solver.model, solved.rule) if self.in_logs else solved.rule
+        return log_linear(self.solver.model, solved.rule, solved.point) if self.in_logs else solved.rule
 
     def _initial_states(self, rule: DecisionRule, point: SteadyState) -> Array | None:
         if self._initial is None:

@@ -36,7 +36,7 @@ class VariancePrior:
         gaps = squares - self._variances
         spread = gaps.T @ gaps
         for lag in range(1, _NEWEY_WEST_LAGS + 1):
-            product = gaps[lag:].T @ gaps[:-lag]
+            product = gaps[lag:].T @ gaps[:-lag] * periods / max(periods - lag, 1)
             spread += (1 - lag / (_NEWEY_WEST_LAGS + 1)) * (product + product.T)
         sign, log_determinant = np.linalg.slogdet(2 * math.pi * spread / periods**2)
         if sign <= 0:

@@ -21,6 +21,9 @@ DISCRETE_FAMILIES = (
     "policy",
     "occbin",
     "conditional_forecast",
+    "estimation",
+    "posterior",
+    "decomposition",
 )
 CONTINUOUS_FAMILIES = ("general", "latex", "continuous")
 # The two statements that have no keyword. Their handlers take (session, statement).

@@ -41,12 +41,12 @@ PARAMETER_SETS = (
 )
 
 
-def counts(option: Option, largest: float = np.inf) -> np.ndarray:
-    """One whole number from 1, or several."""
+def counts(option: Option, largest: float = np.inf, smallest: int = 1) -> np.ndarray:
+    """One whole number, or several."""
     values = numbers(option)
-    if not values or not all(value.is_integer() and 1 <= value <= largest for value in values):
+    if not values or not all(value.is_integer() and smallest <= value <= largest for value in values):
         limit = f" to {largest:,}" if largest < np.inf else ""
-        message = f"the option '{option.name}' takes whole numbers from 1{limit}"
+        message = f"the option '{option.name}' takes whole numbers from {smallest}{limit}"
         raise ModelError(message, option.at, f"write {option.name}=4 or {option.name}=[1:4]")
     return np.array(values)
 

@@ -11,6 +11,7 @@ from dynpy.commands.data.series import Date, Series
 from dynpy.commands.data.sheets import DATE_HEADINGS, numeric_columns, series_in
 from dynpy.files.decoding import missing_file_hint, read_text
 from dynpy.files.tables.reading import read_every_sheet, read_grid
+from dynpy.matlab.arrays import texts
 from dynpy.matlab.host import Host
 from dynpy.matlab.matfile import holds_variables, read_mat
 from dynpy.matlab.value_types import Value
@@ -57,7 +58,7 @@ def _variables(path: Path, host: Host, at: Place = None) -> dict[str, Value] | N
     """What a MAT file or a script sets, or None for a table. A script changes none of the model's variables."""
     try:
         if holds_variables(path):
-            return read_mat(path)
+            return _by_name(read_mat(path))
     except OSError as failure:
         raise ModelError(f"cannot read '{path}': {failure.strerror}", at, "check the file's permissions") from None
     if path.suffix.lower() != ".m":
@@ -69,6 +70,13 @@ def _variables(path: Path, host: Host, at: Place = None) -> dict[str, Value] | N
     source = PlainSource(read_text(path), str(path))
     interpreter.run(source.text, source.locate)
     return variables
+
+
+def _by_name(variables: dict[str, Value]) -> dict[str, Value]:
+    """A saved `dseries` keeps its series as the columns of one matrix."""
+    if not isinstance(variables.get("DATA__"), np.ndarray | float) or "NAMES__" not in variables:
+        return variables
+    return variables | dict(zip(texts(variables["NAMES__"]), np.atleast_2d(variables["DATA__"]).T, strict=False))
 
 
 def _from_variables(variables: Mapping[str, Value], wanted: Collection[str], path: Path) -> Series:

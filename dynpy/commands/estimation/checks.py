@@ -36,7 +36,7 @@ def check_start(session: Session, problem: EstimationProblem, values: np.ndarray
     """Returns the log posterior there, and anchors the search for steady states."""
     model = problem.model
     check_parameter_uses(session.program, problem.parameters, session.warn)
-    if outside := problem.outside(values, problem.lower, problem.upper):
+    if outside := problem.outside(values):
         raise ModelError.of(outside.diagnostics)
     if model.solver.finder.given is None:
         warn_of_unset_parameters(session.definition, model.parameters(values), session.warn)
@@ -46,6 +46,9 @@ def check_start(session: Session, problem: EstimationProblem, values: np.ndarray
     _check_count_of_shocks(problem, solution, session.options)
     _check_singularity(problem, solution, session.options, session.warn)
     _warn_of_overwritten(problem, values, solution, session.warn)
+    if model.shocks.holds_covariances and session.settings.compat != 5:
+        message = "a covariance of the shocks block stays as it is, while Dynare 6.3 sets it to 0 in an estimation"
+        session.warn(message, None, "give it as a correlation, with corr, which both keep")
     if isinstance(value := problem.evaluate(values), Failure):
         raise SolveError.of([error("the start values are rejected"), *value.diagnostics])
     warn_of_misfit(problem, values, solution, session.warn, None)
@@ -147,9 +150,7 @@ def inspect(session: Session, command: Command, options: Options) -> None:
     check_parameter_uses(session.program, estimated, session.warn)
     if session.prepared and inspect_data(session, command, options):
         problem = prepare_run(session, command, options).problem
-        if not session.options.flag("mode_file") and (
-            outside := problem.outside(problem.start, problem.lower, problem.upper)
-        ):
+        if not session.options.texts("mode_file") and (outside := problem.outside(problem.start)):
             raise ModelError.of(outside.diagnostics)
 
 

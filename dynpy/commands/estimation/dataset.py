@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -60,6 +60,11 @@ def read_dataset(session: Session, at: Place) -> Dataset:
     """As `options_` and the last `data` command say. Sets `dataset_`, `dataset_info`, `first_obs` and `nobs`."""
     options, names, state = session.options, observed(session), session.states.of(Estimation)
     whole = read_source(session, names, at)
+    if state.data and not (options.texts("datafile") or state.given or state.ranging):
+        if _chooses_rows(options, (whole.length, state.implied_length)):
+            message = "as in Dynare, first_obs and nobs are ignored, since the data command chooses the sample"
+            session.warn(message, at, "move them to data(...)")
+        options.update(dict.fromkeys(("first_obs", "nobs"), math.nan))
     first, count = _window(whole, options, state.implied_length, session.warn, at)
     series = _cut(whole, first, first + count)
     if math.isnan(options.number("nobs")) or options.number("nobs") == state.implied_length:
@@ -69,6 +74,11 @@ def read_dataset(session: Session, at: Place) -> Dataset:
     dataset = Dataset(tuple(names), values, first + 1, series.first_date or UNDATED)
     describe_dataset(dataset, options.flag("prefilter"), session.globals)
     return dataset
+
+
+def _chooses_rows(options: Struct, whole_lengths: Collection[float | None]) -> bool:
+    first, count = options.get("first_obs"), options.number("nobs")
+    return isinstance(first, str) or first > 1 or not (math.isnan(count) or count in whole_lengths)
 
 
 def read_source(session: Session, names: Sequence[str], at: Place) -> Series:

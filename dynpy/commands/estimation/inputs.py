@@ -112,7 +112,7 @@ def _filter_options(options: Struct, periods: int) -> FilterOptions:
         raise ModelError(f"presample={presample} leaves none of the {periods} observations", hint="lower presample")
     skips = algorithm in UNIVARIATE_ALGORITHMS or options.flag("use_univariate_filters_if_singularity_is_detected")
     return FilterOptions(
-        start=Start["KNOWN"] if options.flag("conditional_likelihood.status") else Start(options.whole("lik_init")),
+        start=Start.KNOWN if options.flag("conditional_likelihood.status") else Start(options.whole("lik_init")),
         presample=presample,
         tolerance=options.number("kalman_tol"),
         diffuse_tolerance=options.number("diffuse_kalman_tol"),

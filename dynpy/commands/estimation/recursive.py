@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from dynpy.commands.estimation.state import Estimation
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.matlab.arrays import EMPTY
@@ -35,12 +36,14 @@ def estimate_each(session: Session, estimate: Callable[[], None]) -> None:
     """`oo_recursive_{k}` is `oo_` for the value k. Each search starts from the file's own values."""
     options, results = session.options, dict[int, Value]()
     ((name, numbers),) = ranges(options).items()
-    mode_file = options.get("mode_file")
+    mode_file, state = options.get("mode_file"), session.states.of(Estimation)
+    state.ranging = True
     for number in numbers:
         session.console.line(f"\nESTIMATION WITH {name}={number}")
         options.update({name: number, "mode_file": mode_file})
         estimate()
         results[number] = session.oo.value
+    state.ranging = False
     session.variables["oo_recursive_"] = cell_column(results.get(k, EMPTY) for k in range(1, numbers[-1] + 1)).T
     if options.whole("forecast"):
         session.oo["RecursiveForecast"] = _stacked([Struct.of(one, "oo_") for one in results.values()])

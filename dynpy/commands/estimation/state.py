@@ -13,6 +13,7 @@ from dynpy.syntax.statements import Command
 if TYPE_CHECKING:
     from dynpy.commands.data.series import Series
     from dynpy.commands.stochastic.selection import Selection
+    from dynpy.discrete.perturbation.rule import DecisionRule
     from dynpy.estimation.problem import EstimationProblem
 
 Subject = tuple[str, frozenset[int]]  # a field of `estim_params_`, and the numbers of the names that a row is about
@@ -36,4 +37,6 @@ class Estimation:
     data: tuple[Command, Options] | None = None  # the last `data` command
     given: Series | None = None  # data from Python, which replace the file's
     implied_length: float | None = None  # `options_.nobs`, if the length of a file set it
+    decomposed: DecisionRule | None = None  # the rule behind the last decomposition
+    ranging: bool = False  # whether a range of `nobs` or `first_obs` is being worked through
     last_run: Run | None = None

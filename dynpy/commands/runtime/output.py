@@ -61,12 +61,15 @@ class Output:
             write_file(self.folder / relative, content)
 
     def plot(self, name: str, panels: Sequence[Panel], title: str, x_label: str = "period") -> None:
-        """In the formats of `graph_format`. MATLAB's own, `fig`, becomes PNG."""
         if self.draws:
-            asked = self._options.texts("graph_format") or ["png"]
-            formats = tuple(dict.fromkeys(kind if kind in ("eps", "pdf") else "png" for kind in asked))
-            charts = paged(name, panels, title, x_label)
-            self.add_charts({key: replace(chart, file_formats=formats) for key, chart in charts.items()})
+            self.keep_charts(paged(name, panels, title, x_label))
+
+    def keep_charts(self, charts: Mapping[str, Chart]) -> None:
+        """Even under `nograph`, in the formats of `graph_format`. MATLAB's own, `fig`, becomes PNG."""
+        asked = self._options.texts("graph_format") or ["png"]
+        formats = tuple(dict.fromkeys(kind if kind in ("eps", "pdf") else "png" for kind in asked))
+        for name, chart in () if "none" in asked else charts.items():
+            self.charts[name] = self.with_long_names(replace(chart, file_formats=formats))
 
     def add_charts(self, charts: Mapping[str, Chart]) -> None:
         """Keep figures to be drawn at the end, unless `nograph` is in force."""

@@ -62,9 +62,9 @@ def apply_moments(
         problems += _enter(M, field, names, entries[field], evaluator, warn)
         last = entries[field][-1]
         if fault := indefinite_fault(M.matrix(field), names, last.at):
-            if _is_in_last_block(definition, last):
+            if _is_in_last_block(definition, last) and not definition.statements("estimation"):
                 problems.append(fault)
-            else:  # a later block may still mend the matrix
+            else:  # a later block, or an estimation, may still mend the matrix
                 warn(fault.message, last.at, fault.hint)
     return problems
 

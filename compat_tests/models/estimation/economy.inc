@@ -1,0 +1,14 @@
+var y p a g r;
+varexo ea eg er;
+parameters rho kap ybar pbar gam phi;
+rho = 0.7; kap = 0.3; ybar = 2; pbar = 1.5; gam = 0.02; phi = 0.6;
+model;
+y = ybar + a + 0.5*g - 0.2*r;
+p - pbar = 0.6*(p(+1) - pbar) + kap*(y - ybar) + g;
+r = 0.5*r(-1) + phi*(p - pbar) + er;
+a = rho*a(-1) + ea;
+g = 0.4*g(-1) + eg;
+end;
+steady_state_model; y = ybar; p = pbar; a = 0; g = 0; r = 0; end;
+shocks; var ea; stderr 0.2; var eg; stderr 0.1; var er; stderr 0.15; end;
+varobs y p;

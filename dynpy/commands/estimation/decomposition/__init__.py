@@ -1,0 +1,1 @@
+"""Shock decompositions of the smoothed history."""
