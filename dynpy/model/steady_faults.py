@@ -20,7 +20,7 @@ from dynpy.numerics.continuation import continuation
 from dynpy.numerics.equations import Equations, dense
 from dynpy.numerics.newton import NewtonResult
 from dynpy.numerics.roots import find_nearby_root, find_root
-from dynpy.numerics.scaling import scaled
+from dynpy.numerics.scaling import row_sizes, scaled
 from dynpy.numerics.structure import block_triangular, dulmage_mendelsohn, null_spaces
 from dynpy.numerics.system import System, linearised_at, probe
 
@@ -68,6 +68,8 @@ class SteadyFaults:
     def __init__(self, model: StaticModel, start: Array, result: NewtonResult) -> None:
         self.model, self.start, self.x, self.result = model, start, result.x, result
         self.unsolved = ~(result.misses <= UNSOLVED)
+        if result.failure == "runs_off":  # an equation whose slopes have faded holds only by rounding
+            self.unsolved |= self._has_faded(self.x) & ~self._has_faded(self._beside(start))
 
     @cached_property
     def cause(self) -> Cause | None:
@@ -96,6 +98,10 @@ class SteadyFaults:
 
     def _at(self, x: Array) -> System:
         return linearised_at(self.model.equations, x)
+
+    def _has_faded(self, x: Array) -> np.ndarray:
+        system = self._at(x)
+        return row_sizes(system.matrix, system.sizes) < _NO_EFFECT * system.terms
 
     def _beside(self, x: Array) -> Array:
         return x + _NUDGE * self._at(x).sizes * np.abs(probe(x.size))
