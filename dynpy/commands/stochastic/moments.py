@@ -48,9 +48,9 @@ def report_theoretical_moments(
         return
     decomposable = not pruned or (rule.order == 2 and compat > 5)
     options = tables.options if decomposable else replace(tables.options, decomposes=False)
-    impulses = shocks.impulses if compat == 5 else shocks.factor  # only Dynare 5 gives idle shocks a share
-    moments = _moments(rule, selection.rows, shocks, impulses, options, tolerances)
-    moments = without_noise(moments, rule if pruned else rule.truncated(1), selection.rows, (shocks.factor, impulses))
+    moments = _moments(rule, selection.rows, shocks, options, tolerances)
+    factors = shocks.factor, shocks.impulses
+    moments = without_noise(moments, rule if pruned else rule.truncated(1), selection.rows, factors)
     if rule.order == 1 and len(rule.states) == 1:
         moments.mean[:] = rule.steady[selection.rows]  # as in Dynare, even if that one state has a unit root
     title = "APPROXIMATED {}" if rule.order == 2 else "{}"
@@ -75,18 +75,10 @@ def report_conditional_decomposition(rule: DecisionRule, factor: np.ndarray, tab
 
 
 def _moments(
-    rule: DecisionRule,
-    rows: np.ndarray,
-    shocks: ShockDraws,
-    impulses: np.ndarray,
-    options: MomentOptions,
-    tolerances: Tolerances,
+    rule: DecisionRule, rows: np.ndarray, shocks: ShockDraws, options: MomentOptions, tolerances: Tolerances
 ) -> Moments:
-    gain, covariance, part = (
-        options.cycle_filter.gain,
-        shocks.covariance,
-        tolerances.stationary_part(rule, shocks.covariance),
-    )
+    gain, covariance, impulses = options.cycle_filter.gain, shocks.covariance, shocks.impulses
+    part = tolerances.stationary_part(rule, covariance)
     if rule.order > 1 and options.pruning:
         from dynpy.discrete.perturbation.pruned import pruned_moments
 
