@@ -10,9 +10,11 @@ from dynpy.commands.catalog.spec import (
     CommandSpec,
     OptionSpec,
     Reader,
+    Role,
     flag,
     no_effect,
     numbers,
+    one_of,
     opposite,
     positive,
     real,
@@ -86,8 +88,7 @@ def _neighbourhood(option: Option) -> float:
     return math.inf if isinstance(option.value, Name) and option.value.name.lower() == "inf" else positive(option)
 
 
-_FLAGS = """bayesian_irf load_mh_file load_results_after_load_mh mh_posterior_mode_estimation mh_recover
-    moments_varendo nodiagnostic silent_optimizer"""
+_FLAGS = "bayesian_irf load_mh_file mh_posterior_mode_estimation mh_recover moments_varendo nodiagnostic"
 _PREVIOUS = "mh_initialize_from_previous_mcmc"
 ESTIMATION_OPTIONS = {
     **{name: OptionSpec(flag, name) for name in _FLAGS.split()},
@@ -127,10 +128,23 @@ ESTIMATION_OPTIONS = {
     "geweke_interval": OptionSpec(_between(0, 1, 2, "[0.2 0.5]"), "convergence.geweke.geweke_interval"),
     "raftery_lewis_diagnostics": OptionSpec(flag, "convergence.rafterylewis.indicator"),
     "raftery_lewis_qrs": OptionSpec(_between(0, 1, 3, "[0.025 0.005 0.95]"), "convergence.rafterylewis.qrs"),
-    **no_effect("additional_optimizer_steps huge_number brooks_gelman_plotrows mh_mode"),
+    **no_effect("additional_optimizer_steps huge_number brooks_gelman_plotrows mh_mode silent_optimizer"),
+    **no_effect("load_results_after_load_mh"),  # they are computed again from the draws
 }
 
-COMMANDS: dict[str, CommandSpec] = {}
+_FUNCTION_OPTIONS = {"function": OptionSpec(text), "sampling_draws": OptionSpec(whole(1, 10**7))}
+COMMANDS = {
+    **{
+        name: CommandSpec(f"estimation.posterior.functions:{name}", Role.REPORT, _FUNCTION_OPTIONS)
+        for name in ("prior_function", "posterior_function")
+    },
+    "model_comparison": CommandSpec(
+        "estimation.posterior.comparison:model_comparison",
+        Role.REPORT,
+        {"marginal_density": OptionSpec(one_of("laplace", "modifiedharmonicmean"))},
+        needs_model=False,
+    ),
+}
 
 DEFAULTS = {
     **dict.fromkeys(_FLAGS.split(), False),

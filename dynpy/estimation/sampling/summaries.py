@@ -28,7 +28,7 @@ class Summary:
 def summarise(draws: np.ndarray, coverage: float) -> Summary:
     """The first axis runs over draws. `lower` and `upper` end the shortest interval that holds that share of them."""
     ordered, count = np.sort(draws, axis=0), len(draws)
-    inside = min(max(count - round((1 - coverage) * count), 1), count - 1)
+    inside = max(count - round((1 - coverage) * count) - 1, 0)  # steps from an interval's first draw to its last
     first = np.argmin(ordered[inside:] - ordered[: count - inside], axis=0)[None]
     lower, upper = (np.take_along_axis(ordered, first + offset, axis=0)[0] for offset in (0, inside))
     median = (ordered[(count - 1) // 2] + ordered[count // 2]) / 2

@@ -7,13 +7,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynpy.commands.catalog.posterior import SLICE
+from dynpy.commands.estimation.posterior.diagnostics import report_acceptance, report_convergence
+from dynpy.commands.estimation.posterior.distributions import Subsample
 from dynpy.commands.estimation.posterior.draws import Draws, Sampled
 from dynpy.commands.estimation.posterior.estimates import report_estimates, store_priors
 from dynpy.commands.estimation.posterior.figures import plot_priors
 from dynpy.commands.estimation.posterior.folders import Folders
 from dynpy.commands.estimation.posterior.mode import settle_mode
 from dynpy.commands.estimation.posterior.mode_file import stored_mode
+from dynpy.commands.estimation.posterior.moments import report_moments
+from dynpy.commands.estimation.posterior.responses import report_responses
 from dynpy.commands.estimation.posterior.sampler_inputs import MONTE_CARLO_OPTIMISER, Preparation, SamplerOptions
+from dynpy.commands.estimation.posterior.sampling import sample
+from dynpy.commands.estimation.posterior.smoother import report_series
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.session import Session
 
@@ -36,6 +42,8 @@ def estimate(session: Session, run: Run) -> Estimate:
         store_priors(problem, session.oo)
         if options.flag("plot_priors") and output.draws:
             plot_priors(problem, output)
+    else:
+        options["mh_replic"] = 0  # as in Dynare
     if not (searches or stored or needs_no_mode or (samples and options.flag("load_mh_file"))):
         if samples and "mh_replic" in run.options:
             message = "nothing is sampled, since mode_compute=0 finds no mode and no mode_file gives one"
@@ -54,8 +62,6 @@ def estimate(session: Session, run: Run) -> Estimate:
 
 
 def sample_and_report(session: Session, preparation: Preparation) -> np.ndarray:
-    from dynpy.commands.estimation.posterior.diagnostics import report_acceptance, report_convergence
-    from dynpy.commands.estimation.posterior.sampling import sample
 
     run, options, output = preparation.run, session.options, session.output
     run.problem.anchor_at(preparation.centre.x)
@@ -63,4 +69,12 @@ def sample_and_report(session: Session, preparation: Preparation) -> np.ndarray:
     draws = session.states.of(Sampled).draws = Draws.of(chains, options)
     report_acceptance(chains, output, run.command.at)
     report_convergence(run, draws, options, session.oo, output)
-    return report_estimates(session, run, draws, preparation.mode)
+    mean = report_estimates(session, run, draws, preparation.mode)
+    subsample = Subsample.of(run.problem, draws, options, session.console)
+    if options.flag("bayesian_irf") and options.whole("irf"):
+        report_responses(subsample, run.variables, options, session.oo, output)
+    if options.flag("moments_varendo"):
+        report_moments(subsample, run.variables, options, session.oo, output)
+    if any(map(options.flag, ("smoother", "filtered_vars", "filter_step_ahead", "forecast"))):
+        report_series(session, subsample, run.variables)
+    return mean
