@@ -10,11 +10,12 @@ import numpy as np
 
 from dynpy.discrete.failures import Info, PerturbationError
 from dynpy.discrete.perturbation.rounding import without_rounding
-from dynpy.discrete.perturbation.system import Indices, LinearSystem, Names, Origin, VariableOrder
+from dynpy.discrete.perturbation.system import Indices, LinearSystem, Origin, VariableOrder
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array, Kernel, require_dense_fits
 from dynpy.model.sparse_derivatives import DerivativeEntries, SparseDerivative
+from dynpy.numerics.matrices.dependence import Names
 
 _PARAMETERS = 4  # their place among the arguments of a dynamic function
 _ORDINALS = ("", "second ", "third ")

@@ -77,13 +77,12 @@ def require_supported_order(order: int) -> None:
         raise UnsupportedError(f"dynpy does not solve at order={order}", hint=f"use order={MAX_ORDER} or lower")
 
 
-def log_linear(model: DiscreteModel, rule: DecisionRule, point: SteadyState | None = None) -> DecisionRule | Failure:
+def log_linear(model: DiscreteModel, rule: DecisionRule, point: SteadyState) -> DecisionRule | Failure:
     """The first-order rule for the logarithms of the variables. `point` tells a small steady state from a zero."""
     logged = model.loggable
     wrong = np.flatnonzero(logged & ~(rule.steady > _SMALLEST_LEVEL * np.abs(rule.steady).max(initial=1.0)))
     if wrong.size:
-        sizes = steady_sizes(model, point)[wrong] if point else 1.0
-        wrong = wrong[~(rule.steady[wrong] > _SMALLEST_LEVEL * sizes)]
+        wrong = wrong[~(rule.steady[wrong] > _SMALLEST_LEVEL * steady_sizes(model, point)[wrong])]
     if not wrong.size:
         return rule.in_logs(logged)
 
