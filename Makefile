@@ -53,4 +53,5 @@ bench: .venv/developing  ## about twenty minutes; needs Debian's dynare and an i
 	$(BIN)/python benchmarks/solver.py
 	$(BIN)/python benchmarks/growth_in_size.py
 	$(BIN)/python benchmarks/continuous.py
+	$(BIN)/python benchmarks/continuous_rules.py
 	$(if $(wildcard $(ECONPIZZA)),$(BIN)/python benchmarks/shooting.py $(ECONPIZZA))

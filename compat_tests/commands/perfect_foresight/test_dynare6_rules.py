@@ -134,6 +134,25 @@ def test_a_terminal_steady_state_that_changes_a_parameter_says_so(run_text):
     assert "has changed b for the path too" in result.warnings[0]
 
 
+TINY = "var q; varexo d; model; 1e-12*q = 1e-12*(0.5*q(+1) + 0.2*q(-1) + d); end;\n"
+
+
+def test_values_are_no_steady_state_just_because_the_units_are_small(run_text, write_model, command):
+    start = TINY + "initval; d = 0.3; q = 5; end;\n"
+    with pytest.raises(dynpy.ModelError, match="needs a steady state"):
+        run_text(start + "simul(periods=3, linear_approximation);")
+    assert "not a steady state" in run_text(start + "extended_path(periods=1, solver_periods=3);").warnings[0]
+    assert "1 : 1.2e-12" in command(write_model(start + "resid(non_zero);")).out
+    given = "steady_state_model; q = d/0.3; end;"
+    assert "not at the steady state given" in run_text(start + given + "simul(periods=3);").warnings[0]
+
+
+def test_a_path_with_surprises_that_is_one_of_many_gets_a_warning(run_text):
+    model = "var a b q; varexo d; model; q = 0.4*q(-1) + 0.4*q(+1) + d; a + b = q; exp(a + b) = exp(q); end;"
+    result = run_text(model + "shocks(learnt_in=2); var d; periods 2; values 1; end;" + SURPRISES)
+    assert any("equations do not determine a and b" in warning and "period" in warning for warning in result.warnings)
+
+
 TRIALS = """
 for size = [3 -2]
     shocks(overwrite); var e; periods 2; values (size); end;

@@ -25,7 +25,8 @@ from dynpy.discrete.extended_path.simulation import extended_path as solve
 from dynpy.discrete.failures import or_raise
 from dynpy.discrete.perfect_foresight.paths import PathOptions
 from dynpy.discrete.policy.planner import path_bounds, refuse_discretion
-from dynpy.discrete.steady_state.equations import SteadyState, dynamic_residuals
+from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import ModelError, SolveError, UnsupportedError, Warn, error
 from dynpy.model.discrete import DiscreteModel
@@ -121,9 +122,8 @@ def terminal_state(session: Session) -> SteadyState:
     model, options, processes = session.model, session.options, declared_processes(session)
     processes.settle_means()
     state = present_state(session.values)
-    if np.abs(dynamic_residuals(model, state)).max() <= options.number("dynatol.f") or options.flag(
-        "steadystate.nocheck"
-    ):
+    at_rest = check_residuals(model, state, options.number("dynatol.f"), dynamic=True).holds
+    if at_rest or options.flag("steadystate.nocheck"):
         return state
     if options.flag("steadystate_flag") and not processes.state.processes:
         message = "extended_path starts and ends at the steady state given for it; Dynare would use the initval values"

@@ -79,6 +79,8 @@ def perfect_foresight_solver_core(session: Session, *arguments: Value) -> tuple:
             session.oo.update(dict(zip(fields, arguments, strict=False)))
         problem = present_problem(session, *stored_paths(session.model, session.oo, session.options))
         result = path_solver(session).solve(problem)
+        for doubt in result.doubts(session.model):
+            session.interpreter.warn(doubt.message, doubt.hint)
         path, solved, newton = stored_rows(session.model, result.path).T, bool(result.converged), result.newton
         if is_recent:
             return path, solved, float(newton.error), float(newton.iterations)

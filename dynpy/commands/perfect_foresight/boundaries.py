@@ -11,7 +11,8 @@ from dynpy.commands.data.sample import Sample
 from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.structs import Struct
 from dynpy.discrete.policy.planner import discount_at, planner_of, refuse_discretion
-from dynpy.discrete.steady_state.equations import SteadyState, static_residuals
+from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.messages.diagnostics import ModelError, Warn
 from dynpy.messages.wording import listed
 from dynpy.model.definition import ModelDefinition
@@ -44,7 +45,8 @@ def check_planner_end(model: DiscreteModel, end: SteadyState, options: Struct, w
     """Before a path of a model with a planner is laid out."""
     refuse_discretion(model, "a perfect-foresight path")
     discount_at(model, end)
-    unsolved = np.abs(static_residuals(model, end)[planner_of(model).conditions]).max() > options.number("dynatol.f")
+    rows = planner_of(model).conditions
+    unsolved = not check_residuals(model, end, options.number("dynatol.f")).of_rows(slice(rows.start, rows.stop)).holds
     if unsolved and not end.y[model.multipliers].any() and not options.flag("simul.endval_steady"):
         message = "the path must end with the planner's multipliers at 0, which is not their steady state"
         warn(message, hint="add 'steady;' below ramsey_model and the last initval or endval")
@@ -73,7 +75,7 @@ def warn_of_gaps(
 
 
 def is_steady(model: DiscreteModel, state: SteadyState, options: Struct) -> bool:
-    return bool(np.abs(static_residuals(model, state)).max() <= options.number("dynatol.f"))
+    return check_residuals(model, state, options.number("dynatol.f")).holds
 
 
 def _is_followed_by_steady(definition: ModelDefinition, block: AssignmentBlock | None) -> bool:

@@ -6,13 +6,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NoReturn
 
-import numpy as np
-
 from dynpy.discrete.failures import Failure
 from dynpy.discrete.perfect_foresight.paths import PathOptions, PathResult, Rest, no_terminal_state, settled, solve_path
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.solver import ModelSolver
-from dynpy.discrete.steady_state.equations import SteadyState, dynamic_residuals
+from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.messages.diagnostics import ModelError, SolveError, UnsupportedError, error
 from dynpy.model.discrete import DiscreteModel
 from dynpy.numerics.linear import BackendUnavailableError
@@ -78,6 +77,6 @@ class PathSolver:
     def _linear_model(self, problem: PathProblem, tolerance: float) -> DiscreteModel:
         from dynpy.discrete.perfect_foresight.linearised import linearised
 
-        if not np.abs(dynamic_residuals(self.model, problem.anchor_state)).max() <= tolerance:
+        if not check_residuals(self.model, problem.anchor_state, tolerance, dynamic=True).holds:
             raise ModelError("linear_approximation needs a steady state to expand around", hint="add 'steady;' above")
         return linearised(self.model, problem.anchor_state)

@@ -37,6 +37,8 @@ def conclude(session: Session, command: Command, solver: PathSolver, outcome: Ou
     else:
         fix = f"write {command.keyword}(lmmcp) to enforce it"
         warn_of_ignored_conditions(model, result.path[1:-1], values.parameters, fix, session.warn)
+    for doubt in result.doubts(model):
+        session.warn(doubt.message, command.at, doubt.hint)
     if solver.steady_end and outcome.labels.get("status", True):
         _warn_of_recalibration(model, values.parameters, result.problem.parameters, session.warn)
         store_steady_state(replace(result.problem.anchor_state, x=values.exogenous), values, session.output)

@@ -17,8 +17,9 @@ from dynpy.commands.steady_state.results import (
     warn_of_unset_parameters,
 )
 from dynpy.discrete.failures import Failure, or_raise
-from dynpy.discrete.steady_state.equations import SteadyState, static_residuals
+from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.finder import completed, given_values
+from dynpy.discrete.steady_state.residual_check import ROUNDING, check_residuals
 from dynpy.report.tables import format_number
 from dynpy.syntax.statements import Command
 
@@ -62,10 +63,10 @@ def resid(session: Session, _: Command, options: Options) -> None:
     model = session.model
     state = given_values(model, given_steady_state(session, model), present_state(session.values))
     session.values.parameters = state.parameters
-    residuals = static_residuals(model, completed(model, state))
+    check = check_residuals(model, completed(model, state), session.options.number("solve_tolf") / 100)
     session.console.line("\nResiduals of the static equations:\n")
-    for index, value in enumerate(residuals[: len(model.definition.equations)].tolist()):
-        shown = 0.0 if abs(value) < session.options.number("solve_tolf") / 100 else value
+    for index, value in enumerate(check.residuals[: len(model.definition.equations)].tolist()):
+        shown = 0.0 if abs(value) < check.tolerance and check.misses[index] <= ROUNDING else value
         if shown or math.isnan(shown) or not options.get("non_zero"):
             number = format_number(shown, ".5g")
             session.console.line(f"Equation number {index + 1} : {number} : {model.equation_name(index)}")

@@ -87,6 +87,12 @@ def _realised(segments: tuple[Segment[PathResult], ...]) -> PathResult:
 
     path = splice(segments, dates, lambda plan, t: plan.path[t - plan.first_period + 1])
     residuals = by_period(lambda plan: plan.newton.residual.reshape(plan.problem.periods, -1))
-    whole = NewtonResult(path[1:-1].ravel(), residuals.ravel(), True, sum(plan.newton.iterations for plan in plans))
+    iterations, uncertainty = sum(plan.newton.iterations for plan in plans), by_period(_uncertainty).ravel()
+    whole = NewtonResult(path[1:-1].ravel(), residuals.ravel(), True, iterations, uncertainty=uncertainty)
     problem = replace(last.problem, path=path, exogenous=by_period(lambda plan: plan.problem.exogenous))
     return PathResult(problem, path, whole, 1.0, homotopy_steps=sum(plan.homotopy_steps for plan in plans))
+
+
+def _uncertainty(plan: PathResult) -> Array:
+    shape, shares = plan.path[1:-1].shape, plan.newton.uncertainty
+    return np.zeros(shape) if shares is None else shares.reshape(shape)
