@@ -82,6 +82,8 @@ class RamseySteadyState:
             return state
         reach = unless_ordinary(np.abs(slopes).max(axis=0))
         multipliers = lstsq(slopes / reach, -gap, _RANK_TOLERANCE, lapack_driver="gelsy", check_finite=False)[0]
+        effects = np.abs(slopes / reach * multipliers).max(axis=0)
+        multipliers[effects < _RANK_TOLERANCE * effects.max()] = 0.0  # rounding error, which a rule would take for real
         return self._moved(state, self._multipliers, multipliers / reach + 0.0)
 
     def from_guess(self, guess: SteadyState, budget: int | None = None) -> NewtonResult:
