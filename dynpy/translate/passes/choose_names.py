@@ -18,6 +18,9 @@ class Names:
         helpers = map(target_of, definition.steady_state_model or ())
         return cls([*definition.symbols, *definition.locals, *helpers, *reserved])
 
+    def __contains__(self, name: str) -> bool:
+        return name in self._taken
+
     def fresh(self, *choices: str) -> str:
         """The first choice that is free, else the last with underscores added."""
         name = next((choice for choice in choices if choice not in self._taken), choices[-1])

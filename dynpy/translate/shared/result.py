@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from dynpy.messages.diagnostics import Diagnostic, Place, warning
+from dynpy.syntax.statements import Equation
+from dynpy.translate.shared.verdict import Verdict
 
 # Where in its period a discrete value stands, as the share of a period before that period's end.
 END, MIDDLE, START = 0.0, 0.5, 1.0
@@ -30,11 +32,20 @@ class Timing:
         return (period - self.variables[variable].offset) * self.step
 
 
+class Row(NamedTuple):
+    """An equation of a twin beside the author's, which is None for one that the translation adds."""
+
+    source: Equation | None
+    twin: Equation
+
+
 @dataclass(frozen=True)
 class Translation:
     text: str
     warnings: tuple[Diagnostic, ...] = ()
     timing: Timing | None = None  # only when the kind of time changed
+    verdict: Verdict | None = None  # only when the translation was solved beside its source
+    rows: tuple[Row, ...] = ()
 
 
 @dataclass

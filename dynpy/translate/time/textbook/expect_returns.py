@@ -1,0 +1,62 @@
+"""Gives the expected value of a realised return or growth rate a variable of its own.
+
+After `R = (d + q)/q(-1)`, R holds the surprise in q, but R(+1) does not. To read both as R would make q a state. So
+R(+1) becomes `R_next`, whose equation is that of R one period later.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from dynpy.syntax.expressions import Expr, Name
+from dynpy.translate.shared.trees import ZERO, on_sides, tidy
+from dynpy.translate.time.textbook.assign_roles import LAG, LEAD, Role, Settled, is_difference, on_side
+from dynpy.translate.time.textbook.dated_model import Added, DatedModel
+
+_DEFINES = 0.8  # the share from which an equation is a variable's definition
+
+
+def with_expected_returns(model: DatedModel, settled: Sequence[Settled]) -> DatedModel:
+    """The same model, if it has no such variable."""
+    realised, names = _realised(model, settled), dict[str, str]()
+
+    def expected(name: Name) -> Expr:
+        if name.name in model.noises and name.shift > 0:
+            return ZERO
+        if name.name not in realised or name.shift <= 0:
+            return name
+        if name.name not in names:
+            names[name.name] = model.names.fresh(f"{name.name}_next")
+        return Name(names[name.name], name.shift - 1, at=name.at)
+
+    result = model.rewritten(expected)
+    while pending := list(names)[len(result.added) - len(model.added) :]:
+        for old in pending:
+            later = on_sides(model.equations[realised[old]], partial(model.moved, periods=1))
+            equation = on_sides(later, lambda side: tidy(model.replaced(side, expected)))
+            result = result.with_variable(Added(names[old], f"the expected value of {old}", Name(old)))
+            result = result.with_equations(replace(equation, tags=(("name", names[old]),)))
+    return result if names else model
+
+
+def _realised(model: DatedModel, settled: Sequence[Settled]) -> dict[str, int]:
+    """The variables that hold the change in one that can jump, each with the row that defines it."""
+    smooth = {each.name for each in settled if each.role in (Role.STATE, Role.BOTH)}
+    definitions = {
+        each.name: row
+        for row, (each, slopes) in enumerate(zip(settled, model.slopes, strict=True))
+        if each.share > _DEFINES and set(slopes[each.name]) == {0} and not any(on_side(d, LEAD) for d in slopes.values())
+    }
+    found: dict[str, int] = {}
+
+    def holds_change(row: int) -> bool:
+        return any(
+            (name in found and 0 in dates) or (name not in smooth and name in model.variables and is_difference(dates, LAG))
+            for name, dates in model.slopes[row].items()
+        )
+
+    while new := {name: row for name, row in definitions.items() if name not in found and holds_change(row)}:
+        found |= new
+    return found

@@ -1,0 +1,118 @@
+"""`--to continuous`: runs the source, writes its twin in the textbook form, and checks it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from dynpy.commands.runtime.settings import Settings
+from dynpy.model.symbols import Kind
+from dynpy.numerics.matrices.arrays import Array
+from dynpy.numerics.matrices.covariance import cholesky_factor
+from dynpy.translate.passes.choose_names import Names, avoiding
+from dynpy.translate.passes.rename_symbols import renamed_experiment, renamed_model, renamed_part
+from dynpy.translate.shared.comments import comment
+from dynpy.translate.shared.result import OFFSETS, Alignment, Notes, Row, Timing, Translation
+from dynpy.translate.shared.verdict import Outcome, Verdict
+from dynpy.translate.time.continuous_scenario import RESERVED
+from dynpy.translate.time.gaps import PERIODS
+from dynpy.translate.time.textbook.dated_model import DatedModel
+from dynpy.translate.time.textbook.explain_verdict import explained
+from dynpy.translate.time.textbook.prepare_equations import LANGUAGE, dated_model
+from dynpy.translate.time.textbook.twin import Twin, build_twin
+from dynpy.translate.time.textbook.write_file import path_file, stochastic_file
+from dynpy.workflows.translation import targets
+from dynpy.workflows.translation.check_twin import check_twin
+from dynpy.workflows.translation.source_runs import SourceRun, run_source
+
+_CARRIED = ("simul", "perfect_foresight", "stoch_simul", "ramsey_policy", "check", "resid")
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Under the names of the twin, which `renamed` gives where the dialect reserves the author's."""
+
+    model: DatedModel
+    run: SourceRun
+    renamed: Mapping[str, str]
+
+    @property
+    def impulses(self) -> Array:
+        """[exogenous variable, impulse]: Dynare's, for each shock of any run. With no variances, a unit of each."""
+        latest: dict[int, Array] = {}
+        for run in self.run.runs:
+            latest |= {place: each for place, each in enumerate(cholesky_factor(run.covariance).T) if each.any()}
+        size = len(self.model.exogenous)
+        columns = [np.pad(latest[place], (0, size - len(latest[place]))) for place in sorted(latest)]
+        return np.column_stack(columns) if columns else np.eye(size)[:, self.noise_rows]
+
+    @property
+    def noise_rows(self) -> list[int]:
+        return [row for row, name in enumerate(self.model.exogenous) if name in self.model.noises]
+
+
+def textbook_model(job: targets.Job) -> Source:
+    job = targets.without_processes(job)
+    targets.refuse_beyond_equations(job, "continuous time", takes_ramsey=True)
+    targets.note_omissions(job, _CARRIED)
+    definition, run = job.program.definition, run_source(job.program, job.console, job.notes)
+    names = Names.beside(definition, *RESERVED)
+    new = avoiding(definition, names, RESERVED.__contains__, LANGUAGE, job.notes)
+    definition = renamed_model(definition, new)
+    run = replace(
+        run,
+        values={new.get(name, name): value for name, value in run.values.items()},
+        runs=[each._replace(command=renamed_part(each.command, new)) for each in run.runs],
+        experiment=run.experiment and renamed_experiment(run.experiment, new),
+    )
+    # One with no variance is a shock that is switched off if it rests at 0, and otherwise a constant.
+    shocks = enumerate(definition.symbols.names(Kind.EXOGENOUS)) if run.runs else ()
+    noises = [n for place, n in shocks if not run.values[n] or any(each.covariance[place, place] for each in run.runs)]
+    bounded = bool(run.experiment and run.experiment.bounded)
+    return Source(dated_model(definition, names, run.values, noises, bounded), run, new)
+
+
+def textbook_twin(job: targets.Job) -> Translation:
+    source = textbook_model(job)
+    impulses = source.impulses
+
+    def checked(twin: Twin) -> tuple[Twin, str, Verdict]:
+        program = targets.program_from_text(text := _text(twin, source, job.notes), job.program.path, Settings(save=False))
+        return twin, text, check_twin(program, source.run, source.model.declared, impulses)
+
+    experiment = source.run.experiment
+    twin, text, verdict = checked(build_twin(source.model, impulses[source.noise_rows], index_one=bool(experiment)))
+    if verdict.outcome in (Outcome.FAILED, Outcome.FAR) and set(repairs := twin.plan.rule.repairs) - {*twin.plan.repairs}:
+        # The search saw only the linear model, and not a bound or a large shock.
+        other = checked(twin.with_repairs(repairs))
+        if other[2].outcome in (Outcome.CLOSE, Outcome.FAIR) or (verdict.failed and not other[2].failed):
+            twin, text, verdict = other
+    verdict = explained(verdict, twin)
+    if experiment and source.run.solution and not experiment.ends_at_rest and twin.jumps:
+        place = next((block.at for block in job.program.definition.statements("initval", "endval")[::-1]), None)
+        hint = "to end there in discrete time too, add 'steady;' after this block"
+        job.notes.add("the terminal values are not a steady state; the twin ends at the true one", place, hint)
+    header = "\n".join(map(comment, [*_header(job.program.path.name, bool(experiment)), *verdict.lines()]))
+    own = job.program.definition.equations
+    rows = (Row(own[row] if row < len(own) else None, equation) for row, equation in enumerate(twin.equations))
+    return Translation(f"{header}\n\n{text}", job.notes.listed(), _timing(twin, source), verdict, tuple(rows))
+
+
+def _text(twin: Twin, source: Source, notes: Notes) -> str:
+    if experiment := source.run.experiment:
+        return path_file(twin, experiment, source.run.solution is not None, notes)
+    return stochastic_file(twin, source.run.runs, notes)
+
+
+def _header(name: str, has_path: bool) -> list[str]:
+    dating = "Period n is the time from n - 1 to n." if has_path else "A shock is white noise, and an impulse is at t = 0."
+    return [f"{name} in continuous time, translated by dynpy. The unit of time is one period.", dating]
+
+
+def _timing(twin: Twin, source: Source) -> Timing:
+    old = {new: name for name, new in source.renamed.items()}
+    roles = {**dict.fromkeys(twin.jumps, "jump"), **dict.fromkeys(twin.states, "state")}
+    aligned = {old.get(n, n): Alignment(n, OFFSETS[roles.get(n, "algebraic")]) for n in source.model.declared}
+    return Timing(1.0, source.run.experiment.periods if source.run.experiment else PERIODS, aligned)
