@@ -13,7 +13,7 @@ def main(arguments: Sequence[str]) -> int:
     parser = Parser("translate", "Write a model in another language, or in the other kind of time.")
     parser.add_argument("model", metavar="MODEL", help="a .mod file, or a dolo or econpizza YAML file")
     parser.add_argument(
-        "--to", required=True, metavar="FORMAT", help="dynare, continuo, dolo, econpizza, latex or json"
+        "--to", required=True, metavar="FORMAT", help="continuous; or dynare, continuo, dolo, econpizza, latex or json"
     )
     parser.add_argument("--step", type=float, metavar="H", help="the length of a period; by default T/N, or 1")
     parser.add_argument("--shock", metavar="NAME", help="the shock whose impulse response a stochastic file becomes")
@@ -36,4 +36,6 @@ def main(arguments: Sequence[str]) -> int:
         write_file(parsed.output, translation.text)
     else:
         sys.stdout.write(translation.text)
-    return 0
+    if verdict := translation.verdict:
+        print(*verdict.lines(), sep="\n", file=sys.stderr)
+    return int(bool(verdict and verdict.failed))

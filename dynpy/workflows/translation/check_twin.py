@@ -37,7 +37,9 @@ def check_twin(twin: Program, source: SourceRun, names: Sequence[str], impulses:
     try:
         raise_errors(static_faults(twin), console := Console(quiet=True, show_warnings=False))
         session = replay(twin, console)
-        return _by_path(session, source, names) if source.experiment else _by_responses(session, source, names, impulses)
+        return (
+            _by_path(session, source, names) if source.experiment else _by_responses(session, source, names, impulses)
+        )
     except DynpyError as failure:
         return Verdict(Outcome.FAILED, cause=f"the twin does not solve: {failure.diagnostics[0].message}")
 

@@ -50,9 +50,17 @@ _AT_REST = 1e-10
 
 
 def at_last(
-    program: Program, console: Console, keywords: Collection[str], read: Callable[[Session, Keyworded], T], notes: Notes
+    program: Program,
+    console: Console,
+    keywords: Collection[str],
+    read: Callable[[Session, Keyworded], T],
+    notes: Notes,
+    earlier: Callable[[Session, Keyworded], None] | None = None,
 ) -> T | None:
-    """What `read` finds when the run reaches the last of these commands, which is the one whose results stand."""
+    """What `read` finds when the run reaches the last of these commands, which is the one whose results stand.
+
+    `earlier` is called just before each of the others.
+    """
     wanted = program.definition.statements(*keywords)
     session, found = replay(program, console, statements=False), list[T]()
 
@@ -62,6 +70,8 @@ def at_last(
         if statement is wanted[-1]:
             found.append(read(session, statement))
             return isinstance(unit, runner.Script)  # a loop may go on to use the result
+        if earlier and statement.keyword in keywords:
+            earlier(session, statement)
         return runner.spec_of(session.program, statement).role is not Role.REPORT
 
     for unit in runner.units(program.definition.file.statements) if wanted else ():

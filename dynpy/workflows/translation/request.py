@@ -16,7 +16,15 @@ from dynpy.translate.shared.result import Notes, Translation
 from dynpy.workflows.translation import targets as writers
 
 # Each target, and the extension of its files.
-TARGETS = {"dynare": ".mod", "continuo": ".mod", "dolo": ".yaml", "econpizza": ".yml", "latex": ".tex", "json": ".json"}
+TARGETS = {
+    "continuous": ".mod",
+    "dynare": ".mod",
+    "continuo": ".mod",
+    "dolo": ".yaml",
+    "econpizza": ".yml",
+    "latex": ".tex",
+    "json": ".json",
+}
 
 
 @dataclass(frozen=True)
@@ -35,6 +43,9 @@ class Request:
             raise UsageError(f"the step must be a positive number, not {self.step}", hint="give one such as 0.25")
         if self.limit and (self.step or self.target not in ("continuo", "latex", "json")):
             raise UsageError("a limit gives a continuous-time model, and takes no step", hint="translate to continuo")
+        if self.target == "continuous" and (self.step or self.shock):
+            hint = "leave out --step and --shock, or translate to continuo"
+            raise UsageError("the textbook twin keeps every shock, and the period as its unit of time", hint=hint)
 
 
 def translate(program: Program, request: Request, console: Console | None = None) -> Translation:
@@ -45,7 +56,7 @@ def translate(program: Program, request: Request, console: Console | None = None
     if target in ("latex", "json"):
         changes_time = bool(request.step or request.limit)
     else:
-        changes_time = continuous != (target == "continuo")
+        changes_time = continuous != (target in ("continuous", "continuo"))
     runs = changes_time or target in ("dolo", "econpizza")
     # Bringing old options up to date must not fail on them.
     text_faults = [*definition.file.diagnostics, *definition.diagnostics, *program.backend.validate(definition)]
@@ -59,6 +70,12 @@ def translate(program: Program, request: Request, console: Console | None = None
         )
     if request.step and not changes_time:
         raise UsageError("a step is chosen only when the kind of time changes", hint="leave it out")
+    if target == "continuous":
+        if continuous:
+            raise UsageError(f"{program.path.name} is in continuous time already", hint="translate to discrete")
+        from dynpy.workflows.translation.textbook import textbook_twin
+
+        return textbook_twin(job)
     if not changes_time:
         return Translation(writers.WRITERS[target](job), job.notes.listed())
     step = request.step and float(request.step)

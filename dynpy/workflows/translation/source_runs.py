@@ -139,4 +139,6 @@ def _path(session: Session, command: Keyworded, notes: Notes) -> SourceRun:
     path = session.oo.matrix("endo_simul")
     multipliers = {(model.endogenous[row], 0): float(path[row, 0]) for row in model.multipliers}
     experiment = replace(experiment, start={**experiment.start, **multipliers})
-    return replace(found, experiment=experiment, path=path[: len(model.declared), model.maximum_lag :][:, : experiment.periods])
+    return replace(
+        found, experiment=experiment, path=path[: len(model.declared), model.maximum_lag :][:, : experiment.periods]
+    )

@@ -53,18 +53,18 @@ def discrete_twin(job: Job, step: float | None, *, needs_path: bool = False) -> 
         from dynpy.translate.time.to_stochastic import to_stochastic
         from dynpy.workflows.translation.experiments import stochastic_experiment
 
-        _note_omissions(job, carried=("stoch_simul",))
+        note_omissions(job, carried=("stoch_simul",))
         return to_stochastic(stochastic_experiment(job.program, job.console, job.notes), step, job.notes)
     from dynpy.translate.time.to_discrete import to_discrete
     from dynpy.workflows.translation.experiments import continuous_experiment
 
     steady_states, horizon, intervals = continuous_experiment(job.program, job.console, job.notes)
-    _note_omissions(job)
+    note_omissions(job)
     return to_discrete(steady_states, horizon, step or horizon / intervals, job.notes)
 
 
 def continuous_twin(job: Job, step: float | None, limit: str | None) -> Translation:
-    job = _without_processes(job)
+    job = without_processes(job)
     definition, experiment = job.program.definition, _experiment(job, "continuous time")
     if experiment.impulse:
         has_choice = not job.shock and len(definition.symbols.names(Kind.EXOGENOUS)) > 1
@@ -104,7 +104,7 @@ def _continuo(job: Job) -> str:
 def _dynare(job: Job) -> str:
     from dynpy.translate.dynare.modernise import modernise
 
-    program = _as_model_text(_without_processes(job)).program
+    program = _as_model_text(without_processes(job)).program
     settings, statements = program.settings, program.definition.file.statements
     if settings.parameters:
         raise UsageError("a file that keeps its own statements cannot take --set", hint="edit the value in the result")
@@ -128,18 +128,18 @@ def _as_model_text(job: Job) -> Job:
     return replace(job, program=program_from_text(text, program.path, program.settings))
 
 
-def _without_processes(job: Job) -> Job:
+def without_processes(job: Job) -> Job:
     """Only dolo has shock processes. Elsewhere they become equations and normal shocks."""
     program = job.program
     blocks = (block for block in program.definition.statements("shocks") if isinstance(block, ShocksBlock))
     first = next((shock for block in blocks for shock in block.shocks if isinstance(shock, ProcessShock)), None)
     if first is None:
         return job
-    from dynpy.translate.dynare.eliminate_processes import without_processes
+    from dynpy.translate.dynare.eliminate_processes import without_processes as eliminated
     from dynpy.translate.dynare.write_statements import as_model_file
 
     evaluate = replay(program, job.console).evaluator.scope.evaluate
-    statements, messages = without_processes(program.definition.file.statements, evaluate)
+    statements, messages = eliminated(program.definition.file.statements, evaluate)
     for message, at in messages:
         job.notes.add(message, at or first.at)
     plain = program_from_text(as_model_file(statements), program.path, program.settings)
@@ -157,7 +157,7 @@ def _dolo(job: Job) -> str:
 def _econpizza(job: Job) -> str:
     from dynpy.translate.econpizza.writer import to_econpizza
 
-    job = _without_processes(job)
+    job = without_processes(job)
     return to_econpizza(job.program.definition, _experiment(job, "econpizza", needs_rest=True), job.notes)
 
 
@@ -194,19 +194,25 @@ def _parameter_values(job: Job) -> dict[str, float]:
 def _experiment(job: Job, target: str, *, needs_rest: bool = False) -> Experiment:
     from dynpy.workflows.translation.experiments import discrete_experiment
 
+    refuse_beyond_equations(job, target)
+    note_omissions(job)
+    return discrete_experiment(job.program, job.console, job.shock, job.notes, needs_rest=needs_rest)
+
+
+def refuse_beyond_equations(job: Job, target: str, *, takes_ramsey: bool = False) -> None:
     definition = job.program.definition
     for statement in definition.statements(*_BEYOND_ONE_PATH):
+        if takes_ramsey and statement.keyword.startswith("ramsey"):
+            continue
         message = f"{statement.keyword} cannot be translated to {target}: {_BEYOND_ONE_PATH[statement.keyword]}"
         raise UnsupportedError(message, statement.at, "write the problem as plain equations with one simulation")
     if definition.statements("histval", "histval_file"):
         for node in (node for node in definition.nodes() if isinstance(node, Expectation)):
             hint = "give the expectation a variable, an equation and a line in histval"
             raise UnsupportedError("EXPECTATION has no past value to translate after histval", node.at, hint)
-    _note_omissions(job)
-    return discrete_experiment(job.program, job.console, job.shock, job.notes, needs_rest=needs_rest)
 
 
-def _note_omissions(job: Job, carried: tuple[str, ...] = ("simul", "perfect_foresight")) -> None:
+def note_omissions(job: Job, carried: tuple[str, ...] = ("simul", "perfect_foresight")) -> None:
     """The commands and MATLAB lines that a translation of the model and its experiment does not carry."""
     left: dict[str, Keyworded | Native] = {}
     for statement in job.program.definition.file.statements:

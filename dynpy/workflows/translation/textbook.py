@@ -79,12 +79,16 @@ def textbook_twin(job: targets.Job) -> Translation:
     impulses = source.impulses
 
     def checked(twin: Twin) -> tuple[Twin, str, Verdict]:
-        program = targets.program_from_text(text := _text(twin, source, job.notes), job.program.path, Settings(save=False))
+        program = targets.program_from_text(
+            text := _text(twin, source, job.notes), job.program.path, Settings(save=False)
+        )
         return twin, text, check_twin(program, source.run, source.model.declared, impulses)
 
     experiment = source.run.experiment
     twin, text, verdict = checked(build_twin(source.model, impulses[source.noise_rows], index_one=bool(experiment)))
-    if verdict.outcome in (Outcome.FAILED, Outcome.FAR) and set(repairs := twin.plan.rule.repairs) - {*twin.plan.repairs}:
+    if verdict.outcome in (Outcome.FAILED, Outcome.FAR) and set(repairs := twin.plan.rule.repairs) - {
+        *twin.plan.repairs
+    }:
         # The search saw only the linear model, and not a bound or a large shock.
         other = checked(twin.with_repairs(repairs))
         if other[2].outcome in (Outcome.CLOSE, Outcome.FAIR) or (verdict.failed and not other[2].failed):
@@ -107,7 +111,9 @@ def _text(twin: Twin, source: Source, notes: Notes) -> str:
 
 
 def _header(name: str, has_path: bool) -> list[str]:
-    dating = "Period n is the time from n - 1 to n." if has_path else "A shock is white noise, and an impulse is at t = 0."
+    dating = (
+        "Period n is the time from n - 1 to n." if has_path else "A shock is white noise, and an impulse is at t = 0."
+    )
     return [f"{name} in continuous time, translated by dynpy. The unit of time is one period.", dating]
 
 

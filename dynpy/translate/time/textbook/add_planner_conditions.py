@@ -28,7 +28,9 @@ def with_planner_conditions(model: DatedModel, objective: Expr, bounded: bool) -
     conditions = {name: simplified(total(each), model.moving) for name, each in terms.items()}
     if bounded:
         conditions |= _within_bounds(model, conditions)
-    tagged = (Equation(left, ZERO, (("name", f"planner: {name}"),), at=objective.at) for name, left in conditions.items())
+    tagged = (
+        Equation(left, ZERO, (("name", f"planner: {name}"),), at=objective.at) for name, left in conditions.items()
+    )
     return model.with_equations(*tagged)
 
 

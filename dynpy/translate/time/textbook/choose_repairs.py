@@ -63,7 +63,9 @@ class _Search:
         else:
             assert self._roots is not None
             pairs = [pair for pair in paired_rates(self._roots, solved.roots) if abs(pair[0]) < _SLOW]
-            gaps = np.array([abs(own - twin) / max(abs(own), 1 / PERIODS) if twin is not None else 1 for own, twin in pairs])
+            gaps = np.array(
+                [abs(own - twin) / max(abs(own), 1 / PERIODS) if twin is not None else 1 for own, twin in pairs]
+            )
         return float(np.minimum(gaps[~np.isnan(gaps)], 1.0).mean()) if (~np.isnan(gaps)).any() else 0.0
 
     def adding(self, best: Trial) -> Trial:

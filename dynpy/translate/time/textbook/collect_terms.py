@@ -9,7 +9,7 @@ from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
-from dynpy.syntax.expressions import Binary, Call, Expr, Name, Number, Sum, Unary, children, fold, walk, with_children
+from dynpy.syntax.expressions import Binary, Call, Expr, Name, Number, Sum, Unary, fold, walk, with_children
 from dynpy.translate.shared.trees import ONE, ZERO, is_call, is_larger, number, over, plus, times
 
 Factor = tuple[Expr, Expr]  # a base and its exponent
@@ -53,7 +53,9 @@ class Algebra:
             case Number(value) if math.isfinite(value):
                 return [Term(Fraction(repr(value)))] if value else []
             case Sum():
-                return self.collected(t.scaled(sign) for sign, each in zip(node.signs, below, strict=True) for t in each)
+                return self.collected(
+                    t.scaled(sign) for sign, each in zip(node.signs, below, strict=True) for t in each
+                )
             case Unary("-"):
                 return [term.scaled(-1) for term in below[0]]
             case Binary("*") if below[0] and below[1]:
@@ -78,7 +80,9 @@ class Algebra:
     def _power(self, base: list[Term], exponent: list[Term]) -> list[Term]:
         if not exponent or base == [UNIT]:
             return [UNIT]
-        if exponent == [UNIT] or (not base and not exponent[0].factors and len(exponent) == 1 and exponent[0].number > 0):
+        if exponent == [UNIT] or (
+            not base and not exponent[0].factors and len(exponent) == 1 and exponent[0].number > 0
+        ):
             return base
         return [Term(Fraction(1), ((written(base), written(exponent)),))]
 
@@ -89,7 +93,11 @@ class Algebra:
                 base, flip = self._like_bracket(base, factors)
                 sign *= flip
             factors[base] = written(self.terms(plus(factors[base], exponent))) if base in factors else exponent
-        return Term(sign * first.number * second.number, tuple(pair for pair in factors.items() if pair[1] != ZERO))
+        kept = (factor for factor in factors.items() if factor[1] != ZERO)
+        return Term(sign * first.number * second.number, tuple(sorted(kept, key=self._moves)))
+
+    def _moves(self, factor: Factor) -> bool:
+        return not all(map(self.is_constant, factor))
 
     def _like_bracket(self, base: Sum, others: Iterable[Expr]) -> tuple[Expr, int]:
         """One of `others` that is this sum in another order or with the other sign, and that sign."""
@@ -104,13 +112,16 @@ class Algebra:
         return self.product(first, Term(1 / second.number, inverse))
 
     def is_constant(self, expression: Expr) -> bool:
-        if isinstance(expression, Name):
-            return expression.name not in self._variables
-        return is_call(expression, "steady_state") or all(map(self.is_constant, children(expression)))
+        def visit(node: Expr, below: list[bool]) -> bool:
+            if isinstance(node, Name):
+                return node.name not in self._variables
+            return all(below) or is_call(node, "steady_state")
+
+        return fold(expression, visit)
 
     def split(self, term: Term) -> tuple[Term, Term]:
         """The coefficient, and the part that moves."""
-        fixed = tuple(factor for factor in term.factors if all(map(self.is_constant, factor)))
+        fixed = tuple(factor for factor in term.factors if not self._moves(factor))
         return Term(term.number, fixed), Term(Fraction(1), tuple(f for f in term.factors if f not in fixed))
 
     def collected(self, terms: Iterable[Term]) -> list[Term]:
@@ -203,12 +214,12 @@ def written(terms: Sequence[Term]) -> Expr:
 
 def _product(term: Term) -> Expr:
     whole = abs(term.number)
-    is_decimal = whole.denominator != 2 and Fraction(f"{float(whole):.6g}") == whole
+    is_decimal = whole != Fraction(1, 2) and Fraction(f"{float(whole):.6g}") == whole
     numbers = (whole, 1) if is_decimal or whole.denominator > _SHORT_FRACTION else whole.as_integer_ratio()
     above, below = ([number(float(part))] if part != 1 else [] for part in numbers)
     for base, exponent in term.factors:
         match exponent:
-            case Unary("-", Number() as power):
+            case Unary("-", Number(value) as power) if value.is_integer():
                 below.append(base if power == ONE else Binary("^", base, power))
             case _:
                 above.append(base if exponent == ONE else Binary("^", base, exponent))

@@ -63,6 +63,8 @@ def derivative(expression: Expr, variable: Name) -> Expr:
             return ZERO
         arguments = dict(zip("uvw", children(node), strict=False))
         partials = zip((_OF_THREE if len(below) == 3 else _PARTIALS)[function], below, strict=True)
-        return total(times(substitute(_parsed(text), arguments), slope) for text, slope in partials if slope is not ZERO)
+        return total(
+            times(substitute(_parsed(text), arguments), slope) for text, slope in partials if slope is not ZERO
+        )
 
     return tidy(fold(expression, visit))

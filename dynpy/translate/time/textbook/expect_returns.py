@@ -47,13 +47,16 @@ def _realised(model: DatedModel, settled: Sequence[Settled]) -> dict[str, int]:
     definitions = {
         each.name: row
         for row, (each, slopes) in enumerate(zip(settled, model.slopes, strict=True))
-        if each.share > _DEFINES and set(slopes[each.name]) == {0} and not any(on_side(d, LEAD) for d in slopes.values())
+        if each.share > _DEFINES
+        and set(slopes[each.name]) == {0}
+        and not any(on_side(d, LEAD) for d in slopes.values())
     }
     found: dict[str, int] = {}
 
     def holds_change(row: int) -> bool:
         return any(
-            (name in found and 0 in dates) or (name not in smooth and name in model.variables and is_difference(dates, LAG))
+            (name in found and 0 in dates)
+            or (name not in smooth and name in model.variables and is_difference(dates, LAG))
             for name, dates in model.slopes[row].items()
         )
 

@@ -125,7 +125,9 @@ class Plan:
         for place in range(side, count + side, side) if count else ():
             if (key := (name, place, length)) not in self.links:
                 word = "lead" if side == LEAD else "lag"
-                new = self._fresh(f"{name}_{word if length == 1 else f'mean_{word}'}{abs(place) if place != side else ''}")
+                new = self._fresh(
+                    f"{name}_{word if length == 1 else f'mean_{word}'}{abs(place) if place != side else ''}"
+                )
                 gap = minus(Name(new), Name(near)) if side == LEAD else minus(Name(near), Name(new))
                 equation = Equation(rate(new).tree, tidy(over(gap, number(length))))
                 terms = {rate(new): side * length, level(new): -1.0, level(near): 1.0}

@@ -57,7 +57,9 @@ class _Writer:
         self.twin, self.model, self.notes, self.out = twin, twin.model, notes, ModText()
         self.definition = definition = twin.model.definition
         self.parameters = {name: self.model.values[name] for name in definition.symbols.names(Kind.PARAMETER)}
-        self.steady = self._with_added({n: self.model.values[n] for n in (*self.model.variables, *self.model.exogenous)})
+        self.steady = self._with_added(
+            {n: self.model.values[n] for n in (*self.model.variables, *self.model.exogenous)}
+        )
         self._declare()
         own, derived = len(definition.equations), len(self.model.equations)
         self.out.add_model(
