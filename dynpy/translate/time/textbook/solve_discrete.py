@@ -23,7 +23,7 @@ class DiscreteSolution:
     impacts: dict[str, Array]  # of this variable on each equation, through expectations too
 
     def share(self, row: int, name: str) -> float:
-        """Near 1 if this equation alone settles the variable, and near 0 if it only uses it (Bristol's relative gain)."""
+        """Bristol's relative gain: near 1 if this equation alone settles the variable, near 0 if it only uses it."""
         return float(-self.effects[name][row] * self.impacts[name][row])
 
 

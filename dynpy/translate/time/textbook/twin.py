@@ -62,7 +62,7 @@ class Twin:
 
 
 def build_twin(model: DatedModel, impulses: Array | None = None, *, index_one: bool = False) -> Twin:
-    """By the plain rule, repaired where its responses to `impulses` ([noise, impulse]) or its slow roots are far off."""
+    """By the plain rule, repaired if its responses to `impulses` ([noise, impulse]) or its slow roots are off."""
     settled = assign_roles(model, solution := solve_discrete(model))
     if (wider := with_expected_returns(model, settled)) is not model:
         model, settled = wider, assign_roles(wider, solution := solve_discrete(wider))

@@ -47,7 +47,8 @@ class _Writer:
         if has_rates and not is_kinked(self.model, residual(source)):
             rest, slopes = self._expanded(row)
             if (unknown := self._unknown(row, slopes)) is not None:
-                return replace(source, **self._solved(unknown, rest, slopes))
+                left, right = self._solved(unknown, rest, slopes)
+                return replace(source, left=left, right=right)
             return self._with_drifts(source, slopes, stand_ins)
         # An expansion would lose the kink, so there the stand-ins go in whole.
         result = on_sides(source, lambda side: self.model.replaced(side, lambda name: self._whole(stand_ins[name])))
@@ -109,7 +110,7 @@ class _Writer:
         algebra = self.algebra
         return [algebra.product(slope, bracketed(algebra.terms(self._tree(q)))) for q, slope in slopes.items()]
 
-    def _solved(self, unknown: Quantity, rest: list[Term], slopes: dict[Quantity, Term]) -> dict[str, Expr]:
+    def _solved(self, unknown: Quantity, rest: list[Term], slopes: dict[Quantity, Term]) -> tuple[Expr, Expr]:
         algebra, variable = self.algebra, Name(unknown.name)
         divisor = slopes.pop(unknown).scaled(-1)
         terms = algebra.collected(rest + self._small_terms(slopes))
@@ -118,7 +119,7 @@ class _Writer:
             growth = written(self._divided(terms, algebra.product(divisor, algebra.terms(variable)[0])))
             if size(growth) < size(right) + _GROWTH_BONUS * (variable in dict(divisor.factors)):
                 left, right = over(left, variable), growth
-        return {"left": left, "right": right}
+        return left, right
 
     def _divided(self, terms: list[Term], divisor: Term) -> list[Term]:
         """In the shortest form: each term divided, or the whole, or the whole by the constant factors alone."""

@@ -12,7 +12,7 @@ import numpy as np
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.syntax.expressions import Expr, Name, Number
-from dynpy.syntax.statements import Assignment, Command, MomentShock, Option, PathShock, ShocksBlock
+from dynpy.syntax.statements import Assignment, Command, MomentShock, Option, PathShock, Shock, ShocksBlock
 from dynpy.translate.dynare.layout import ModText, block, command, declaration, declared
 from dynpy.translate.passes.spell_values import authors_block, calibration, given_values, reproduces, spellings, spelt
 from dynpy.translate.shared.experiment import Experiment
@@ -35,7 +35,7 @@ def stochastic_file(twin: Twin, runs: Sequence[RandomRun], notes: Notes) -> str:
     writer = _Writer(twin, notes)
     writer.steady_state()
     for place, run in enumerate(runs):
-        shocks = (*writer.constant_paths(), *writer.moments(run.covariance))
+        shocks: tuple[Shock, ...] = (*writer.constant_paths(), *writer.moments(run.covariance))
         if not place or not np.array_equal(run.covariance, runs[place - 1].covariance):
             writer.out.add(ShocksBlock("shocks", (Option("overwrite"),) * bool(place), shocks) if shocks else None)
         writer.out.add(run.command)
@@ -109,10 +109,7 @@ class _Writer:
 
     def start(self, experiment: Experiment, formulas: list[Assignment] | None) -> None:
         first = self._with_added({name: value for (name, shift), value in experiment.start.items() if not shift})
-        if formulas:
-            follows = reproduces(formulas, self.definition, self.parameters, first)
-        else:
-            follows = first == self.steady
+        follows = reproduces(formulas, self.definition, self.parameters, first) if formulas else first == self.steady
         if not (states := [name for name in self.twin.plan.variables if name in self.twin.states]):
             return
         if follows and experiment.starts_at_rest:
