@@ -51,19 +51,29 @@ def conditional_forecast(session: Session, statement: Keyworded, options: Option
     coverage = options.get("conf_sig", _COVERAGE)
     check_size(max(paths, 3 * periods) * model.size, "the forecast", "use fewer periods or replications")
     session.oo.store(_RESULTS, None)
-    with nullcontext() if session.settings.compat == 5 else _keeping_rule(session.oo, session.states.of(Stochastic)):
-        rule = solve_keeping_units(session, statement.keyword)[0].truncated(1)
+    chosen, drift = options.get("parameter_set", "calibration"), np.zeros((periods + 1, model.size))
+    if chosen == "calibration":
+        state = session.states.of(Stochastic)
+        with nullcontext() if session.settings.compat == 5 else _keeping_rule(session.oo, state):
+            rule = solve_keeping_units(session, statement.keyword)[0].truncated(1)
+        start = starting_values(rule, selection, session.M)
+        start[~np.isfinite(start)] = 0.0  # under loglinear, a variable that is no state and that histval leaves out
+    else:
+        from dynpy.commands.estimation.forecasts import end_of_sample
+
+        solution, start, drift = end_of_sample(session, chosen, periods, statement.at)
+        rule, draws = solution.rule, replace(draws, covariance=solution.shock_covariance)
     _require_control(selection, rule, targets)
     _warn_of_what_is_left_out(
         targets, draws.covariance, scheduled_shocks(session).entries(), statement.at, session.warn
     )
-    start = starting_values(rule, selection, session.M)
-    start[~np.isfinite(start)] = 0.0  # under loglinear, a variable that is no state and that histval leaves out
 
     def forecast(given: Targets) -> tuple[Distribution, Distribution]:
         shocks = draws.draw(periods, paths, idle_too=True)
+        detrended = replace(given, values=given.values - drift[1 : len(given.values) + 1, given.variables])
         with np.errstate(all="ignore"):
-            return forecast_given(rule, start, shocks, given, coverage)
+            found, controlled = forecast_given(rule, start, shocks, detrended, coverage)
+        return Distribution(found.mean + drift, found.lower + drift, found.upper + drift), controlled
 
     conditional, instruments = forecast(targets)
     if not np.isfinite(conditional.mean).all():
@@ -75,6 +85,7 @@ def conditional_forecast(session: Session, statement: Keyworded, options: Option
         np.argsort(rule.variables.rows)[targets.variables] if session.settings.compat == 5 else targets.variables
     )
     _store(selection, targets, positions, (conditional, unconditional, instruments), session.oo, session.output)
+    session.oo[f"{_RESULTS}.graph.title"] = chosen.replace("_", " ").capitalize()
     given = {name: value for name, value in options.items() if name != "conf_sig"}
     session.variables["options_cond_fcst_"] = from_python(given)
     session.states.of(ConditionalForecasts).coverage = coverage
@@ -136,7 +147,7 @@ def _store(
         "cond": _fields(selection.model.endogenous, conditional),
         "controlled_exo_variables": _fields(shocks, instruments),
         "uncond": _fields(selection.model.endogenous, unconditional),
-        "graph": {"title": "Calibration", "fname": output.name},
+        "graph": {"fname": output.name},
     }
     output.tables["conditional_forecast"] = _table(selection.labels, conditional, 0)
     output.tables["unconditional_forecast"] = _table(selection.labels, unconditional, 0)

@@ -42,9 +42,6 @@ def conditional_forecast_paths(session: Session, block: ShocksBlock, _: Options)
 
 def read_targets(model: DiscreteModel, workspace: Struct, options: Options) -> Targets:
     """The variables, in the order of their declaration, are paired with the shocks in the order of the option."""
-    if (chosen := options.get("parameter_set", "calibration")) != "calibration":
-        hint = "assign the estimates to the parameters, and write parameter_set=calibration"
-        raise UnsupportedError(f"dynpy does not estimate, so it has no parameter_set={chosen}", hint=hint)
     variables, values = workspace.vector(_VARIABLES) - 1, workspace.matrix(_PATHS).T
     if not variables.size:
         raise ModelError("there are no paths to condition on", hint="put a conditional_forecast_paths block above")

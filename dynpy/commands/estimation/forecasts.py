@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from dynpy.commands.estimation.inputs import set_estimates
+from dynpy.commands.estimation.parameter_sets import solved_at
+from dynpy.messages.diagnostics import Place
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import shock_draws
@@ -19,6 +22,15 @@ def forecast_from(problem: EstimationProblem, solution: Solution, smoothed: Smoo
     rule, count = solution.rule, len(smoothed.variables)
     deviations = simulate(rule, shocks, rule.steady + smoothed.variables[-1]) - rule.steady
     return deviations + problem.baseline(solution, count + len(shocks))[count:]
+
+
+def end_of_sample(session: Session, chosen: str, horizon: int, at: Place) -> tuple[Solution, np.ndarray, np.ndarray]:
+    """Sets the model to a `parameter_set`. Gives its last smoothed values too, and what trends and means add later."""
+    problem, solution = solved_at(session, chosen, at)
+    set_estimates(session, problem, problem.start)
+    steady, count = solution.rule.steady, len(problem.observations)
+    drift = problem.baseline(solution, count + horizon)[count - 1 :] - steady
+    return solution, steady + problem.smooth(solution).variables[-1], drift
 
 
 def report_forecasts(session: Session, run: Run, solution: Solution, smoothed: Smoothed) -> None:
