@@ -11,10 +11,12 @@ from dynpy.commands.catalog.spec import Role
 from dynpy.commands.checking import check_overrides, raise_errors, static_faults
 from dynpy.commands.continuous.overrides import statements_to_run
 from dynpy.commands.runtime import runner
+from dynpy.commands.runtime.initial_structs import ESTIMATION_GLOBALS
 from dynpy.commands.runtime.program import Program, define_program, expand_file, save_expansion
 from dynpy.commands.runtime.results_files import save_partial, save_results
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
+from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.startup import compile_model, new_session
 from dynpy.files.writing import OutputError, write_file
 from dynpy.messages.diagnostics import DynpyError, UnsupportedError
@@ -56,7 +58,10 @@ def run_file(path: Path, settings: Settings, console: Console) -> Session | None
 
 def run_and_save(session: Session, began: float) -> None:
     switches, console, ending = session.settings.switches, session.console, ""
-    structs = (session.oo, session.M, session.options)
+
+    def structs() -> list[Struct]:
+        filled = [name for name in ESTIMATION_GLOBALS if isinstance(session.globals.get(name), dict)]
+        return [session.oo, session.M, session.options, *(Struct(session.globals, name) for name in filled)]
 
     def finish_matlab() -> bool:
         return bool(session.uses_matlab and session.interpreter.finish())
@@ -72,16 +77,16 @@ def run_and_save(session: Session, began: float) -> None:
         runner.run_statements(session, statements_to_run(session.program), admits)
         if "notime" not in switches:
             session.oo["time"] = time.monotonic() - began
-        save_results(session.output, structs, finish_matlab, stopped=False)
+        save_results(session.output, structs(), finish_matlab, stopped=False)
         if "notime" not in switches:
             console.line(f"Total computing time: {time.monotonic() - began:.2f} s")
     except DynpyError as failure:
         ending = f"{failure}\n"
         with contextlib.suppress(OutputError):
             if isinstance(failure, UnsupportedError):
-                save_results(session.output, structs, finish_matlab, stopped=True)
+                save_results(session.output, structs(), finish_matlab, stopped=True)
             else:
-                save_partial(session.output, structs, finish_matlab)
+                save_partial(session.output, structs(), finish_matlab)
         raise
     finally:
         for notice in () if console.show_warnings else session.program.guard.notices:

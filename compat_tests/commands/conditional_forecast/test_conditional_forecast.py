@@ -40,7 +40,7 @@ def test_variables_are_numbered_as_declared(run_text):
         (PATHS + "conditional_forecast(controlled_varexo=(e, u));", 1, "need 1 controlled shock(s), not 2"),
         (PATHS + "conditional_forecast(controlled_varexo=(z));", 1, "'z' is not a varexo"),
         (PATHS + "conditional_forecast(controlled_varexo=(e), periods=1);", 1, "write periods=2"),
-        (PATHS + "conditional_forecast(controlled_varexo=(e), parameter_set=mle_mode);", 3, "does not estimate"),
+        (PATHS + "conditional_forecast(controlled_varexo=(e), parameter_set=mle_mode);", 1, "no variable is observed"),
         (PATHS + "conditional_forecast(controlled_varexo=(e), replic=1e10);", 3, "the limit is"),
         (PATHS.replace("y", "z") + "conditional_forecast(controlled_varexo=(u));", 1, "period 1, u cannot move z"),
         (PATHS.replace("y", "e"), 1, "an endogenous variable is needed"),

@@ -11,7 +11,7 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.plain_blocks import plain_schedule
 from dynpy.discrete.perturbation.conditional_forecast import Targets
 from dynpy.matlab.value_types import from_python
-from dynpy.messages.diagnostics import ModelError, UnsupportedError
+from dynpy.messages.diagnostics import ModelError
 from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import Kind

@@ -49,8 +49,8 @@ def enter_dotted_priors(session: Session) -> None:
     for (subject, verb), command in given.items():
         if verb == "prior":
             try:
-                values = _row_values(command, given.get((subject, "options")), session.evaluator)
-                rows.add(read_line(_row(subject, command), session.symbols), values)
+                line = read_line(_row(subject, command), session.symbols)
+                rows.add(line, _row_values(command, given.get((subject, "options")), session.evaluator))
             except ModelError as failure:
                 place_error(failure, command.at)
                 raise

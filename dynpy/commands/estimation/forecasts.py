@@ -6,7 +6,6 @@ import numpy as np
 
 from dynpy.commands.estimation.inputs import set_estimates
 from dynpy.commands.estimation.parameter_sets import solved_at
-from dynpy.messages.diagnostics import Place
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import shock_draws
@@ -15,6 +14,7 @@ from dynpy.discrete.perturbation.simulation import simulate
 from dynpy.estimation.filtering.smoother import Smoothed
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.solution import Solution
+from dynpy.messages.diagnostics import Place
 
 
 def forecast_from(problem: EstimationProblem, solution: Solution, smoothed: Smoothed, shocks: np.ndarray) -> np.ndarray:

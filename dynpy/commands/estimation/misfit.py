@@ -49,7 +49,7 @@ def mean_warnings(problem: EstimationProblem, values: np.ndarray, solution: Solu
     far = [k for k, series in enumerate(problem.deviations(solution).T) if stationary[k] and _is_off_centre(series)]
     for k in np.setdiff1d(far, _movable(problem, values, solution)).tolist() if far else ():
         name, mean = observations.names[k], observations.means[k]
-        own = mean - np.nanmean(problem.deviations(solution)[:, k])
+        own = problem.baseline(solution, len(observations))[:, observations.rows[k]].mean()
         fixed = ", which no estimated parameter moves" if problem.parameters else ""
         message = f"the data of '{name}' have the mean {mean:.4g}, but the model's is {own:.4g}{fixed}"
         hint = (

@@ -13,8 +13,11 @@ from dynpy.messages.wording import listed
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.symbols import Kind
 from dynpy.syntax.expressions import Expr, Name, walk
+from dynpy.syntax.keywords import PLANNER_COMMANDS
+from dynpy.syntax.printer import format_statement
 from dynpy.syntax.statements import Assignment, Keyworded, MomentShock, Native, ShocksBlock
 
+_OTHER_USES = ("observation_trends", "filter_initial_state", "shocks")
 _WORD = re.compile(r"[A-Za-z]\w*")
 _MATLAB_ASSIGNMENT = re.compile(r"(?:^|[;,])\s*([A-Za-z]\w*)\s*=(?!=)([^;\n]*)", re.MULTILINE)
 
@@ -27,6 +30,11 @@ def check_parameter_uses(program: Program, estimated: Sequence[EstimatedParamete
     recomputed |= {match[1] for match in _MATLAB_ASSIGNMENT.finditer(in_file)}
     used = {*definition.used_names(), *_WORD.findall(in_file), *(name for line in block for name in _names(line.value))}
     sources = _sources(definition, names)
+    in_blocks = (row for one in definition.statements(*_OTHER_USES) for row in _WORD.findall(format_statement(one)))
+    reached = used.union(in_blocks, *(origins for origins, _ in sources.values()))
+    for one in () if in_file or definition.statements(*PLANNER_COMMANDS) else estimated:
+        if one.name in names - reached:
+            warn(f"nothing in the model uses '{one.name}', so the data say nothing of it", one.at, "remove this line")
     for name, (origins, at) in sources.items():
         if definition.symbols.kind(name) is Kind.PARAMETER and name in used - recomputed:
             message = f"'{name}' was computed once from the estimated {listed(sorted(origins))}, and stays fixed"
