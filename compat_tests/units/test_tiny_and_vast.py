@@ -80,8 +80,9 @@ def test_a_path_that_its_boundary_values_do_not_pin_is_doubted(run_text):
     assert "do not pin this path down" in run_text(text.format(75)).warnings[0]
 
 
-def test_a_path_that_the_equations_leave_open_is_called_one_of_many(run_text):
-    text = """var a b y; varexo e; model; y = 0.3*y(-1) + 0.3*y(+1) + e; a + b = y; (a + b)^3 + a + b = y^3 + y; end;
+@pytest.mark.parametrize("lead", ["+ 0.3*y(+1)", ""])
+def test_a_path_that_the_equations_leave_open_is_called_one_of_many(run_text, lead):
+    text = f"""var a b y; varexo e; model; y = 0.3*y(-1) {lead} + e; a + b = y; (a + b)^3 + a + b = y^3 + y; end;
     shocks; var e; periods 1; values 1; end; simul(periods=5);"""
     assert "do not determine a and b" in run_text(text).warnings[0]
 

@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from dynpy.discrete.bounds import Bounds, bounded_residuals, find_bounded_root, solve_bounded
-from dynpy.discrete.perfect_foresight.stacked import PathProblem, stacked_equations, stacked_pattern
+from dynpy.discrete.perfect_foresight.stacked import PathProblem, period_equations, stacked_equations, stacked_pattern
 from dynpy.discrete.perfect_foresight.terminal_check import escaping_states
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic
@@ -17,9 +17,8 @@ from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.model.path_doubts import rounding_doubts
 from dynpy.numerics.continuation import continuation
-from dynpy.numerics.equations import Equations
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
-from dynpy.numerics.system import linearised_at
+from dynpy.numerics.system import System, linearised_at
 from dynpy.numerics.trust_region import PastSingularities, open_direction
 
 Rest = tuple[Array, Array]  # y and x of a path that stays put
@@ -157,9 +156,14 @@ def solve_stacked(
         return result
     if not (past := solve(rule=PastSingularities)).converged:
         return result
-    if (system := linearised_at(equations, past.x, solver)).is_regular():
-        return past
-    return replace(past, uncertainty=np.where(np.abs(open_direction(system)) > _OPEN, np.inf, 0.0))
+    return replace(past, uncertainty=_left_open(linearised_at(equations, past.x, solver)))
+
+
+def _left_open(system: System) -> Array:
+    """As an uncertainty: infinite for the unknowns that the equations do not determine."""
+    if not system.finite or system.is_regular():
+        return np.zeros(system.sizes.size)
+    return np.where(np.abs(open_direction(system)) > _OPEN, np.inf, 0.0)
 
 
 def scaled_exogenous(values: Array, rest: Rest, share: float, excluded: tuple[int, ...] = ()) -> Array:
@@ -236,12 +240,7 @@ def solve_period(
 
     `lag`, `guess` and `lead` have length n. `shared` holds x, the parameters and the anchor.
     """
-    equations = Equations(
-        lambda y: model.dynamic(lag, y, lead, *shared),
-        lambda y: model.current_jacobian.sparse(lag, y, lead, *shared),
-        lambda y: model.dynamic.terms(lag, y, lead, *shared),
-    )
-    return find_bounded_root(equations, guess, bounds, options)
+    return find_bounded_root(period_equations(model, lag, lead, shared), guess, bounds, options)
 
 
 def _solve_in_sequence(
@@ -250,7 +249,7 @@ def _solve_in_sequence(
     """With no lead, or no lag, each period follows from its solved neighbour, which is also its guess."""
     path, step = problem.path.copy(), -1 if model.maximum_lead else 1
     residuals, iterations = np.zeros((problem.periods, model.size)), 0
-    allowance = np.ones_like(residuals)
+    allowance, uncertainty = np.ones_like(residuals), np.zeros_like(residuals)
     for t in range(1, problem.periods + 1)[::step]:
         progress(f"period {t}")
         shared = (problem.exogenous[t - 1], problem.parameters, problem.anchor)
@@ -258,12 +257,21 @@ def _solve_in_sequence(
             solved = solve_period(model, path[t - 1], guess, path[t + 1], shared, options.newton, problem.bounds)
             if solved.converged:
                 break
+        if solved.converged and solved.iterations and not (iterations or problem.bounds):  # the first period that moves
+            equations = period_equations(model, path[t - 1], path[t + 1], shared)
+            uncertainty[t - 1] = _left_open(linearised_at(equations, solved.x))
         path[t], residuals[t - 1], iterations = solved.x, solved.residual, max(iterations, solved.iterations)
         if not solved.converged:
             allowance[t - 1] = solved.allowance
             residuals[np.arange(problem.periods) != t - 1] = 0  # so that rounding does not get the blame
             break
     whole = NewtonResult(
-        path[1:-1].ravel(), residuals.ravel(), solved.converged, iterations, solved.failure, allowance.ravel()
+        path[1:-1].ravel(),
+        residuals.ravel(),
+        solved.converged,
+        iterations,
+        solved.failure,
+        allowance.ravel(),
+        uncertainty.ravel(),
     )
     return PathResult(problem, path, whole, float(solved.converged))

@@ -111,6 +111,15 @@ def stacked_equations(model: DiscreteModel, problem: PathProblem) -> Equations:
     )
 
 
+def period_equations(model: DiscreteModel, lag: Array, lead: Array, shared: tuple[Array, ...]) -> Equations:
+    """As functions of one period's y, with its neighbours given. `shared` holds x, the parameters and the anchor."""
+    return Equations(
+        lambda y: model.dynamic(lag, y, lead, *shared),
+        lambda y: model.current_jacobian.sparse(lag, y, lead, *shared),
+        lambda y: model.dynamic.terms(lag, y, lead, *shared),
+    )
+
+
 def reversed_bounds(model: DiscreteModel, problem: PathProblem, path: Array) -> Iterator[tuple[Bound, int]]:
     """Each bound that binds while its residual falls with its own variable, and the first period in which it does."""
     pressed = _gives_way(model, problem, path)
