@@ -257,7 +257,8 @@ def _solve_in_sequence(
             solved = solve_period(model, path[t - 1], guess, path[t + 1], shared, options.newton, problem.bounds)
             if solved.converged:
                 break
-        if solved.converged and solved.iterations and not (iterations or problem.bounds):  # the first period that moves
+        is_first_to_move = solved.converged and solved.iterations > 0 and iterations == 0
+        if is_first_to_move and not problem.bounds:
             equations = period_equations(model, path[t - 1], path[t + 1], shared)
             uncertainty[t - 1] = _left_open(linearised_at(equations, solved.x))
         path[t], residuals[t - 1], iterations = solved.x, solved.residual, max(iterations, solved.iterations)
