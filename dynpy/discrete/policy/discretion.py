@@ -12,7 +12,8 @@ import numpy as np
 from scipy.linalg import qr
 
 from dynpy.discrete.failures import Info, PerturbationError
-from dynpy.discrete.perturbation.accuracy import without_noise
+from dynpy.discrete.perturbation.accuracy import Misfit, checked_slopes, without_noise
+from dynpy.discrete.perturbation.diagnosis import inaccurate
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.model.kernel import Array
@@ -41,9 +42,13 @@ def solve_discretion(
     units = scales.columns[: len(weights)]
     scaled, weights = system.scaled(scales), weights * np.outer(units, units)
     slopes, trade_offs = _iterate(scaled, free_rows, weights, discount, tolerance, iterations)
+    closed = replace(scaled, now=scaled.now.copy())
+    closed.now[free_rows] = trade_offs
+    if isinstance(checked := checked_slopes(closed, slopes), Misfit):
+        raise inaccurate(closed, checked, 1).error()
     now, states = system.now.copy(), system.variables.states
     now[free_rows] = trade_offs / units
-    return FirstOrder.of(replace(system, now=now), scales, slopes, np.linalg.eigvals(slopes[states, : len(states)]))
+    return FirstOrder.of(replace(system, now=now), scales, checked, np.linalg.eigvals(checked[states, : len(states)]))
 
 
 def _iterate(
