@@ -5,9 +5,11 @@ from __future__ import annotations
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from dynpy.estimation.filtering.smoother import Smoothed, shocks_from
+from dynpy.estimation.filtering.smoother import Smoothed
 from dynpy.estimation.filtering.system import ObservedSystem
 from dynpy.numerics.matrices.arrays import Array
+
+_SINGULAR = 1e-12
 
 
 def forecasts(system: ObservedSystem, smoothed: Smoothed, steps: int) -> Array:
@@ -27,21 +29,26 @@ def forecast_variances(system: ObservedSystem, smoothed: Smoothed, steps: int) -
 
 
 def forecast_decomposition(system: ObservedSystem, smoothed: Smoothed, steps: int) -> Array:
-    """As [period, variable, shock]: what each shock of period t, as then estimated, does to the forecast.
+    """As [period, variable, shock]. Diffuse periods have zeros.
 
-    The shock moves the observables, and the filter revises the variables for that move. Diffuse periods have zeros.
+    As in Dynare, this splits the revision that period t's data make to the variables of period t + `steps` - 1. The
+    shares are those of the shocks that would explain the period's forecast errors at the least cost.
     """
     found, observed, impulse = smoothed.forward, system.motion.observed, system.extended(system.impulse)
-    weights, revisions = np.zeros(found.updated.shape), np.zeros((len(found.used), *impulse.shape))
-    for t in range(smoothed.diffuse_periods, len(weights)):
-        if (used := found.used[t]).any():
-            gains = found.covariances[t, used].T / found.variances[t, used]
-            rows, standard = observed[used], found.surprises[t, used] / found.variances[t, used]
-            # The forecast errors of a period are this triangle times its one-at-a-time surprises.
-            triangle = gains[rows]
-            weights[t, rows] = solve_triangular(triangle, standard, trans="T", lower=True)
-            revisions[t] = gains @ solve_triangular(triangle, impulse[rows], lower=True)
-    return _carried(system, revisions * shocks_from(system, weights)[:, None], steps)
+    revisions = np.zeros((len(found.used), *impulse.shape))
+    for t, covariance in enumerate(system.covariances_in(np.arange(len(revisions)))):
+        if t < smoothed.diffuse_periods or not (used := found.used[t]).any():
+            continue
+        covariances, rows = found.covariances[t, used], observed[used]
+        # The forecast errors of a period are this triangle times its one-at-a-time surprises.
+        triangle = covariances[:, rows].T / found.variances[t, used]
+        standard = found.surprises[t, used] / found.variances[t, used]
+        shocks = covariance @ impulse[rows].T @ solve_triangular(triangle, standard, trans="T", lower=True)
+        scale = np.sqrt(found.variances[t, used])[:, None]
+        loading = impulse[rows] / scale
+        weights = np.linalg.pinv(loading @ covariance @ loading.T, _SINGULAR, hermitian=True) @ loading / scale
+        revisions[t] = (triangle @ covariances).T @ weights * shocks
+    return _carried(system, revisions[:, : system.size], steps - 1)
 
 
 def _carried(system: ObservedSystem, columns: Array, steps: int) -> Array:

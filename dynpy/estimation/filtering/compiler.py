@@ -1,2 +1,68 @@
-def kernel(function, compiled):
-    return function
+"""Runs a kernel as it is written, or compiled by Numba. Kernels take sizes from their arguments, so one compilation
+serves every model, and Numba keeps it on disk: beside the package or, if that is read-only, in the user's cache.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_known: set[FunctionType] = set()
+
+
+def kernel(function: Function, compiled: bool) -> Function:
+    """`function` itself unless `compiled` is set and Numba works here."""
+    return cast(Function, _compiled(function)) if compiled and has_compiler() else function
+
+
+@cache
+def has_compiler() -> bool:
+    try:
+        from dynpy.estimation.filtering.loops import PRIMITIVES
+    except (ImportError, OSError):  # no wheel, a NumPy that is too new for it, or no executable memory
+        return False
+    _known.update(PRIMITIVES)
+    return True
+
+
+@cache
+def _compiled(function: FunctionType) -> Callable[..., Any]:
+    import numba
+
+    _make_known(function)
+    version = _source_version()
+
+    # Numba notices a change only in the file of the function that it caches, or in a value that the function holds.
+    def entry(*arguments: Any) -> Any:
+        _ = version
+        return function(*arguments)
+
+    entry.__qualname__ = function.__qualname__  # which names the files of the cache
+    try:
+        return numba.njit(entry, cache=True, error_model="numpy")
+    except RuntimeError:  # no folder can be written
+        return numba.njit(entry, error_model="numpy")
+
+
+def _make_known(function: FunctionType) -> None:
+    """Lets compiled code call this function, and those of this package that it names."""
+    from numba.extending import register_jitable
+
+    if function not in _known:
+        _known.add(function)
+        register_jitable(error_model="numpy")(function)
+        for named in map(function.__globals__.get, function.__code__.co_names):
+            if isinstance(named, FunctionType) and named.__module__.startswith(__package__):
+                _make_known(named)
+
+
+@cache
+def _source_version() -> int:
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    return int.from_bytes(hashlib.sha256(sources).digest()[:4])

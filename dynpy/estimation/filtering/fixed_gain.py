@@ -82,10 +82,10 @@ def _around(settled: Array, motion: Motion, data: Array, mean: Array, variance: 
     information, rest = _summed(step.closed, step.information, periods), variance - settled
     if not (weighted_size(step.change, information) < _DRIFT and weighted_size(rest, information) < _CANCELLATION):
         return math.nan
-    states = trajectory(step.closed.T.copy(), mean, data[:-1] @ step.gain.T)
+    states = trajectory(step.closed, mean, data[:-1] @ step.gain.T)
     surprises = data - states @ step.loading.T
     weighted = surprises @ step.precision
-    score = trajectory(step.closed, 0.0 * mean, weighted[::-1].copy() @ step.loading)[-1]
+    score = trajectory(step.closed.T.copy(), 0.0 * mean, weighted[::-1].copy() @ step.loading)[-1]
     shrunk, logarithm = trusted_inverse(np.eye(len(mean)) + rest @ information)
     squares, explained = (weighted * surprises).sum(), score @ (shrunk @ (rest @ score))
     if squares > _CANCELLATION * (data.size + squares - explained):

@@ -47,10 +47,10 @@ def inverse(matrix: Array) -> tuple[Array, float]:
 
 
 def trajectory(transition: Array, start: Array, inputs: Array) -> Array:
-    """The rows x(0) = start and x(t+1) = x(t) transition + inputs(t): one more than `inputs` has."""
+    """The rows x(0) = start and x(t+1) = transition x(t) + inputs(t): one more than `inputs` has."""
     path = np.vstack([start, inputs])
     for earlier, later in zip(path, path[1:], strict=False):
-        later += earlier @ transition
+        later += transition @ earlier
     return path
 
 

@@ -46,7 +46,8 @@ def smooth(system: ObservedSystem, data: Array, options: FilterOptions, *, varia
     first = mean + variance @ weights[0]
     if diffuse.spreads:
         first += diffuse.spreads[0] @ (on_trends @ diffuse.spreads[0])
-    shocks, variables = shocks_from(system, weights), np.empty((len(data), size))
+    covariances, variables = system.covariances_in(np.arange(len(data))), np.empty((len(data), size))
+    shocks = np.einsum("tij,tj->ti", covariances, weights @ system.extended(system.impulse))
     variables[0], impacts = first[:size], shocks @ system.impulse.T
     for t in range(1, len(data)):
         variables[t] = system.transition @ variables[t - 1, system.states] + impacts[t]
@@ -64,12 +65,6 @@ def smooth(system: ObservedSystem, data: Array, options: FilterOptions, *, varia
     uncertainty, predicted = smoothed_variances(motion, found, diffuse), found.predicted_variances
     predicted[: smoothed.diffuse_periods] = 0.0
     return replace(smoothed, predicted_variances=predicted[:, :size, :size], variances=uncertainty[:, :size, :size])
-
-
-def shocks_from(system: ObservedSystem, weights: Array) -> Array:
-    """The expected shocks, where the expected variables are their prediction plus its variance times `weights`."""
-    covariances = system.covariances_in(np.arange(len(weights)))
-    return np.einsum("tij,tj->ti", covariances, weights @ system.extended(system.impulse))
 
 
 def _weights(motion: Motion, found: Pass, gains: Array, infinite: Array) -> tuple[Array, Array]:
