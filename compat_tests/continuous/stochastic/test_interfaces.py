@@ -76,11 +76,19 @@ def test_replications_and_tex(run_text):
 
 def test_solving_again_compiles_nothing(load_text, monkeypatch):
     model = load_text(MODEL)
-    for _ in range(2):  # initial_guess is compiled on its second run
-        model.stoch_simul(order=2)
+    model.stoch_simul(order=2)
     monkeypatch.setattr("casadi.Function", None)
     results = model.stoch_simul("p", parameters={"theta": 0.9}, order=2)
     assert results.decision_rule.loc["z", "p"] == pytest.approx(1)
+
+
+def test_a_steady_state_block_means_the_same_once_it_is_compiled(load_text):
+    block = "steady_state_model; z = 0; y = if(r > 0, 1, 2); root = sqrt(r); p = y/root^2; end;"
+    model = load_text(MODEL.replace("initial_guess; z = 0; p = 10; end;", block))
+    for rate in np.linspace(0.1, 0.5, 15):
+        assert model.stoch_simul(parameters={"r": rate}).steady_state["p"] == pytest.approx(1 / rate)
+    with pytest.raises(dynpy.SolveError, match=r"not a real number|nan with r = -1"):
+        model.stoch_simul(parameters={"r": -1})
 
 
 def test_results_are_callable_and_plot_smoothly(load_text):

@@ -57,8 +57,8 @@ _STOCH_SIMUL_OPTIONS = {
     **stochastic.STOCH_SIMUL_OPTIONS,
     **_SAMPLING,
     "partial_information": refused("in continuous time agents see every state; write their filter as equations"),
-    # Responses are exact, so nothing is replicated, and the rank tests are relative to a balanced pencil.
-    **no_effect("replic k_order_solver qz_zero_threshold schur_vec_tol"),
+    # Responses are exact, the equations show whether they are linear, and the rank tests have no units.
+    **no_effect("replic linear k_order_solver qz_zero_threshold schur_vec_tol"),
 }
 _FORECAST = stochastic.COMMANDS["forecast"]
 

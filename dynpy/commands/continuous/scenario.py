@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -102,9 +103,8 @@ class Setup:
 
     def blocks(self, *keywords: str) -> list[Any]:
         """A file with one simulation and no MATLAB lines describes one experiment, so its blocks may stand anywhere."""
-        definition = self.program.definition
-        if len(definition.statements("simulate", "stoch_simul")) <= 1 and not self._has_matlab:
-            return definition.statements(*keywords)
+        if self._is_one_experiment:
+            return self.program.definition.statements(*keywords)
         return [block for block in self.state.blocks if block.keyword in keywords]
 
     def values(self, horizon: float | None = None) -> Values:
@@ -130,6 +130,10 @@ class Setup:
         initval, guess = self.blocks("initval"), self.blocks("initial_guess")
         return Scenario(workspace(self.program).model, values, schedule, initval, guess)
 
-    @property
+    @cached_property
+    def _is_one_experiment(self) -> bool:
+        return len(self.program.definition.statements("simulate", "stoch_simul")) <= 1 and not self._has_matlab
+
+    @cached_property
     def _has_matlab(self) -> bool:
         return any(isinstance(statement, Native) for statement in self.program.definition.file.statements)

@@ -19,6 +19,7 @@ from dynpy.model.lowering import column
 from dynpy.model.sparse_derivatives import DerivativeEntries, SparseDerivative
 from dynpy.numerics.matrices.arrays import ROUNDING, Indices
 
+_VARYING = 4  # the arguments of the residuals that come before the constants
 _CLOCK = 2  # the inputs of a kernel start with the time and its side
 
 
@@ -47,11 +48,8 @@ class Expansion:
             return failure
         jacobian = np.zeros((size, 3 * size + shocks + 1))  # what does not vary goes to the last column
         jacobian[rows, slots] = values
-        rates, levels, loadings = (
-            jacobian[:, size : 2 * size],
-            -jacobian[:, 2 * size : 3 * size],
-            -jacobian[:, 3 * size : -1],
-        )
+        _, rates, levels, loadings, _ = np.hsplit(jacobian, [size, 2 * size, 3 * size, -1])
+        levels, loadings = -levels, -loadings
         added = np.arange(model.size, size)
         rates[added, added] = loadings[added, processes] = 1.0
         levels[model.size :, model.size :] = noise.drift[np.ix_(processes, processes)]
@@ -64,7 +62,7 @@ class Expansion:
     @property
     def is_linear(self) -> bool:
         """Whether the second derivatives vanish whatever the parameters."""
-        return self.model.definition.option("linear") is not None or not len(self._second.places)
+        return not len(self._second.places)
 
     def curvature(self, steady: SteadyState, parameters: Array, noise: Noise) -> SparseDerivative | Failure:
         """By (u, dy/dt, y, w), as `with_second_order` takes it."""
@@ -82,10 +80,9 @@ class Expansion:
         inputs = function.sx_in()
         equations = np.column_stack([np.arange(self.model.size), np.zeros(self.model.size, dtype=np.intp)])
         # The entries of order 0 get a variable too, the first, so that no derivative of theirs is left out.
-        second = (
-            DerivativeEntries(equations, casadi.densify(function(*inputs)), inputs, 4).differentiated().differentiated()
-        )
-        return DerivativeEntries(np.delete(second.places, 1, axis=1), second.expressions, inputs, 4)
+        residuals = DerivativeEntries(equations, casadi.densify(function(*inputs)), inputs, _VARYING)
+        second = residuals.differentiated().differentiated()
+        return DerivativeEntries(np.delete(second.places, 1, axis=1), second.expressions, inputs, _VARYING)
 
     def _slots(self, noise: Noise) -> Indices:
         """Where each entry of (u, unknowns, y, inputs) stands in (u, dy/dt, y, w); -1 for what is held fixed."""

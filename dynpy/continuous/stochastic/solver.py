@@ -95,9 +95,9 @@ class RuleSolver:
             scenario = replace(scenario, values=scenario.values.adding(named))
         self.perturber.check_noise(noise)
         parameters, steady = scenario.parameters, self.steady_state(scenario)
-        return (
-            steady if isinstance(steady, Failure) else self.perturber.rule(steady, parameters, noise, order, self.edge)
-        )
+        if isinstance(steady, Failure):
+            return steady
+        return self.perturber.rule(steady, parameters, noise, order, self.edge)
 
     def steady_state(self, scenario: Scenario) -> SteadyState | Failure:
         """A path may end at a point that is no steady state, with a warning. An expansion around one would be wrong."""
@@ -108,8 +108,6 @@ class RuleSolver:
             diagnostics, searched = failure.diagnostics, scenario.model.definition.steady_state_model is None
             return Failure(Info.NO_STEADY_STATE if searched else Info.UNDEFINED_STEADY_STATE, lambda: diagnostics)
         if doubts := finder.warnings:
-            hint = (
-                "a decision rule needs a true steady state: correct the block, or remove it and give an initial_guess"
-            )
+            hint = "a decision rule needs a true steady state: correct the block, or replace it by an initial_guess"
             return Failure(Info.WRONG_STEADY_STATE, lambda: [replace(doubts[0], severity="error", hint=hint)])
         return steady

@@ -15,6 +15,8 @@ from dynpy.syntax.statements import Assignment
 if TYPE_CHECKING:
     from dynpy.model.compiled_assignments import Segment
 
+_INTERPRETED_RUNS = 10
+
 
 def run_lines(lines: Iterable[Assignment], values: Values) -> dict[str, float]:
     """The names that the lines set. Each line sees those before it."""
@@ -27,17 +29,17 @@ def run_lines(lines: Iterable[Assignment], values: Values) -> dict[str, float]:
 
 
 class RepeatedBlock:
-    """Lines that every solve runs. From the second run on, when it starts to pay, their arithmetic is compiled."""
+    """Lines that every solve runs. Once they have run often enough for it to pay, their arithmetic is compiled."""
 
     def __init__(self, lines: Sequence[Assignment]) -> None:
         self._lines, self._is_plain = lines, all(isinstance(line.targets[0], Name) for line in lines)
         self._segments: list[Segment] | None = None
-        self._has_run = False
+        self._runs = 0
 
     def run(self, values: Values) -> dict[str, float]:
         """As `run_lines`."""
-        if not (self._has_run and self._is_plain):
-            self._has_run = True
+        self._runs += 1
+        if self._runs <= _INTERPRETED_RUNS or not self._is_plain:
             return run_lines(self._lines, values)
         if self._segments is None:
             from dynpy.model.compiled_assignments import compile_assignments

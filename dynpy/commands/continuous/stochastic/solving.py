@@ -59,11 +59,11 @@ def perturber(program: Program) -> Perturber:
 
 def read_noise(session: Session) -> Noise:
     """`M_.Sigma_e` holds what is new in one unit of time. For a process, that is less than its noise brings."""
-    setup, draws = Setup.of(session), shock_draws(session)
+    draws = shock_draws(session)
     noise = Noise(draws.covariance, np.zeros(draws.covariance.shape))
-    for name, mean in setup.means.items():
-        session.values[name] = mean
     if draws.processes:
+        for name, mean in Setup.of(session).means.items():  # `steady` may have taken a path's value
+            session.values[name] = mean
         declared_processes(session).settle_means()
     for declared in draws.processes:
         own = _process_noise(declared)
@@ -108,19 +108,18 @@ def require_supported_order(order: int) -> None:
 def solve_rule(session: Session) -> Rule | Failure:
     """At the order in `options_`, and in logs under `loglinear`."""
     options, state = session.options, session.states.of(LastRule)
-    require_supported_order(asked := options.whole("order", 1))
+    require_supported_order(order := options.whole("order", 1))
     if options.flag("partial_information"):
         raise UnsupportedError("in continuous time agents see every state", hint="remove options_.partial_information")
     state.rule = state.responder = None
     solver, noise = rule_solver(session), read_noise(session)
-    model, order = solver.scenario.model, 1 if options.flag("linear") else asked
+    model = solver.scenario.model
     if options.flag("loglinear") and order > 1 and not solver.perturber.expansion.is_linear:
         raise ModelError("loglinear works only at first order", hint="add order=1")
     warn_of_paths(solver, session.warn)
     if isinstance(rule := solver.solve(noise, order=order), Rule):
-        store_steady_state(
-            model, SteadyState(rule.steady[: model.size], solver.exogenous, 0.0), session.values, session.output
-        )
+        steady = SteadyState(rule.steady[: model.size], solver.exogenous, 0.0)
+        store_steady_state(model, steady, session.values, session.output)
         rule = _in_logs(model, rule) if options.flag("loglinear") else rule
     if isinstance(rule, Failure):
         session.oo["dr"] = {"ghx": None, "ghu": None, "eigval": rule.eigenvalues}
