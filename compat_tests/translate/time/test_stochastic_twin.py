@@ -49,12 +49,14 @@ def test_the_rule_for_a_jump_is_exact_at_any_step(write_model):
 
 
 def test_a_process_joins_the_steady_state_block_and_keeps_its_parameters(write_model):
-    model = dynpy.load(write_model("""
+    model = dynpy.load(
+        write_model("""
         var(jump) p; varexo d; parameters rho level; rho = 0.5; level = 2;
         model; diff(p) = 0.1*p - d; end;
         steady_state_model; p = 10*d; end;
         shocks; var d; process = AR1(rho=rho, sigma=0.1, mu=level); end;
-        stoch_simul(order=1, irf_shocks=(d));"""))
+        stoch_simul(order=1, irf_shocks=(d));""")
+    )
     twin = dynpy.load(write_model(model.translate("dynare", step=0.001), "twin.mod"))
     changed = {"rho": 0.8, "level": 3}
     ours, theirs = (each.stoch_simul("p", parameters=changed, irf=1, ar=0).moments for each in (model, twin))
