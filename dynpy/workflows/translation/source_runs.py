@@ -19,7 +19,7 @@ from dynpy.commands.stochastic.solving import effective_order, rule_solver
 from dynpy.discrete.perturbation.solution import Perturbation
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
-from dynpy.messages.diagnostics import SolveError, UnsupportedError
+from dynpy.messages.diagnostics import DynpyError, SolveError, UnsupportedError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import Failure, or_raise
 from dynpy.model.symbols import Kind
@@ -85,7 +85,15 @@ def _stochastic_runs(program: Program, console: Console, notes: Notes) -> Source
             notes.add("the twin is of first order, so it has no effects of risk", command.at, hint)
         return replace(last, runs=[*alike, *last.runs])
 
-    return at_last(program, console, _RULES, read, Notes(), remember)
+    try:
+        return at_last(program, console, _RULES, read, Notes(), remember)
+    except DynpyError as failure:
+        if not earlier:
+            raise
+        fault, first = failure.diagnostics[0], program.definition.statements(*_RULES)[0]
+        notes.add(f"only the first simulation is translated, since the run stops here: {fault.message}", fault.location)
+        earlier.clear()
+        return read(replay(program, console), first)
 
 
 def _random_run(session: Session, command: Keyworded) -> RandomRun:

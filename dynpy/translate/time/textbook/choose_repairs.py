@@ -11,21 +11,41 @@ import numpy as np
 from dynpy.discrete.perturbation.simulation import impulse_responses
 from dynpy.model.failures import Failure
 from dynpy.numerics.matrices.arrays import Array
+from dynpy.translate.shared.verdict import CLOSE_GAP
 from dynpy.translate.time.gaps import PERIODS, paired_rates, response_gaps
 from dynpy.translate.time.textbook.plan_stand_ins import Plan
 from dynpy.translate.time.textbook.read_dates import Repair, Rule
 from dynpy.translate.time.textbook.solve_plan import solve_plan
 
-_GOOD = 0.12  # a twin with a smaller mean gap is left as it is
+_GOOD_MEAN = 0.25  # a twin whose median gap is close, and whose mean gap is below this, is left as it is
 _WORTH = 0.9  # a repair must leave no more than this share of the gap
+_SPARED = 1.03  # all the repairs that are left out may together raise the gap by this factor
 _MOST_TRIED = 16  # repairs that are tried one at a time
 _WORK = 2e8  # trials, times the cube of the number of variables
 _SLOW = 0.3  # a discrete root of a smaller rate has a counterpart in any good twin
 
 
+class Gap(NamedTuple):
+    """Over all responses, each counted up to 1. The mean feels the variables that the median does not."""
+
+    median: float
+    mean: float
+
+    @property
+    def size(self) -> float:
+        return self.median + self.mean
+
+    @property
+    def is_good(self) -> bool:
+        return self.median <= CLOSE_GAP and self.mean <= _GOOD_MEAN
+
+
 class Trial(NamedTuple):
     repairs: tuple[Repair, ...]
-    gap: float  # infinite if there is no unique stable solution
+    gap: Gap  # infinite if there is no unique stable solution
+
+    def beats(self, other: Trial) -> bool:
+        return self.gap.size < _WORTH * other.gap.size or (self.gap.is_good and not other.gap.is_good)
 
 
 def choose_repairs(rule: Rule, impulses: Array) -> tuple[Repair, ...]:
@@ -34,8 +54,8 @@ def choose_repairs(rule: Rule, impulses: Array) -> tuple[Repair, ...]:
         return ()
     search = _Search(rule, impulses)
     best = search.adding(search.trial(()))
-    if best.gap > _GOOD and (full := search.trial(rule.repairs)).gap < _WORTH * best.gap:
-        best = search.removing(full, max(_GOOD, full.gap / math.sqrt(_WORTH)))
+    if not best.gap.is_good and (full := search.trial(rule.repairs)).beats(best):
+        best = search.adding(search.removing(full))
     return best.repairs
 
 
@@ -46,7 +66,7 @@ class _Search:
         self._rule, self._impulses, self._roots = rule, impulses, discrete.eigenvalues
         self._responses = impulse_responses(discrete, impulses, self._rows, PERIODS) if impulses.size else None
         self._budget = max(_MOST_TRIED, int(_WORK / len(rule.model.variables) ** 3))
-        self._gaps: dict[object, float] = {}
+        self._gaps: dict[object, Gap] = {}
 
     def trial(self, repairs: Sequence[Repair]) -> Trial:
         key = tuple(self._rule.readings(chosen := set(repairs)).values())
@@ -54,10 +74,9 @@ class _Search:
             self._gaps[key] = self._gap(Plan(self._rule, chosen))
         return Trial(tuple(repairs), self._gaps[key])
 
-    def _gap(self, plan: Plan) -> float:
-        """The mean, with each gap counted up to 1: unlike the median, it feels every variable."""
+    def _gap(self, plan: Plan) -> Gap:
         if isinstance(solved := solve_plan(plan), Failure):
-            return math.inf
+            return Gap(math.inf, math.inf)
         if self._responses is not None:
             gaps = response_gaps(self._responses, solved, self._impulses, self._rows)
         else:
@@ -66,22 +85,25 @@ class _Search:
             gaps = np.array(
                 [abs(own - twin) / max(abs(own), 1 / PERIODS) if twin is not None else 1 for own, twin in pairs]
             )
-        return float(np.minimum(gaps[~np.isnan(gaps)], 1.0).mean()) if (~np.isnan(gaps)).any() else 0.0
+        gaps = np.minimum(gaps[~np.isnan(gaps)], 1.0)
+        return Gap(float(np.median(gaps)), float(gaps.mean())) if gaps.size else Gap(0.0, 0.0)
 
     def adding(self, best: Trial) -> Trial:
-        """From the plain rule, the weightiest repairs that each do some good."""
+        """With those of the weightiest repairs that each do some good."""
         for repair in self._rule.repairs[:_MOST_TRIED]:
-            if best.gap > _GOOD and (tried := self.trial((*best.repairs, repair))).gap < _WORTH * best.gap:
+            if not best.gap.is_good and (tried := self.trial((*best.repairs, repair))).beats(best):
                 best = tried
         return best
 
-    def removing(self, best: Trial, allowed: float) -> Trial:
+    def removing(self, best: Trial) -> Trial:
         """From all repairs, without those that can be spared. The lightest go first, in groups that are halved."""
         groups, limit = [best.repairs], len(self._gaps) + self._budget
+        least = best.gap.size
         while groups and len(self._gaps) < limit:
             group = groups.pop()
-            if (tried := self.trial([repair for repair in best.repairs if repair not in group])).gap <= allowed:
-                best = tried
+            tried = self.trial([repair for repair in best.repairs if repair not in group])
+            if tried.gap.is_good or (not best.gap.is_good and tried.gap.size <= _SPARED * least):
+                best, least = tried, min(least, tried.gap.size)
             elif len(group) > 1:
                 groups += [group[: len(group) // 2], group[len(group) // 2 :]]
         return best

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
@@ -37,10 +37,13 @@ def simplified(expression: Expr, variables: Collection[str]) -> Expr:
 
 
 class Algebra:
-    """A sum is a list of `Term`s. Whatever holds none of the `variables` is a coefficient."""
+    """A sum is a list of `Term`s. Whatever holds none of the `variables` is a coefficient.
 
-    def __init__(self, variables: Collection[str]) -> None:
-        self._variables = variables
+    With the coefficients' `value`, a bracket that is built here is turned so that it is positive: 1 - beta.
+    """
+
+    def __init__(self, variables: Collection[str], value: Callable[[Expr], float] | None = None) -> None:
+        self._variables, self._value = variables, value
         self._terms: dict[Expr, list[Term]] = {}
 
     def terms(self, expression: Expr) -> list[Term]:
@@ -126,13 +129,40 @@ class Algebra:
 
     def collected(self, terms: Iterable[Term]) -> list[Term]:
         """One term for each moving part. A bracket is opened only for the terms that have their like outside it."""
-        listed = list(terms)
+        listed = [part for term in terms for part in self._unwrapped(term)]
         counts = Counter(key for term in listed for key in self._moving_parts(term))
         shared = {key for key, count in counts.items() if count > 1 and key}
         groups: dict[frozenset[Factor], list[Term]] = {}
         for term in (part for whole in listed for part in self._opened(whole, shared)):
             groups.setdefault(self._key(term) or frozenset(term.factors), []).append(term)
         return [term for group in groups.values() for term in self._merged(group)]
+
+    def _unwrapped(self, term: Term) -> list[Term]:
+        """The terms of a bracket that only a sign multiplies."""
+        if abs(term.number) == 1 and len(term.factors) == 1 and self._inside(term):
+            return [inner.scaled(term.number) for inner in self._inside(term)]
+        return [term]
+
+    def as_one(self, terms: Sequence[Term]) -> Term:
+        if len(terms) > 1 and self._value and self.is_constant(whole := written(terms)) and self._value(whole) < 0:
+            return bracketed(negated(terms)).scaled(-1)
+        return bracketed(terms)
+
+    def shortened(self, terms: list[Term]) -> list[Term]:
+        """With each bracket multiplied out that makes the sum shorter so."""
+        for term in terms:
+            if term in terms and len(parts := self._multiplied_out(term)) > 1:
+                place = terms.index(term)
+                opened = self.collected([*terms[:place], *parts, *terms[place + 1 :]])
+                terms = opened if size(written(opened)) < size(written(terms)) else terms
+        return terms
+
+    def _multiplied_out(self, term: Term) -> list[Term]:
+        for factor in term.factors:
+            if isinstance(factor[0], Sum) and factor[1] == ONE:
+                rest = Term(term.number, tuple(other for other in term.factors if other != factor))
+                return [self.product(rest, part) for part in self.terms(factor[0])]
+        return [term]
 
     def _key(self, term: Term) -> frozenset[Factor]:
         return frozenset(self.split(term)[1].factors)
@@ -152,14 +182,14 @@ class Algebra:
             return [term]
         inner = [part for whole in self._inside(term) for part in self._opened(whole, shared)]
         kept = [part for part in inner if self._key(part) not in shared]
-        parts = [part for part in inner if part not in kept] + [bracketed(kept)] * bool(kept)
+        parts = [part for part in inner if part not in kept] + ([bracketed(kept)] if kept else [])
         return [self.product(self.split(term)[0], part) for part in parts]
 
     def _merged(self, group: list[Term]) -> list[Term]:
         if len({frozenset(term.factors) for term in group}) == 1:
             return [Term(whole, group[0].factors)] if (whole := sum((t.number for t in group), Fraction())) else []
         coefficient = self._shortest([self.split(term)[0] for term in group])
-        return [self.product(bracketed(coefficient), self.split(group[0])[1])] if coefficient else []
+        return [self.product(self.as_one(coefficient), self.split(group[0])[1])] if coefficient else []
 
     def _shortest(self, coefficients: list[Term]) -> list[Term]:
         """The sum of these as written, multiplied out, or factored."""
@@ -169,11 +199,9 @@ class Algebra:
         return min(forms, key=lambda form: size(written(positive_first(form))) if form else 0)
 
     def _expanded(self, term: Term) -> list[Term]:
-        for factor in term.factors:
-            if isinstance(factor[0], Sum) and factor[1] == ONE and not is_larger(written([term]), _MOST_FACTORED):
-                rest = Term(term.number, tuple(other for other in term.factors if other != factor))
-                return [each for part in self.terms(factor[0]) for each in self._expanded(self.product(rest, part))]
-        return [term]
+        if (parts := self._multiplied_out(term)) == [term] or is_larger(written([term]), _MOST_FACTORED):
+            return [term]
+        return [each for part in parts for each in self._expanded(part)]
 
 
 def _factored(coefficient: Expr) -> list[Expr]:

@@ -38,7 +38,7 @@ def write_equations(plan: Plan) -> list[Equation]:
 class _Writer:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.model = plan, plan.model
-        self.algebra = Algebra({*self.model.moving, *plan.variables})
+        self.algebra = Algebra({*self.model.moving, *plan.variables}, self.model.value)
         self.drifts: dict[str, Expr] = {}
 
     def equation(self, row: int) -> Equation:
@@ -49,7 +49,7 @@ class _Writer:
             if (unknown := self._unknown(row, slopes)) is not None:
                 left, right = self._solved(unknown, rest, slopes)
                 return replace(source, left=left, right=right)
-            return self._with_drifts(source, slopes, stand_ins)
+            return self._with_left_side(source, slopes, stand_ins)
         # An expansion would lose the kink, so there the stand-ins go in whole.
         result = on_sides(source, lambda side: self.model.replaced(side, lambda name: self._whole(stand_ins[name])))
         counts = Counter(stand_in.level for stand_in in stand_ins.values())
@@ -87,20 +87,23 @@ class _Writer:
                 slope = self._at_t(derivative(whole, name), stand_ins)
                 parts.setdefault(quantity, []).append(times(number(weight), slope))
         slopes = {quantity: self.algebra.terms(total(each)) for quantity, each in parts.items()}
-        return self.algebra.terms(self._at_t(whole, stand_ins)), {q: bracketed(t) for q, t in slopes.items() if t}
+        return self.algebra.terms(self._at_t(whole, stand_ins)), {q: self.algebra.as_one(t) for q, t in slopes.items() if t}
 
     def _unknown(self, row: int, slopes: Mapping[Quantity, Term]) -> Quantity | None:
-        """The derivative to solve for: that of the variable which the equation settles, if it has one."""
+        """The derivative to solve for: first that of the variable which the equation settles. None in a definition."""
         name, role, _ = self.plan.rule.settled[row]
         link = self.plan.links.get((name, "rate"))
         rates = [quantity for quantity in slopes if quantity.kind is Kind.RATE]
         own = rate(link.name if link and role is Role.BOTH else name)
-        return own if own in rates else None
+        if own in rates or self.model.equations[row].left == Name(name):
+            return own if own in rates else None
+        on_left = {dated.name for dated in self.model.dated_in(self.model.equations[row].left)}
+        return min(rates, key=lambda quantity: quantity.name not in on_left, default=None)
 
-    def _with_drifts(
+    def _with_left_side(
         self, source: Equation, slopes: Mapping[Quantity, Term], stand_ins: Mapping[Name, StandIn]
     ) -> Equation:
-        """An equation that settles no derivative keeps its left side, as in `r = diff(c)`."""
+        """A definition keeps its left side, as in `r = diff(c)`."""
         sides = (self.algebra.terms(self._at_t(side, stand_ins)) for side in (source.left, source.right or ZERO))
         left, right = sides
         right = self.algebra.collected(right + negated(self._small_terms(slopes)))
@@ -127,7 +130,8 @@ class _Writer:
         moving = algebra.split(divisor)[1]
         sign = UNIT.scaled(1 if divisor.number > 0 else -1)
         for inner in (divisor, algebra.product(moving, sign), sign) if terms else ():
-            parts = positive_first(algebra.collected(algebra.quotient(term, inner) for term in terms))
+            parts = algebra.collected(algebra.quotient(term, inner) for term in terms)
+            parts = positive_first(algebra.shortened(parts))
             outer = algebra.quotient(inner, divisor)
             forms.append(parts if outer == UNIT or not parts else [algebra.product(outer, bracketed(parts))])
             forms += [self._factored(parts)] if outer == UNIT else []
