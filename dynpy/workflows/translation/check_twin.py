@@ -48,7 +48,7 @@ def _by_responses(session: Session, source: SourceRun, names: Sequence[str], imp
     solver, sizes = rule_solver(session), (impulses**2).sum(axis=1)
     rule = solver.solve(Noise(np.diag(sizes), np.zeros((len(sizes), len(sizes)))))
     if isinstance(source.solution, Failure):
-        return _unchecked(source.solution.error(), unique=not isinstance(rule, Failure))
+        return unchecked(source.solution.error(), unique=not isinstance(rule, Failure))
     if isinstance(rule, Failure):
         return Verdict(Outcome.FAILED, unique=False, cause=f"the twin does not solve: {rule.diagnostics[0].message}")
     assert source.solution
@@ -57,12 +57,12 @@ def _by_responses(session: Session, source: SourceRun, names: Sequence[str], imp
     count = impulses.shape[1]
     measure = f"the responses to {count} shock{'s' * (count != 1)} over {PERIODS} periods"
     findings = _at_rest(source.solution, rule.steady[rows], rule.roots) | {"unique": True}
-    return _judged(response_gaps(expected, rule, impulses, rows), names, measure, findings)
+    return judged(response_gaps(expected, rule, impulses, rows), names, measure, findings)
 
 
 def _by_path(session: Session, source: SourceRun, names: Sequence[str]) -> Verdict:
     if isinstance(source.path, SolveError):
-        return _unchecked(source.path)
+        return unchecked(source.path)
     command = session.definition.statements("simulate")[-1]
     assert isinstance(command, Command)
     runner.execute(session, command)
@@ -78,7 +78,7 @@ def _by_path(session: Session, source: SourceRun, names: Sequence[str]) -> Verdi
             return Verdict(Outcome.FAILED, unique=False, cause=cause, **findings)
         findings["unique"] = True
     if source.path is None:
-        return _judged(np.full((1, len(names)), np.nan), names, "the path", findings)
+        return judged(np.full((1, len(names)), np.nan), names, "the path", findings)
     rows, starts = [simulation.model.position[name] for name in names], np.arange(float(source.path.shape[1]))
     shares = (0.0, 1 - 1e-9, *(_NODES + 1) / 2)
     start, end, *inside = (simulation.at(starts + share).variables[:, rows].T for share in shares)
@@ -87,10 +87,10 @@ def _by_path(session: Session, source: SourceRun, names: Sequence[str]) -> Verdi
     moves = np.abs(source.path - rest).max(axis=1, keepdims=True) > _SOLVER_NOISE * np.maximum(1.0, np.abs(rest))
     datings = [each - rest for each in (start, np.tensordot(_WEIGHTS / 2, inside, 1), end)]
     gaps = relative_gaps((source.path - rest) * moves, datings)
-    return _judged(gaps[None], names, f"the path over {len(starts)} periods", findings)
+    return judged(gaps[None], names, f"the path over {len(starts)} periods", findings)
 
 
-def _unchecked(failure: DynpyError, unique: bool | None = None) -> Verdict:
+def unchecked(failure: DynpyError, unique: bool | None = None) -> Verdict:
     cause = f"the source itself does not solve: {failure.diagnostics[0].message}"
     return Verdict(Outcome.UNCHECKED, unique=unique, cause=cause)
 
@@ -102,7 +102,7 @@ def _at_rest(solution: Perturbation, steady: Array, roots: np.ndarray) -> dict[s
     return {"steady_gap": gap, "roots": tuple(paired_rates(eigenvalues, roots))}
 
 
-def _judged(gaps: Array, names: Sequence[str], measure: str, findings: dict[str, Any]) -> Verdict:
+def judged(gaps: Array, names: Sequence[str], measure: str, findings: dict[str, Any]) -> Verdict:
     """`gaps` is [impulse, variable]."""
     if not findings.get("steady_gap", 0.0) <= SAME_STEADY_STATE:
         return Verdict(Outcome.FAILED, cause="the twin has another steady state", **findings)

@@ -46,6 +46,7 @@ class SourceRun:
     runs: list[RandomRun] = field(default_factory=list)
     experiment: Experiment | None = None
     path: Array | SolveError | None = None  # [variable, period], from period 1
+    order: int = 1  # of the last stochastic simulation
 
 
 def run_source(program: Program, console: Console, notes: Notes) -> SourceRun:
@@ -80,10 +81,7 @@ def _stochastic_runs(program: Program, console: Console, notes: Notes) -> Source
         alike = list({run.command.at: run for run in same}.values())
         if len(same) < len(earlier):
             notes.add("the parameters change between simulations; the twin has those of this last one", command.at)
-        if effective_order(session.model, session.options) > 1:
-            hint = "for precautionary saving and risk premia, write diff of marginal utility, and order=2"
-            notes.add("the twin is of first order, so it has no effects of risk", command.at, hint)
-        return replace(last, runs=[*alike, *last.runs])
+        return replace(last, runs=[*alike, *last.runs], order=effective_order(session.model, session.options))
 
     try:
         return at_last(program, console, _RULES, read, Notes(), remember)

@@ -53,13 +53,16 @@ class Source:
         return [row for row, name in enumerate(self.model.exogenous) if name in self.model.noises]
 
 
-def textbook_model(job: targets.Job) -> Source:
+def textbook_model(job: targets.Job, *, stays_discrete: bool = False) -> Source:
     job = targets.without_processes(job)
-    targets.refuse_beyond_equations(job, "continuous time", takes_ramsey=True)
+    targets.refuse_beyond_equations(job, "another step" if stays_discrete else "continuous time", takes_ramsey=True)
     targets.note_omissions(job, _CARRIED)
     definition, run = job.program.definition, run_source(job.program, job.console, job.notes)
     names = Names.beside(definition, *RESERVED)
-    new = avoiding(definition, names, RESERVED.__contains__, LANGUAGE, job.notes)
+    if run.order > 1 and not stays_discrete:
+        hint = "for precautionary saving and risk premia, write diff of marginal utility, and order=2"
+        job.notes.add("the twin is of first order, so it has no effects of risk", run.runs[-1].command.at, hint)
+    new = {} if stays_discrete else avoiding(definition, names, RESERVED.__contains__, LANGUAGE, job.notes)
     definition = renamed_model(definition, new)
     run = replace(
         run,

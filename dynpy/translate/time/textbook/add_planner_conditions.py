@@ -51,7 +51,9 @@ def _binding(model: DatedModel, valued: Collection[str]) -> tuple[list[int], lis
         is_stable = len(dates) == 1 or (set(dates) == {-1, 0} and abs(dates[-1]) <= abs(dates[0]))
         return is_stable and name not in valued and sum(name in names for names in held.values()) == 1
 
-    while idle := next(((row, name) for row in held for name in choices if name in held[row] and is_idle(row, name)), None):
+    while idle := next(
+        ((row, name) for row in held for name in choices if name in held[row] and is_idle(row, name)), None
+    ):
         choices.remove(idle[1])
         held = {row: names - {idle[1]} for row, names in held.items() if row != idle[0]}
     return list(held), choices

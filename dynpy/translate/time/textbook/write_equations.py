@@ -87,7 +87,9 @@ class _Writer:
                 slope = self._at_t(derivative(whole, name), stand_ins)
                 parts.setdefault(quantity, []).append(times(number(weight), slope))
         slopes = {quantity: self.algebra.terms(total(each)) for quantity, each in parts.items()}
-        return self.algebra.terms(self._at_t(whole, stand_ins)), {q: self.algebra.as_one(t) for q, t in slopes.items() if t}
+        return self.algebra.terms(self._at_t(whole, stand_ins)), {
+            q: self.algebra.as_one(t) for q, t in slopes.items() if t
+        }
 
     def _unknown(self, row: int, slopes: Mapping[Quantity, Term]) -> Quantity | None:
         """The derivative to solve for: first that of the variable which the equation settles. None in a definition."""

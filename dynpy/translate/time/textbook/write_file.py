@@ -32,7 +32,7 @@ class RandomRun(NamedTuple):
 
 
 def stochastic_file(twin: Twin, runs: Sequence[RandomRun], notes: Notes) -> str:
-    writer = _Writer(twin, notes)
+    writer = TwinWriter(twin, notes)
     writer.steady_state()
     for place, run in enumerate(runs):
         shocks: tuple[Shock, ...] = (*writer.constant_paths(), *writer.moments(run.covariance))
@@ -44,7 +44,7 @@ def stochastic_file(twin: Twin, runs: Sequence[RandomRun], notes: Notes) -> str:
 
 def path_file(twin: Twin, experiment: Experiment, has_steady_state: bool, notes: Notes) -> str:
     """With no steady state, the twin ends at the values at which it was linearised."""
-    writer = _Writer(twin, notes)
+    writer = TwinWriter(twin, notes)
     writer.start(experiment, writer.steady_state(imposed=not has_steady_state))
     writer.out.add(scenario.paths_block(twin.model.definition, experiment, 1.0))
     intervals = experiment.periods * max(1, min(_INTERVALS_A_PERIOD, _MOST_INTERVALS // experiment.periods))
@@ -52,7 +52,7 @@ def path_file(twin: Twin, experiment: Experiment, has_steady_state: bool, notes:
     return writer.out.text()
 
 
-class _Writer:
+class TwinWriter:
     def __init__(self, twin: Twin, notes: Notes) -> None:
         self.twin, self.model, self.notes, self.out = twin, twin.model, notes, ModText()
         self.definition = definition = twin.model.definition
