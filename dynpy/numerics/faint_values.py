@@ -50,6 +50,8 @@ def misses_beyond_noise(equations: Equations, x: np.ndarray, exact: float, wrong
 
     A share below `exact` needs no second look. One above `wrong` shows that a value was no noise.
     """
+    if not equations.values_at(x).any():  # as in most linear models, whose terms then need not be worked out
+        return np.zeros(x.size)
     misses, terms = _shares(equations, x)
     if (misses <= exact).all():
         return misses
