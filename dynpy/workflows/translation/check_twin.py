@@ -18,7 +18,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.continuous.stochastic.noise import Noise
 from dynpy.discrete.perturbation.simulation import impulse_responses
 from dynpy.discrete.perturbation.solution import Perturbation
-from dynpy.messages.diagnostics import DynpyError, SolveError
+from dynpy.messages.diagnostics import Diagnostic, DynpyError, SolveError
 from dynpy.model.failures import Failure
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import Array
@@ -41,7 +41,7 @@ def check_twin(twin: Program, source: SourceRun, names: Sequence[str], impulses:
             _by_path(session, source, names) if source.experiment else _by_responses(session, source, names, impulses)
         )
     except DynpyError as failure:
-        return Verdict(Outcome.FAILED, cause=f"the twin does not solve: {failure.diagnostics[0].message}")
+        return Verdict(Outcome.FAILED, cause=f"the twin does not solve: {_first_line(failure.diagnostics)}")
 
 
 def _by_responses(session: Session, source: SourceRun, names: Sequence[str], impulses: Array) -> Verdict:
@@ -50,7 +50,7 @@ def _by_responses(session: Session, source: SourceRun, names: Sequence[str], imp
     if isinstance(source.solution, Failure):
         return unchecked(source.solution.error(), unique=not isinstance(rule, Failure))
     if isinstance(rule, Failure):
-        return Verdict(Outcome.FAILED, unique=False, cause=f"the twin does not solve: {rule.diagnostics[0].message}")
+        return Verdict(Outcome.FAILED, unique=False, cause=f"the twin does not solve: {_first_line(rule.diagnostics)}")
     assert source.solution
     rows, discrete = np.array([solver.scenario.model.position[name] for name in names]), source.solution.rule
     expected = impulse_responses(discrete, impulses[: discrete.shocks], np.arange(len(names)), PERIODS)
@@ -91,8 +91,12 @@ def _by_path(session: Session, source: SourceRun, names: Sequence[str]) -> Verdi
 
 
 def unchecked(failure: DynpyError, unique: bool | None = None) -> Verdict:
-    cause = f"the source itself does not solve: {failure.diagnostics[0].message}"
+    cause = f"the source itself does not solve: {_first_line(failure.diagnostics)}"
     return Verdict(Outcome.UNCHECKED, unique=unique, cause=cause)
+
+
+def _first_line(diagnostics: Sequence[Diagnostic]) -> str:
+    return diagnostics[0].message.partition("\n")[0]
 
 
 def _at_rest(solution: Perturbation, steady: Array, roots: np.ndarray) -> dict[str, Any]:

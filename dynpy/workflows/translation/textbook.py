@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,8 @@ from dynpy.translate.shared.verdict import Outcome, Verdict
 from dynpy.translate.time.continuous_scenario import RESERVED
 from dynpy.translate.time.gaps import PERIODS
 from dynpy.translate.time.textbook.dated_model import DatedModel
-from dynpy.translate.time.textbook.explain_verdict import explained
+from dynpy.translate.time.textbook.explain_verdict import explained, note_unused_dates
+from dynpy.translate.time.textbook.loosen_bounds import with_loosened_bounds
 from dynpy.translate.time.textbook.prepare_equations import LANGUAGE, dated_model
 from dynpy.translate.time.textbook.twin import Twin, build_twin
 from dynpy.translate.time.textbook.write_file import path_file, stochastic_file
@@ -77,30 +79,48 @@ def textbook_model(job: targets.Job, *, stays_discrete: bool = False) -> Source:
     return Source(dated_model(definition, names, run.values, noises, bounded), run, new)
 
 
-def textbook_twin(job: targets.Job) -> Translation:
-    source = textbook_model(job)
-    impulses = source.impulses
+class _Attempt(NamedTuple):
+    twin: Twin
+    text: str
+    verdict: Verdict
 
-    def checked(twin: Twin) -> tuple[Twin, str, Verdict]:
+
+def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
+    """The search for repairs sees only the linear model. A bound or a large shock may call for more."""
+    impulses, experiment = source.impulses, source.run.experiment
+
+    def candidates() -> Iterator[Twin]:
+        yield (twin := build_twin(source.model, impulses[source.noise_rows], index_one=bool(experiment)))
+        if experiment:
+            yield twin.with_repairs(twin.plan.rule.repairs)
+        if experiment and experiment.bounded:
+            yield (twin := build_twin(with_loosened_bounds(source.model), index_one=True))
+            yield twin.with_repairs(twin.plan.rule.repairs)
+
+    best = None
+    for twin in candidates():
         program = targets.program_from_text(
             text := _text(twin, source, job.notes), job.program.path, Settings(save=False)
         )
-        return twin, text, check_twin(program, source.run, source.model.declared, impulses)
+        attempt = _Attempt(twin, text, check_twin(program, source.run, source.model.declared, impulses))
+        if attempt.verdict.outcome not in (Outcome.FAILED, Outcome.FAR):
+            return attempt
+        best = attempt if best is None or (best.verdict.failed and not attempt.verdict.failed) else best
+    assert best
+    return best
 
-    experiment = source.run.experiment
-    twin, text, verdict = checked(build_twin(source.model, impulses[source.noise_rows], index_one=bool(experiment)))
-    if verdict.outcome in (Outcome.FAILED, Outcome.FAR) and set(repairs := twin.plan.rule.repairs) - {
-        *twin.plan.repairs
-    }:
-        # The search saw only the linear model, and not a bound or a large shock.
-        other = checked(twin.with_repairs(repairs))
-        if other[2].outcome in (Outcome.CLOSE, Outcome.FAIR) or (verdict.failed and not other[2].failed):
-            twin, text, verdict = other
+
+def textbook_twin(job: targets.Job) -> Translation:
+    source = textbook_model(job)
+    (twin, text, verdict), experiment = _best_attempt(job, source), source.run.experiment
     verdict = explained(verdict, twin)
+    note_unused_dates(twin.model, job.notes)
     if experiment and source.run.solution and not experiment.ends_at_rest and twin.jumps:
         place = next((block.at for block in job.program.definition.statements("initval", "endval")[::-1]), None)
         hint = "to end there in discrete time too, add 'steady;' after this block"
         job.notes.add("the terminal values are not a steady state; the twin ends at the true one", place, hint)
+        if verdict.outcome is Outcome.FAR:
+            verdict = replace(verdict, cause="the source does not end at the steady state, as the twin does", at=place)
     header = "\n".join(map(comment, [*_header(job.program.path.name, bool(experiment)), *verdict.lines()]))
     own = job.program.definition.equations
     rows = (Row(own[row] if row < len(own) else None, equation) for row, equation in enumerate(twin.equations))

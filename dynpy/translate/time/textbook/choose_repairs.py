@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
+from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.discrete.perturbation.simulation import impulse_responses
 from dynpy.model.failures import Failure
 from dynpy.numerics.matrices.arrays import Array
@@ -20,20 +22,24 @@ from dynpy.translate.time.textbook.solve_plan import solve_plan
 _GOOD_MEAN = 0.25  # a twin whose median gap is close, and whose mean gap is below this, is left as it is
 _WORTH = 0.9  # a repair must leave no more than this share of the gap
 _SPARED = 1.03  # all the repairs that are left out may together raise the gap by this factor
+_UNSOLVED = 10.0
 _MOST_TRIED = 16  # repairs that are tried one at a time
 _WORK = 2e8  # trials, times the cube of the number of variables
 _SLOW = 0.3  # a discrete root of a smaller rate has a counterpart in any good twin
 
 
 class Gap(NamedTuple):
-    """Over all responses, each counted up to 1. The mean feels the variables that the median does not."""
+    """Over all responses, each counted up to 1. The mean feels the variables that the median does not.
+
+    With no unique stable solution the median is infinite, and the mean grows with the roots on the wrong side.
+    """
 
     median: float
     mean: float
 
     @property
     def size(self) -> float:
-        return self.median + self.mean
+        return min(self.median, 1.0) + self.mean
 
     @property
     def is_good(self) -> bool:
@@ -42,21 +48,23 @@ class Gap(NamedTuple):
 
 class Trial(NamedTuple):
     repairs: tuple[Repair, ...]
-    gap: Gap  # infinite if there is no unique stable solution
+    gap: Gap
 
     def beats(self, other: Trial) -> bool:
         return self.gap.size < _WORTH * other.gap.size or (self.gap.is_good and not other.gap.is_good)
 
 
-def choose_repairs(rule: Rule, impulses: Array) -> tuple[Repair, ...]:
+def repaired(rule: Rule, impulses: Array) -> Plan:
     """`impulses` is [noise, impulse]. With none, twins are judged by their slow roots."""
     if rule.solution.rule is None:
-        return ()
-    search = _Search(rule, impulses)
-    best = search.adding(search.trial(()))
-    if not best.gap.is_good and (full := search.trial(rule.repairs)).beats(best):
-        best = search.adding(search.removing(full))
-    return best.repairs
+        return Plan(rule, ())
+    best = _Search(rule, impulses).best()
+    if not rule.index_one and best.gap.median > CLOSE_GAP:
+        # Extrapolating a lead turns a discrete root below -1 into a stable one. A chain does not.
+        chained = replace(rule, index_one=True)
+        if (other := _Search(chained, impulses).best()).beats(best):
+            return Plan(chained, other.repairs)
+    return Plan(rule, best.repairs)
 
 
 class _Search:
@@ -68,6 +76,12 @@ class _Search:
         self._budget = max(_MOST_TRIED, int(_WORK / len(rule.model.variables) ** 3))
         self._gaps: dict[object, Gap] = {}
 
+    def best(self) -> Trial:
+        best = self.adding(self.trial(()))
+        if not best.gap.is_good and (full := self.trial(self._rule.repairs)).beats(best):
+            return self.adding(self.removing(full))
+        return best
+
     def trial(self, repairs: Sequence[Repair]) -> Trial:
         key = tuple(self._rule.readings(chosen := set(repairs)).values())
         if key not in self._gaps:
@@ -76,7 +90,8 @@ class _Search:
 
     def _gap(self, plan: Plan) -> Gap:
         if isinstance(solved := solve_plan(plan), Failure):
-            return Gap(math.inf, math.inf)
+            stable = math.inf if solved.eigenvalues is None else np.count_nonzero(solved.eigenvalues.real < EDGE)
+            return Gap(math.inf, _UNSOLVED * (1 + abs(stable - len(plan.states))))
         if self._responses is not None:
             gaps = response_gaps(self._responses, solved, self._impulses, self._rows)
         else:

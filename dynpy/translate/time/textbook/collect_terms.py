@@ -15,6 +15,7 @@ from dynpy.translate.shared.trees import ONE, ZERO, is_call, is_larger, number, 
 Factor = tuple[Expr, Expr]  # a base and its exponent
 _MOST_FACTORED = 80  # nodes of a coefficient that SymPy is asked to shorten
 _SHORT_FRACTION = 1000
+_ONCE = ONE, number(-1)  # the exponents of a plain factor and a plain divisor
 
 
 class Term(NamedTuple):
@@ -92,7 +93,7 @@ class Algebra:
     def product(self, first: Term, second: Term) -> Term:
         factors, sign = dict(first.factors), 1
         for base, exponent in second.factors:
-            if base not in factors and isinstance(base, Sum) and exponent in (ONE, number(-1)):
+            if base not in factors and isinstance(base, Sum) and exponent in _ONCE:
                 base, flip = self._like_bracket(base, factors)
                 sign *= flip
             factors[base] = written(self.terms(plus(factors[base], exponent))) if base in factors else exponent
@@ -194,9 +195,34 @@ class Algebra:
     def _shortest(self, coefficients: list[Term]) -> list[Term]:
         """The sum of these as written, multiplied out, or factored."""
         forms = [self.collected(coefficients), self.collected(t for c in coefficients for t in self._expanded(c))]
+        forms += [self.with_common_factor(form) for form in forms]
         if len(forms[1]) > 1 and not is_larger(whole := written(forms[0]), _MOST_FACTORED):
-            forms += [self.terms(found) for found in _factored(whole)]
+            forms += [list(map(self._turned, self.terms(found))) for found in _factored(whole)]
         return min(forms, key=lambda form: size(written(positive_first(form))) if form else 0)
+
+    def with_common_factor(self, terms: list[Term]) -> list[Term]:
+        """With the constant factors that all terms share in front."""
+        if len(terms) < 2:
+            return terms
+        first = self.split(terms[0])[0]
+        whole = abs(first.number) if all(abs(term.number) == abs(first.number) for term in terms) else UNIT.number
+        shared = Term(whole, tuple(factor for factor in first.factors if all(factor in t.factors for t in terms)))
+        rest = [self.quotient(term, shared) for term in terms]
+        return terms if shared == UNIT else [self.product(shared, self.as_one(rest))]
+
+    def coefficient(self, expression: Expr) -> Term | None:
+        """As one short term. None if it is zero."""
+        terms = self.terms(expression)
+        terms = self._shortest(terms) if len(terms) > 1 and self.is_constant(written(terms)) else terms
+        return self.as_one(terms) if terms else None
+
+    def _turned(self, term: Term) -> Term:
+        result = Term(term.number)
+        for base, exponent in term.factors:
+            bracket = self.as_one(self.terms(base)) if isinstance(base, Sum) and exponent in _ONCE else None
+            apply = self.quotient if bracket and exponent != ONE else self.product
+            result = apply(result, bracket or Term(UNIT.number, ((base, exponent),)))
+        return result
 
     def _expanded(self, term: Term) -> list[Term]:
         if (parts := self._multiplied_out(term)) == [term] or is_larger(written([term]), _MOST_FACTORED):

@@ -14,13 +14,14 @@ from dynpy.syntax.expressions import Expr, Name
 from dynpy.translate.shared.trees import ZERO, on_sides, tidy
 from dynpy.translate.time.textbook.assign_roles import LAG, LEAD, Role, Settled, is_difference, on_side
 from dynpy.translate.time.textbook.dated_model import Added, DatedModel
+from dynpy.translate.time.textbook.solve_discrete import DiscreteSolution
 
 _DEFINES = 0.8  # the share from which an equation is a variable's definition
 
 
-def with_expected_returns(model: DatedModel, settled: Sequence[Settled]) -> DatedModel:
+def with_expected_returns(model: DatedModel, solution: DiscreteSolution, settled: Sequence[Settled]) -> DatedModel:
     """The same model, if it has no such variable."""
-    realised, names = _realised(model, settled), dict[str, str]()
+    realised, names = _realised(model, solution, settled), dict[str, str]()
 
     def expected(name: Name) -> Expr:
         if name.name in model.noises and name.shift > 0:
@@ -41,25 +42,26 @@ def with_expected_returns(model: DatedModel, settled: Sequence[Settled]) -> Date
     return result if names else model
 
 
-def _realised(model: DatedModel, settled: Sequence[Settled]) -> dict[str, int]:
+def _realised(model: DatedModel, solution: DiscreteSolution, settled: Sequence[Settled]) -> dict[str, int]:
     """The variables that hold the change in one that can jump, each with the row that defines it."""
     smooth = {each.name for each in settled if each.role in (Role.STATE, Role.BOTH)}
-    definitions = {
-        each.name: row
-        for row, (each, slopes) in enumerate(zip(settled, model.slopes, strict=True))
-        if each.share > _DEFINES
-        and set(slopes[each.name]) == {0}
-        and not any(on_side(d, LEAD) for d in slopes.values())
-    }
     found: dict[str, int] = {}
 
-    def holds_change(row: int) -> bool:
-        return any(
-            (name in found and 0 in dates)
-            or (name not in smooth and name in model.variables and is_difference(dates, LAG))
-            for name, dates in model.slopes[row].items()
-        )
+    def defined_by(row: int) -> str | None:
+        slopes = model.slopes[row]
+        if any(on_side(dates, LEAD) for dates in slopes.values()):
+            return None
+        shares = {n: solution.share(row, n) for n, dates in slopes.items() if n in solution.effects and not any(dates)}
+        return max((name for name in shares if shares[name] > _DEFINES), key=shares.__getitem__, default=None)
 
-    while new := {name: row for name, row in definitions.items() if name not in found and holds_change(row)}:
+    def holds_change(row: int, defined: str) -> bool:
+        slopes = model.slopes[row]
+        if any(name in solution.effects and name not in smooth and is_difference(slopes[name], LAG) for name in slopes):
+            return True
+        is_alone = model.dated_in(model.equations[row].left) == [Name(defined)]
+        return is_alone and any(0 in slopes[name] for name in slopes.keys() & found.keys())
+
+    definitions = {name: row for row in range(len(settled)) if (name := defined_by(row))}
+    while new := {name: row for name, row in definitions.items() if name not in found and holds_change(row, name)}:
         found |= new
     return found

@@ -14,7 +14,7 @@ from dynpy.syntax.expressions import Call, Expr, walk
 from dynpy.syntax.statements import Equation
 from dynpy.translate.shared.trees import names_of
 from dynpy.translate.time.textbook.assign_roles import assign_roles
-from dynpy.translate.time.textbook.choose_repairs import choose_repairs
+from dynpy.translate.time.textbook.choose_repairs import repaired
 from dynpy.translate.time.textbook.dated_model import Added, DatedModel
 from dynpy.translate.time.textbook.expect_returns import with_expected_returns
 from dynpy.translate.time.textbook.find_autoregressions import find_autoregressions
@@ -64,7 +64,7 @@ class Twin:
 def build_twin(model: DatedModel, impulses: Array | None = None, *, index_one: bool = False) -> Twin:
     """By the plain rule, repaired if its responses to `impulses` ([noise, impulse]) or its slow roots are off."""
     settled = assign_roles(model, solution := solve_discrete(model))
-    if (wider := with_expected_returns(model, settled)) is not model:
+    if (wider := with_expected_returns(model, solution, settled)) is not model:
         model, settled = wider, assign_roles(wider, solution := solve_discrete(wider))
     rule = Rule(model, solution, settled, find_autoregressions(model, settled), index_one)
-    return Twin(Plan(rule, choose_repairs(rule, np.eye(len(model.noises)) if impulses is None else impulses)))
+    return Twin(repaired(rule, np.eye(len(model.noises)) if impulses is None else impulses))

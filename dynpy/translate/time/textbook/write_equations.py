@@ -86,10 +86,8 @@ class _Writer:
             for quantity, weight in stand_in.rates.items():
                 slope = self._at_t(derivative(whole, name), stand_ins)
                 parts.setdefault(quantity, []).append(times(number(weight), slope))
-        slopes = {quantity: self.algebra.terms(total(each)) for quantity, each in parts.items()}
-        return self.algebra.terms(self._at_t(whole, stand_ins)), {
-            q: self.algebra.as_one(t) for q, t in slopes.items() if t
-        }
+        slopes = {quantity: self.algebra.coefficient(total(each)) for quantity, each in parts.items()}
+        return self.algebra.terms(self._at_t(whole, stand_ins)), {q: t for q, t in slopes.items() if t}
 
     def _unknown(self, row: int, slopes: Mapping[Quantity, Term]) -> Quantity | None:
         """The derivative to solve for: first that of the variable which the equation settles. None in a definition."""
@@ -136,16 +134,8 @@ class _Writer:
             parts = positive_first(algebra.shortened(parts))
             outer = algebra.quotient(inner, divisor)
             forms.append(parts if outer == UNIT or not parts else [algebra.product(outer, bracketed(parts))])
-            forms += [self._factored(parts)] if outer == UNIT else []
+            forms += [algebra.with_common_factor(parts)] if outer == UNIT else []
         return min(forms, key=lambda form: size(written(form)), default=[])
-
-    def _factored(self, terms: list[Term]) -> list[Term]:
-        """With the constant factors that all terms share in front."""
-        fixed = (self.algebra.split(term)[0].factors for term in terms[:1])
-        shared = Term(UNIT.number, tuple(f for each in fixed for f in each if all(f in t.factors for t in terms)))
-        if len(terms) < 2 or shared == UNIT:
-            return terms
-        return [self.algebra.product(shared, bracketed([self.algebra.quotient(term, shared) for term in terms]))]
 
 
 def _level(stand_in: StandIn) -> Expr:
