@@ -11,7 +11,7 @@ import numpy as np
 
 from dynpy.continuous.domains import Domains, FreeEquations, read_domains
 from dynpy.continuous.settings import SteadySettings
-from dynpy.continuous.steady_solvers import SOLVERS
+from dynpy.continuous.steady_solvers import SOLVERS, search
 from dynpy.messages.diagnostics import Diagnostic, ModelError, SolveError, warning
 from dynpy.model.continuous.index import listed
 from dynpy.model.continuous.scenario import Scenario
@@ -124,14 +124,16 @@ class SteadyStates:
     def _numerical(self, exogenous: Array, time: float, solver: str) -> Array:
         domains, static, failures = self._domains(exogenous, time), self._equations(exogenous, time), []
         for start in self._starts(exogenous, time, domains):
-            free = FreeEquations(self.model, domains, np.append(time, exogenous), self.scenario.parameters, start)
-            u = SOLVERS[solver](free, free.first, self._settings.options)
-            if np.abs(free.residual(u)).max() <= _NEARLY:
-                polished = newton(free.equations, u, options=_POLISH, rule=Dogleg)
-                variables = free.variables(polished.x)
-                if polished.converged and _is_inside(static, start, variables, domains):
-                    return variables
-            failures.append((start, free.variables(u)))
+            if solver == "auto" and np.isinf(domains.room(start)).all():
+                found = search(static, start, self._settings.options)
+                variables, solved = found.x, found.converged
+            else:
+                free = FreeEquations(self.model, domains, np.append(time, exogenous), self.scenario.parameters, start)
+                variables, solved = _polished(free, SOLVERS[solver](free, free.first, self._settings.options))
+                solved = solved and _is_inside(static, start, variables, domains)
+            if solved:
+                return variables
+            failures.append((start, variables))
         raise self._failure(*failures[0], exogenous, time, domains)
 
     def _starts(self, exogenous: Array, time: float, domains: Domains) -> Iterator[Array]:
@@ -192,6 +194,15 @@ class SteadyStates:
     def _for(self, exogenous: Array) -> str:
         shown = listed(f"{name} = {value:g}" for name, value in zip(self.model.exogenous, exogenous, strict=True))
         return f" for {shown}" if shown else ""
+
+
+def _polished(free: FreeEquations, proposal: Array) -> tuple[Array, bool]:
+    """The variables at the root beside a proposal, or else at the proposal; and whether there is such a root."""
+    if np.abs(free.residual(proposal)).max() <= _NEARLY:
+        polished = newton(free.equations, proposal, options=_POLISH, rule=Dogleg)
+        if polished.converged:
+            return free.variables(polished.x), True
+    return free.variables(proposal), False
 
 
 def _room_left(start: Array, variables: Array, domains: Domains) -> Array:

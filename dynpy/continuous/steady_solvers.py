@@ -14,6 +14,7 @@ from dynpy.continuous.domains import FreeEquations
 from dynpy.messages.diagnostics import ModelError, did_you_mean
 from dynpy.model.kernel import Array
 from dynpy.numerics.continuation import continuation
+from dynpy.numerics.equations import Equations
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
 from dynpy.numerics.roots import find_root
 
@@ -36,6 +37,11 @@ def _own_options(options: Options, **defaults: float) -> dict[str, float]:
 
 def _newton_options(own: Mapping[str, float]) -> NewtonOptions:
     return NewtonOptions(tolerance=own["tolf"], max_iterations=int(own["maxit"]))
+
+
+def search(equations: Equations, start: Array, options: Options) -> NewtonResult:
+    """`auto` where no variable has a domain. It needs no change of variables, and judges its own root."""
+    return find_root(equations, start, options=_newton_options(_own_options(options)))
 
 
 def _by(method: Callable[..., NewtonResult], equations: FreeEquations, start: Array, options: Options) -> Array:

@@ -44,7 +44,11 @@ class ModelDefinition:
 
     def statements(self, *keywords: str) -> list[Keyworded]:
         """The file's statements that start with one of these keywords."""
-        return [s for s in self.file.statements if isinstance(s, Keyworded) and s.keyword in keywords]
+        return [statement for statement in self._keyworded if statement.keyword in keywords]
+
+    @cached_property
+    def _keyworded(self) -> list[Keyworded]:
+        return [statement for statement in self.file.statements if isinstance(statement, Keyworded)]
 
     def steady_equations(self) -> tuple[Equation, ...]:
         """The equations that define the steady state."""
