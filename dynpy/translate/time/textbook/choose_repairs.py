@@ -20,7 +20,9 @@ from dynpy.translate.time.textbook.read_dates import Repair, Rule
 from dynpy.translate.time.textbook.solve_plan import solve_plan
 
 _GOOD_MEAN = 0.25  # a twin whose median gap is close, and whose mean gap is below this, is left as it is
-_WORTH = 0.9  # a repair must leave no more than this share of the gap
+_FEW = 6  # further repairs that are worth making if the twin is then good
+_CLUTTER = 1.015  # each further repair counts as raising the gap by this factor
+_WORTH = 0.92  # a repair must leave no more than this share of the gap
 _SPARED = 1.03  # all the repairs that are left out may together raise the gap by this factor
 _UNSOLVED = 10.0
 _MOST_TRIED = 16  # repairs that are tried one at a time
@@ -51,7 +53,10 @@ class Trial(NamedTuple):
     gap: Gap
 
     def beats(self, other: Trial) -> bool:
-        return self.gap.size < _WORTH * other.gap.size or (self.gap.is_good and not other.gap.is_good)
+        further = len(self.repairs) - len(other.repairs)
+        if self.gap.is_good and not other.gap.is_good and further <= _FEW:
+            return True
+        return self.gap.size * _CLUTTER ** max(0, further) < _WORTH * other.gap.size
 
 
 def repaired(rule: Rule, impulses: Array) -> Plan:
@@ -78,9 +83,9 @@ class _Search:
 
     def best(self) -> Trial:
         best = self.adding(self.trial(()))
-        if not best.gap.is_good and (full := self.trial(self._rule.repairs)).beats(best):
-            return self.adding(self.removing(full))
-        return best
+        if best.gap.is_good or (full := self.trial(self._rule.repairs)).gap.size >= best.gap.size:
+            return best
+        return other if (other := self.adding(self.removing(full))).beats(best) else best
 
     def trial(self, repairs: Sequence[Repair]) -> Trial:
         key = tuple(self._rule.readings(chosen := set(repairs)).values())

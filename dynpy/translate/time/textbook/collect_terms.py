@@ -129,12 +129,17 @@ class Algebra:
         return Term(term.number, fixed), Term(Fraction(1), tuple(f for f in term.factors if f not in fixed))
 
     def collected(self, terms: Iterable[Term]) -> list[Term]:
-        """One term for each moving part. A bracket is opened only for the terms that have their like outside it."""
-        listed = [part for term in terms for part in self._unwrapped(term)]
-        counts = Counter(key for term in listed for key in self._moving_parts(term))
-        shared = {key for key, count in counts.items() if count > 1 and key}
+        """One term for each moving part. A term leaves a bracket to join its like, if the sum is shorter so."""
+        best = self._grouped(part for term in terms for part in self._unwrapped(term))
+        counts = Counter(key for term in best for key in self._moving_parts(term))
+        for shared in (key for key, count in counts.items() if count > 1 and key):
+            opened = self._grouped(part for term in best for part in self._opened(term, shared))
+            best = opened if size(written(opened)) <= size(written(best)) else best
+        return best
+
+    def _grouped(self, terms: Iterable[Term]) -> list[Term]:
         groups: dict[frozenset[Factor], list[Term]] = {}
-        for term in (part for whole in listed for part in self._opened(whole, shared)):
+        for term in terms:
             groups.setdefault(self._key(term) or frozenset(term.factors), []).append(term)
         return [term for group in groups.values() for term in self._merged(group)]
 
@@ -150,12 +155,13 @@ class Algebra:
         return bracketed(terms)
 
     def shortened(self, terms: list[Term]) -> list[Term]:
-        """With each bracket multiplied out that makes the sum shorter so."""
+        """With each bracket multiplied out whose terms then cancel."""
         for term in terms:
             if term in terms and len(parts := self._multiplied_out(term)) > 1:
                 place = terms.index(term)
                 opened = self.collected([*terms[:place], *parts, *terms[place + 1 :]])
-                terms = opened if size(written(opened)) < size(written(terms)) else terms
+                if len(opened) <= len(terms) and size(written(opened)) < size(written(terms)):
+                    terms = opened
         return terms
 
     def _multiplied_out(self, term: Term) -> list[Term]:
@@ -175,14 +181,15 @@ class Algebra:
                 return self.terms(bracket)
         return []
 
-    def _moving_parts(self, term: Term) -> set[frozenset[Factor]]:
-        return {key for inner in self._inside(term) for key in self._moving_parts(inner)} or {self._key(term)}
+    def _moving_parts(self, term: Term) -> list[frozenset[Factor]]:
+        inner = (key for each in self._inside(term) for key in self._moving_parts(each))
+        return list(dict.fromkeys(inner)) or [self._key(term)]
 
-    def _opened(self, term: Term, shared: set[frozenset[Factor]]) -> list[Term]:
-        if not self._inside(term) or not self._moving_parts(term) & shared:
+    def _opened(self, term: Term, shared: frozenset[Factor]) -> list[Term]:
+        if not self._inside(term) or shared not in self._moving_parts(term):
             return [term]
         inner = [part for whole in self._inside(term) for part in self._opened(whole, shared)]
-        kept = [part for part in inner if self._key(part) not in shared]
+        kept = [part for part in inner if self._key(part) != shared]
         parts = [part for part in inner if part not in kept] + ([bracketed(kept)] if kept else [])
         return [self.product(self.split(term)[0], part) for part in parts]
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from dynpy.messages.wording import listed
 from dynpy.model.definition import residual
+from dynpy.model.planner import planner_objective
 from dynpy.syntax.expressions import Name
 from dynpy.translate.shared.result import Notes
 from dynpy.translate.shared.trees import names_of
@@ -24,6 +25,9 @@ def explained(verdict: Verdict, twin: Twin) -> Verdict:
     made = sorted(repair for repair in plan.repairs if plan.readings[repair[:2]] != plain[repair[:2]])
     repairs = (f"{name}({'-1' if side == LAG else '+1'}) in equation {row + 1}" for row, name, side in made)
     verdict = replace(verdict, repairs=tuple(repairs))
+    if planner_objective(model.definition):
+        # The source also has the unstable roots of the multipliers that were left out.
+        verdict = replace(verdict, roots=tuple(pair for pair in verdict.roots if pair[1] is not None or pair[0].real < 0))
     if verdict.outcome is Outcome.FAR:
         worst = max(verdict.gaps, key=verdict.gaps.__getitem__)
         row = next(row for row, each in enumerate(plan.rule.settled) if each.name == worst)
