@@ -13,7 +13,7 @@ def test_the_ramsey_model_gives_the_keynes_ramsey_rule(translated, example):
     text = translated(example("short_periods.mod"), "continuo", limit="h").text
     for line in (
         "var(state) k;\nvar(jump) c;",
-        "parameters alpha delta rho sigma theta;",
+        "parameters alpha, delta, rho, sigma, theta;",
         "diff(k) = y - c - delta*k;",
         "[name='Euler']\n  diff(c) = c*(alpha*y/k - delta - rho)/sigma;",
         "y = exp(z)*k^alpha;",

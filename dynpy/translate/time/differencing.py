@@ -7,12 +7,19 @@ from dynpy.model.continuous.variables import TIME, Variable, first_order_variabl
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.symbols import FORCING
 from dynpy.syntax.expressions import Call, Expr, Name, rewrite
+from dynpy.syntax.statements import Equation, LocalDefinition
 from dynpy.translate.passes.choose_names import Names
 from dynpy.translate.shared.result import Notes
 from dynpy.translate.shared.trees import names_of, of_bounded_size, substitute
 
 
 class Differencing:
+    """A rule sets `locals`, the author's `equations`, and `chains` for the higher derivatives."""
+
+    locals: list[LocalDefinition]
+    equations: list[Equation]
+    chains: list[Equation]
+
     def __init__(self, definition: ModelDefinition, names: Names, notes: Notes) -> None:
         self._definition, self._names, self._notes = definition, names, notes
         self.step = names.fresh("dt", "h", "period_length")
@@ -21,6 +28,14 @@ class Differencing:
         }
         self._by_order = {(v.origin, v.order): name for name, v in self.variables.items()}
         self._written_out: dict[str, Expr] = {}
+
+    def means(self) -> list[LocalDefinition]:
+        """The values at the middle of the period, if the equations use any."""
+        return []
+
+    def _links(self) -> list[tuple[str, str]]:
+        """Each variable of a chain that has a next one, and that one."""
+        return [(self._by_order[v.origin, v.order - 1], name) for name, v in self.variables.items() if v.order]
 
     def _steady_state(self, node: Call) -> Expr:
         inner = self._inlined(node.arguments[0])

@@ -68,10 +68,10 @@ class ShockWriter:
             if name != TIME:
                 vector = self.names.fresh(f"{name}_values")
                 lines.append(f"{vector} = {_elementwise(substitute(formula, {TIME: Name(clock)}))};")
-            return list(map(Native, lines)), PeriodShock(Name(name), (_span(first, self.periods),), (Name(vector),))
+            return list(map(Native, lines)), PeriodShock(Name(name), (span(first, self.periods),), (Name(vector),))
         few = len(found) <= _MOST_CHECKED
         levels = (self.level(name, r.value, (r.first - 0.5) * self.step) if few else number(r.value) for r in found)
-        spans = tuple(_span(run.first, run.last) for run in found)
+        spans = tuple(span(run.first, run.last) for run in found)
         return [], PeriodShock(Name(name), spans, tuple(levels)) if found else None
 
     def _means(self, name: str, path: Path, times: np.ndarray) -> np.ndarray:
@@ -138,5 +138,5 @@ def _elementwise(formula: Expr) -> str:
     return text.replace("*", ".*").replace("/", "./").replace("^", ".^").replace("!=", "~=")
 
 
-def _span(first: int, last: int) -> Expr:
+def span(first: int, last: int) -> Expr:
     return Number(first) if first == last else Range(Number(first), Number(last))

@@ -49,16 +49,21 @@ class Euler(Differencing):
         self._noises, self._dated = noises, {*self.variables, *processes}
         self._jumps = {name for name, variable in self.variables.items() if variable.role is Role.JUMP}
         self.expectations: dict[str, Equation] = {}  # of the jumps' rates of change that a law of motion needs
-        kept = (item for item in definition.locals.values() if self._is_plain(self._inlined(item.value)))
-        self.locals = [LocalDefinition(item.name, self.at(item.value, 0)) for item in kept]
+        self._write(laws)
+
+    def _plain_locals(self) -> list[LocalDefinition]:
+        kept = (item for item in self._definition.locals.values() if self._is_plain(self._inlined(item.value)))
+        return [LocalDefinition(item.name, self.at(item.value, 0)) for item in kept]
+
+    def _write(self, laws: Collection[int]) -> None:
+        self.locals = self._plain_locals()
         self.equations = [
             on_sides(equation, partial(self.at, start=-(row in laws)))
-            for row, equation in enumerate(definition.equations)
+            for row, equation in enumerate(self._definition.equations)
         ]
-        links = [(self._by_order[v.origin, v.order - 1], name) for name, v in self.variables.items() if v.order]
         self.chains = [
             Equation(self.slope(Name(level), -(row in laws)), Name(rate, -(row in laws)))
-            for row, (level, rate) in enumerate(links, len(self.equations))
+            for row, (level, rate) in enumerate(self._links(), len(self.equations))
         ]
 
     def at(self, expression: Expr, start: int) -> Expr:

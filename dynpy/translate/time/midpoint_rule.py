@@ -31,11 +31,7 @@ class Midpoint(Differencing):
         self._means: dict[str, str] = {}
         self.locals = [LocalDefinition(name, self._discrete(item.value)) for name, item in definition.locals.items()]
         self.equations = [on_sides(equation, self._discrete) for equation in definition.equations]
-        self.chains = [
-            Equation(self._slope(Name(self._by_order[v.origin, v.order - 1])), self._discrete(Name(name)))
-            for name, v in self.variables.items()
-            if v.order
-        ]
+        self.chains = [Equation(self._slope(Name(level)), self._discrete(Name(rate))) for level, rate in self._links()]
 
     def means(self) -> list[LocalDefinition]:
         return [

@@ -15,7 +15,7 @@ from dynpy.model.continuous.paths import Path
 from dynpy.model.continuous.validation import target_name
 from dynpy.model.continuous.variables import TIME, Role
 from dynpy.syntax.expressions import Expr, Number
-from dynpy.syntax.statements import Assignment, Native, PathShock, PeriodShock, ShocksBlock
+from dynpy.syntax.statements import Assignment, Command, Native, PathShock, PeriodShock, ShocksBlock
 from dynpy.translate.dynare.layout import ModText, block, command, options
 from dynpy.translate.passes.eliminate_logic import without_logic
 from dynpy.translate.passes.spell_values import block_values
@@ -28,6 +28,7 @@ from dynpy.translate.shared.trees import (
     number,
     value_of,
 )
+from dynpy.translate.time.differencing import Differencing
 from dynpy.translate.time.discrete_shocks import Clock, ShockWriter
 from dynpy.translate.time.dynare_writer import DynareWriter
 from dynpy.translate.time.midpoint_rule import Midpoint
@@ -37,14 +38,10 @@ _TOLERANCE = Number(1e-10)  # Dynare's own, 1e-5, would hide the error of the ru
 
 
 def to_discrete(steady_states: SteadyStates, horizon: float, step: float, notes: Notes) -> Translation:
-    writer = _Writer(steady_states, horizon, step, notes)
-    text = writer.text()
-    offsets = {name: OFFSETS[writer.rule.variables[name].role] for name in writer.declared}
-    aligned = {name: Alignment(writer.renaming.get(name, name), offset) for name, offset in offsets.items()}
-    return Translation(text, notes.listed(), Timing(step, writer.periods, aligned))
+    return PathWriter(steady_states, horizon, step, notes).translation()
 
 
-def _periods(horizon: float, step: float, notes: Notes) -> int:
+def period_count(horizon: float, step: float, notes: Notes) -> int:
     if horizon / step > MAX_PERIODS:
         message = f"a step of {step:g} over T = {horizon:g} passes the limit of {MAX_PERIODS:,} periods"
         raise UsageError(message, hint="choose a longer step")
@@ -54,28 +51,46 @@ def _periods(horizon: float, step: float, notes: Notes) -> int:
     return periods
 
 
-class _Writer(DynareWriter):
-    rule: Midpoint
+def solver_commands(periods: int, has_surprises: bool) -> tuple[Command, Command]:
+    name = "perfect_foresight" + "_with_expectation_errors" * has_surprises
+    setup = command(f"{name}_setup", periods=Number(periods))
+    if has_surprises:
+        return setup, command(f"{name}_solver", "constant_simulation_length", tolf=_TOLERANCE)
+    return setup, command(f"{name}_solver", tolf=_TOLERANCE, tolx=_TOLERANCE)
+
+
+class PathWriter(DynareWriter):
+    offsets: Mapping[str, float] = OFFSETS
 
     def __init__(self, steady_states: SteadyStates, horizon: float, step: float, notes: Notes) -> None:
-        self.finder, self.horizon, self.periods = steady_states, horizon, _periods(horizon, step, notes)
+        self.finder, self.horizon, self.periods = steady_states, horizon, period_count(horizon, step, notes)
         super().__init__(steady_states.scenario, step, notes)
-        self.rule = Midpoint(self.definition, self.names, notes)
+        self.rule = self._rule()
         self.shocks = ShockWriter(
             self.definition, self.parameters, horizon, step, self.rule.step, self.periods, self.names, notes
         )
 
-    def text(self) -> str:
-        step, rule = self.rule.step, self.rule
-        out = ModText(
+    def translation(self) -> Translation:
+        text, roles = self.text(), {name: self.rule.variables[name].role for name in self.declared}
+        aligned = {name: Alignment(self.renaming.get(name, name), self.offsets[role]) for name, role in roles.items()}
+        return Translation(text, self.notes.listed(), Timing(self.step, self.periods, aligned))
+
+    def _rule(self) -> Differencing:
+        return Midpoint(self.definition, self.names, self.notes)
+
+    def _header(self, step: str) -> list[str]:
+        return [
             f"{self.definition.file.path.name} in discrete time, translated by dynpy with the midpoint rule.",
             f"Period n is the time from (n - 1)*{step} to n*{step}. In period n,",
             f"- a state{self._listed(Role.STATE)} is its value at t = n*{step};",
             f"- a jump{self._listed(Role.JUMP)} is its value at t = (n - 1)*{step};",
             f"- any other variable is its value at t = (n - 1/2)*{step}.",
             f"Rates are still per unit of time. Shocks and horizon count periods, so translate again to change {step}.",
-            renaming=self.renaming,
-        )
+        ]
+
+    def text(self) -> str:
+        rule = self.rule
+        out = ModText(*self._header(rule.step), renaming=self.renaming)
         self._declare(out)
         out.add_model(
             ("Values at the middle of the period.", rule.means()),
@@ -86,15 +101,9 @@ class _Writer(DynareWriter):
         self._boundaries(out)
         reveals = sorted(time for time in self.scenario.schedule.reveals if 0 < time < self.horizon)
         self._beliefs(out, reveals)
-        periods = Number(self.periods)
         if reveals:
             self.notes.add("a reveal becomes a learnt_in block, which needs Dynare 6", self._reveal_place())
-            setup = command("perfect_foresight_with_expectation_errors_setup", periods=periods)
-            flag = "constant_simulation_length"
-            out.add(setup, command("perfect_foresight_with_expectation_errors_solver", flag, tolf=_TOLERANCE))
-        else:
-            solver = command("perfect_foresight_solver", tolf=_TOLERANCE, tolx=_TOLERANCE)
-            out.add(command("perfect_foresight_setup", periods=periods), solver)
+        out.add(*solver_commands(self.periods, bool(reveals)))
         return out.text()
 
     def _listed(self, role: Role) -> str:

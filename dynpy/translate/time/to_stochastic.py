@@ -13,9 +13,9 @@ import numpy as np
 from dynpy.continuous.stochastic.noise import Noise
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.solver import RuleSolver
-from dynpy.continuous.stochastic.system import find_motion
+from dynpy.continuous.stochastic.system import Motion, find_motion
 from dynpy.messages.diagnostics import UnsupportedError, UsageError
-from dynpy.model.failures import Failure, Info, or_raise
+from dynpy.model.failures import Info, or_raise
 from dynpy.processes.reader import latin_key
 from dynpy.syntax.expressions import Call, Expr, Name
 from dynpy.syntax.reader import parse_expression
@@ -53,22 +53,26 @@ class StochasticExperiment:
 
 
 def to_stochastic(experiment: StochasticExperiment, step: float | None, notes: Notes) -> Translation:
-    interval = experiment.values.get("interval", 1.0)
-    writer = _Writer(experiment, step or interval, notes)
-    text, periods = writer.text(), round(experiment.values.get("irf", 40) * interval / writer.step)
-    aligned = {name: Alignment(writer.renaming.get(name, name), END) for name in writer.declared}
-    return Translation(text, notes.listed(), Timing(writer.step, periods, aligned))
+    return StochasticWriter(experiment, step, notes).translation()
 
 
-class _Writer(DynareWriter):
+class StochasticWriter(DynareWriter):
     rule: Euler
+    shocks_note = "Over a shorter period, the mean of white noise varies more."
 
-    def __init__(self, experiment: StochasticExperiment, step: float, notes: Notes) -> None:
+    def __init__(self, experiment: StochasticExperiment, step: float | None, notes: Notes) -> None:
         solver, noise = experiment.solver, experiment.noise
-        super().__init__(solver.scenario, step, notes)
+        self.interval = experiment.values.get("interval", 1.0)
+        super().__init__(solver.scenario, step or self.interval, notes)
         self.experiment, self.noise, shocks = experiment, noise, self.model.shocks
         self.steady = or_raise(solver.steady_state(self.scenario))
-        self._check_step(outcome := solver.solve(noise))
+        self.outcome = outcome = solver.solve(noise)
+        if isinstance(outcome, Rule):
+            self._check_step(outcome)
+        elif outcome.info in _WRONG_ROOTS:  # such a model is still written, so that Dynare can have its say
+            notes.add(outcome.diagnostics[0].message, hint=outcome.diagnostics[0].hint)
+        else:
+            raise outcome.error()
         system = or_raise(solver.perturber.expansion.linearise(self.steady, self.scenario.parameters, noise))
         motion = find_motion(system.balanced()[0])
         assert motion, "a singular model was refused above"
@@ -77,22 +81,35 @@ class _Writer(DynareWriter):
             raise UnsupportedError(message, hint="declare that jump as the state instead")
         processes = [shocks[column] for column in noise.persistent]
         white = [shocks[column] for column in np.flatnonzero(noise.is_white)]
-        self.rule = Euler(self.definition, self.names, notes, set(motion.laws.tolist()), white, processes)
+        self.rule = self._rule(motion, white, processes)
         self.added = {name: self._level(name) for name in processes}
         self.drivers = {name: self.names.fresh(f"{name}_innovation") for name in processes}
         kept = (name for name in self.model.exogenous if name in self.used or name in processes)
         self.forcing = [self.drivers.get(name, name) for name in kept]
 
-    def text(self) -> str:
-        step, rule = self.rule.step, self.rule
-        out = ModText(
+    def translation(self) -> Translation:
+        text, periods = self.text(), round(self.experiment.values.get("irf", 40) * self.interval / self.step)
+        aligned = {name: Alignment(self.renaming.get(name, name), self._offset(name)) for name in self.declared}
+        return Translation(text, self.notes.listed(), Timing(self.step, periods, aligned))
+
+    def _offset(self, name: str) -> float:
+        return END
+
+    def _rule(self, motion: Motion, white: Sequence[str], processes: Sequence[str]) -> Euler:
+        return Euler(self.definition, self.names, self.notes, set(motion.laws.tolist()), white, processes)
+
+    def _header(self, step: str) -> list[str]:
+        return [
             f"{self.definition.file.path.name} in discrete time, translated by dynpy with the Euler-Maruyama rule.",
             f"A variable in period n is its value at t = n*{step}, and a white noise is its mean over that period.",
             f"Rates are still per unit of time. Moments and responses have an error of the order of {step}.",
             f"Divide oo_.irfs by sqrt({step}) for the responses in continuous time, at t = (n - 1)*{step}.",
             f"The options of stoch_simul count periods, so translate again to change {step}.",
-            renaming=self.renaming,
-        )
+        ]
+
+    def text(self) -> str:
+        rule = self.rule
+        out = ModText(*self._header(rule.step), renaming=self.renaming)
         self._declare(out, rule.expectations)
         out.add_model(
             ("", [*rule.locals, *rule.equations]),
@@ -103,20 +120,12 @@ class _Writer(DynareWriter):
         self._steady_block(out, self.scenario.values_at(self.steady.exogenous, 0.0), rule.expectations)
         out.add(block("initval", self._start_lines()), command("steady"))
         if moments := tuple(self._moments()):
-            out.add(
-                ShocksBlock("shocks", (), moments), note="Over a shorter period, the mean of white noise varies more."
-            )
+            out.add(ShocksBlock("shocks", (), moments), note=self.shocks_note)
         options = period_options(self.experiment.options, self.experiment.values, self.step, self.drivers, self.notes)
         out.add(Command("stoch_simul", tuple(options), tuple(self.experiment.variables)))
         return out.text()
 
-    def _check_step(self, outcome: Rule | Failure) -> None:
-        """A model with the wrong count of roots is still written, so that Dynare can have its say."""
-        if isinstance(outcome, Failure):
-            if outcome.info not in _WRONG_ROOTS:
-                raise outcome.error()
-            self.notes.add(outcome.diagnostics[0].message, hint=outcome.diagnostics[0].hint)
-            return
+    def _check_step(self, outcome: Rule) -> None:
         stable = outcome.roots[outcome.roots.real < -abs(self.experiment.solver.edge)]
         if not stable.size:
             return
@@ -154,16 +163,22 @@ class _Writer(DynareWriter):
         return self._spelt(value, name, "mu", paths) if value else ZERO
 
     def _process_equation(self, name: str) -> Equation:
+        return Equation(self.rule.slope(Name(name), -1), self._process_rate(name, -1))
+
+    def _process_rate(self, name: str, date: int) -> Expr:
         rates = {
             other: float(self.noise.drift[self.model.position[name], self.model.position[other]])
             for other in self.added
         }
         pulls = [
-            times(self._spelt(rate, name, _RATE), tidy(minus(Name(other, -1), self.added[other])))
+            times(self._spelt(rate, name, _RATE), tidy(minus(Name(other, date), self.added[other])))
             for other, rate in rates.items()
             if rate
         ]
-        return Equation(self.rule.slope(Name(name), -1), total([*pulls, Name(self.drivers[name])]))
+        return total([*pulls, Name(self.drivers[name])])
+
+    def _deviation(self, size: Expr) -> Expr:
+        return over(size, Call("sqrt", (Name(self.rule.step),)))
 
     def _start_lines(self) -> list[Assignment]:
         levels = {name: self._level(name) for name in self.forcing if name in self.model.exogenous}
@@ -186,7 +201,7 @@ class _Writer(DynareWriter):
                 if len(s.variables) == 1
             ]
             size = self._spelt(float(sizes[column]), name, _NOISE_SIZE if name in self.added else "sigma", given)
-            yield MomentShock("stderr", (there,), over(size, Call("sqrt", (Name(self.rule.step),))))
+            yield MomentShock("stderr", (there,), self._deviation(size))
         for (row, name, one), (column, _, other) in combinations(live, 2):
             if correlation := float(covariance[row, column] / (sizes[row] * sizes[column])):
                 given = [shock.value for shock in written[name] if shock.kind == "corr"]

@@ -1,0 +1,1 @@
+"""Continuous-time files within the limits of continuo itself."""

@@ -1,0 +1,1 @@
+"""Discrete models in the plain style, with a period of any length."""

@@ -1,0 +1,127 @@
+"""`--to discrete`: a plain Dynare file with a period of the given length, from either kind of time, and its verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from dynpy.commands.catalog import read_options
+from dynpy.commands.replay import replay
+from dynpy.commands.runtime import runner
+from dynpy.commands.runtime.program import Program
+from dynpy.commands.runtime.settings import Settings
+from dynpy.messages.diagnostics import UsageError
+from dynpy.syntax.expressions import Number
+from dynpy.syntax.statements import Option
+from dynpy.translate.shared.comments import comment
+from dynpy.translate.shared.result import OFFSETS, Alignment, Row, Timing, Translation
+from dynpy.translate.shared.verdict import Outcome, Verdict
+from dynpy.translate.time.gaps import PERIODS
+from dynpy.translate.time.period_options import period_options
+from dynpy.translate.time.steps.from_continuous import PlainPathWriter, PlainStochasticWriter
+from dynpy.translate.time.steps.rescale_file import AtStep, RescaledWriter
+from dynpy.translate.time.textbook.explain_verdict import explained
+from dynpy.translate.time.textbook.twin import Twin, build_twin
+from dynpy.translate.time.textbook.write_file import RandomRun
+from dynpy.translate.time.to_discrete import period_count
+from dynpy.workflows.translation import check_steps, targets
+from dynpy.workflows.translation.experiments import continuous_experiment, stochastic_experiment
+from dynpy.workflows.translation.textbook import Source, textbook_model
+
+_NOSTRICT = "// --+ options: nostrict +--\n"
+_IRF = 40  # Dynare's default
+
+
+def at_step(job: targets.Job, step: float | None, *, needs_path: bool = False) -> Translation:
+    """With `needs_path`, of a continuous file's last `simulate`, even if a `stoch_simul` follows."""
+    if job.program.definition.file.continuous:
+        return _from_continuous(job, step, needs_path)
+    if not step:
+        hint = "give the new length of a period: --step 1/3 makes a quarterly model monthly"
+        raise UsageError(f"{job.program.path.name} is in discrete time already", hint=hint)
+    return _from_discrete(job, step)
+
+
+def _from_continuous(job: targets.Job, step: float | None, needs_path: bool) -> Translation:
+    writer: PlainPathWriter | PlainStochasticWriter
+    if targets.ends_stochastic(job.program) and not needs_path:
+        targets.note_omissions(job, carried=("stoch_simul",))
+        writer = PlainStochasticWriter(stochastic_experiment(job.program, job.console, job.notes), step, job.notes)
+        found = writer.translation()
+        verdict = check_steps.against_rule(_program(found.text, job), writer)
+    else:
+        steady_states, horizon, intervals = continuous_experiment(job.program, job.console, job.notes)
+        targets.note_omissions(job)
+        writer = PlainPathWriter(steady_states, horizon, step or horizon / intervals, job.notes)
+        found = writer.translation()
+        verdict = check_steps.against_simulation(_program(found.text, job), job.program, writer)
+    if verdict.outcome in (Outcome.FAILED, Outcome.FAR):
+        verdict = replace(verdict, cause=". ".join(filter(None, [verdict.cause, "A shorter step comes closer"])))
+    rows = tuple(map(Row, job.program.definition.equations, writer.rule.equations))
+    return replace(found, text=_with_verdict(found.text, verdict), verdict=verdict, rows=rows)
+
+
+def _from_discrete(job: targets.Job, length: float) -> Translation:
+    source = textbook_model(job, stays_discrete=True)
+    experiment, step = source.run.experiment, source.model.names.fresh("dt", "h", "period_length")
+    periods = period_count(experiment.periods, length, job.notes) if experiment else round(PERIODS / length)
+    random_runs = list(_random_runs(job, source, length))
+
+    def checked(twin: Twin) -> tuple[AtStep, str, Verdict]:
+        writer = RescaledWriter(member := AtStep(twin.plan, step, length), job.notes)
+        text = writer.path(experiment) if experiment else writer.stochastic(random_runs)
+        header = "\n".join(map(comment, _header(job.program.path.name, step, bool(experiment))))
+        text = f"{_NOSTRICT * member.needs_nostrict}{header}\n\n{text}"
+        return member, text, check_steps.against_discrete(_program(text, job), source, length)
+
+    twin = build_twin(source.model, source.impulses[source.noise_rows], index_one=bool(experiment))
+    best = checked(twin)
+    if best[2].outcome in (Outcome.FAILED, Outcome.FAR):
+        # With every lag and lead read in full, a root L becomes 1 + (L - 1)*length.
+        best = min(best, checked(twin.with_repairs(twin.plan.rule.repairs)), key=lambda found: _badness(found[2]))
+    member, text, verdict = best
+    verdict, own = explained(verdict, member), job.program.definition.equations
+    rows = (Row(own[row] if row < len(own) else None, equation) for row, equation in enumerate(member.equations))
+    roles = {**dict.fromkeys(twin.jumps, "jump"), **dict.fromkeys(twin.states, "state")}
+    aligned = {name: Alignment(name, OFFSETS[roles.get(name, "algebraic")]) for name in source.model.declared}
+    timing = Timing(length, periods, aligned)
+    return Translation(_with_verdict(text, verdict), job.notes.listed(), timing, verdict, tuple(rows))
+
+
+def _badness(verdict: Verdict) -> tuple[bool, float]:
+    return verdict.failed, verdict.gap or 0.0
+
+
+def _random_runs(job: targets.Job, source: Source, length: float) -> Iterator[RandomRun]:
+    """With the author's order of approximation, and options that span the same time."""
+    session, order = replay(job.program, job.console, statements=False), source.run.order
+    written = (option for each in job.program.definition.statements("stoch_simul") for option in each.options)
+    risky = {option.name: option for option in written if option.name in ("pruning", "replic") and order > 1}
+    for run in source.run.runs:
+        spec = runner.spec_of(job.program, run.command)
+        values = runner.keep_options(session, spec, read_options(run.command, spec))
+        options = {o.name: o for o in period_options(run.command.options, values, length, {}, job.notes)}
+        irf = values.get("irf", _IRF)
+        counts = {"order": order, "irf": irf and max(1, round(irf / length))}
+        options |= {name: Option(name, Number(count)) for name, count in counts.items()} | risky
+        yield run._replace(command=replace(run.command, options=tuple(options.values())))
+
+
+def _header(name: str, step: str, has_path: bool) -> list[str]:
+    lines = [
+        f"{name} with a period that lasts {step} of its own, translated by dynpy.",
+        "Parameters, flows and rates are still per old period, so the steady state is the same.",
+        f"Horizons and dates count periods, so translate again to change {step}.",
+    ]
+    return lines if has_path else [*lines, f"Divide oo_.irfs by sqrt({step}) to compare them with the old ones."]
+
+
+def _program(text: str, job: targets.Job) -> Program:
+    settings = Settings(save=False, switches=frozenset(["nostrict"] * text.startswith(_NOSTRICT)))
+    # Under the source's name, it would find the source's steady-state file.
+    return targets.program_from_text(text, job.program.path.with_stem(f"{job.program.name} at a step"), settings)
+
+
+def _with_verdict(text: str, verdict: Verdict) -> str:
+    header, body = text.split("\n\n", 1)
+    return "\n".join([header, *map(comment, verdict.lines()), "", body])
