@@ -30,7 +30,8 @@ def check_parameter_uses(program: Program, estimated: Sequence[EstimatedParamete
     recomputed |= {match[1] for match in _MATLAB_ASSIGNMENT.finditer(in_file)}
     used = {*definition.used_names(), *_WORD.findall(in_file), *(name for line in block for name in _names(line.value))}
     sources = _sources(definition, names)
-    in_blocks = (row for one in definition.statements(*_OTHER_USES) for row in _WORD.findall(format_statement(one)))
+    blocks = (one for one in definition.file.statements if isinstance(one, Keyworded) and one.keyword in _OTHER_USES)
+    in_blocks = (word for one in blocks for word in _WORD.findall(format_statement(one)))
     reached = used.union(in_blocks, *(origins for origins, _ in sources.values()))
     for one in () if in_file or definition.statements(*PLANNER_COMMANDS) else estimated:
         if one.name in names - reached:
