@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dynpy.commands.catalog.estimation import PARAMETER_SET, SAMPLE_OPTIONS, counts
+from dynpy.commands.catalog.estimation import MAX_STEPS_AHEAD, PARAMETER_SET, SAMPLE_OPTIONS, counts
 from dynpy.commands.catalog.spec import (
     CommandSpec,
     Options,
@@ -42,10 +42,10 @@ _VIEWS = {
     "fig_name": OptionSpec(text),
     **no_effect("interactive max_nrows"),
 }
-_SMOOTHING = SAMPLE_OPTIONS | PARAMETER_SET | _FIGURES
+_SMOOTHING = SAMPLE_OPTIONS | PARAMETER_SET | _FIGURES | dict.fromkeys(("forecast", "forecast_type"), refused("use realtime_shock_decomposition"))
 _REALTIME = {
     **_SMOOTHING,
-    "forecast": OptionSpec(whole(0, 10_000), "shock_decomp.forecast"),
+    "forecast": OptionSpec(whole(0, MAX_STEPS_AHEAD), "shock_decomp.forecast"),
     "save_realtime": OptionSpec(lambda option: counts(option, smallest=0), "shock_decomp.save_realtime"),
     "fast_realtime": OptionSpec(counts, "shock_decomp.fast_realtime"),
     **no_effect("presample"),  # Dynare 6.3 too gives every vintage

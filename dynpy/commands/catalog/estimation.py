@@ -30,6 +30,7 @@ from dynpy.syntax.expressions import Text
 from dynpy.syntax.statements import Option
 
 MAX_STEPS_AHEAD = 10_000
+_SKEWED_FILTER = 5
 PARAMETER_SETS = (
     "calibration",
     "prior_mode",
@@ -62,6 +63,12 @@ def _first_order(option: Option) -> int:
     return order
 
 
+def _algorithm(option: Option) -> int:
+    if (number := whole(0, _SKEWED_FILTER)(option)) == _SKEWED_FILTER:
+        raise UnsupportedError("dynpy does not do kalman_algo=5, the skewed filter", option.at, "remove the option")
+    return number
+
+
 def _tail(option: Option) -> float:
     if not 0 <= (value := real(option)) < 0.5:
         raise ModelError(
@@ -82,7 +89,7 @@ _ESTIMATION_FLAGS = "smoother selected_variables_only endogenous_prior no_init_e
 _PARTICLES = """number_of_particles resampling resampling_threshold resampling_method filter_algorithm cpf_weights
     proposal_approximation distribution_approximation nonlinear_filter_initialization particle_filter_options"""
 _AS_IN_STOCH_SIMUL = """ar irf irf_shocks irf_plot_threshold relative_irf conditional_variance_decomposition tex
-    contemporaneous_correlation qz_criterium qz_zero_threshold schur_vec_tol noprint print solve_algo aim_solver dr
+    contemporaneous_correlation nodecomposition qz_criterium qz_zero_threshold schur_vec_tol noprint print solve_algo aim_solver dr
     dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter
     sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol
     lyapunov_complex_threshold filtered_theoretical_moments_grid hp_ngrid irf_in_percent emas_girf emas_drop
@@ -94,7 +101,9 @@ SAMPLE_OPTIONS = {
     **_kept(positive, "kalman_tol diffuse_kalman_tol"),
     "first_obs": OptionSpec(_first_rows, "first_obs"),
     "nobs": OptionSpec(counts, "nobs"),
-    "kalman_algo": OptionSpec(whole(0, 4), "kalman_algo"),
+    "kalman_algo": OptionSpec(_algorithm, "kalman_algo"),
+    **_kept(flag, "use_univariate_filters_if_singularity_is_detected"),
+    **no_effect("use_univariate_smoother_if_singularity_is_detected"),
 }
 PARAMETER_SET = {"parameter_set": OptionSpec(one_of(*PARAMETER_SETS), "parameter_set")}
 _SMOOTHER_OPTIONS = {
@@ -108,7 +117,7 @@ _OPTIONS = {
     **GRAPH_OPTIONS,
     **{name: STOCH_SIMUL_OPTIONS[name] for name in _AS_IN_STOCH_SIMUL.split()},
     **_kept(flag, _ESTIMATION_FLAGS),
-    **_kept(flag, "use_univariate_filters_if_singularity_is_detected"),
+    **_kept(flag, "frequentist_smoother"),
     **dict.fromkeys(
         ("consider_all_endogenous", "consider_all_endogenous_and_auxiliary", "consider_only_observed"), OptionSpec(flag)
     ),
@@ -124,11 +133,13 @@ _OPTIONS = {
     **no_effect(
         "fast_kalman_filter keep_kalman_algo_if_singularity_is_detected rescale_prediction_error_covariance constant"
         " noconstant analytic_derivation analytic_derivation_mode use_penalized_objective_for_hessian dsge_varlag"
+        " skewed_kalman_prune_tol skewed_kalman_rank_deficiency_transform skewed_kalman_mvnlogcdf lik_algo"
         f" k_order_solver pruning {_PARTICLES}"
     ),
     "dsge_var": refused("DSGE-VAR is not done; remove the option to estimate the DSGE model alone"),
+    "estimate_initial_states_endogenous_prior": refused("remove it, and the filter integrates the first state out"),
+    "proposal_distribution": refused("give it in posterior_sampler_options"),
     "partial_information": refused("remove it to estimate with full information"),
-    **dict.fromkeys(("occbin_likelihood", "occbin_smoother"), refused("OccBin's filter is not done")),
     **ESTIMATION_OPTIONS,
 }
 _DATA_OPTIONS = {
@@ -190,6 +201,7 @@ DEFAULTS = {
     **dict.fromkeys(("first_obs", "nobs"), np.nan),
     **dict.fromkeys(("presample", "forecast", "kalman_algo"), 0),
     "datafile": "",
+    "frequentist_smoother": True,
     "lik_init": 1,
     "kalman_tol": 1e-10,
     "diffuse_kalman_tol": 1e-6,

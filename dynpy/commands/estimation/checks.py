@@ -136,34 +136,21 @@ def _warn_of_overwritten(problem: EstimationProblem, values: np.ndarray, solutio
 
 
 def warn_of_misfit(problem: EstimationProblem, values: np.ndarray, solution: Solution, warn: Warn, at: Place) -> None:
-    def found() -> Iterator[Diagnostic]:
-        yield from scale_warnings(problem, solution)
-        yield from mean_warnings(problem, values, solution)
-
-    for doubt in found():
+    for doubt in (*scale_warnings(problem, solution), *mean_warnings(problem, values, solution)):
         warn(doubt.message, at, doubt.hint)
 
 
 def inspect(session: Session, command: Command, options: Options) -> None:
     """What `dynpy check` can say without solving."""
-    estimated = declared_parameters(session, observed(session))
-    check_parameter_uses(session.program, estimated, session.warn)
-    if session.prepared and inspect_data(session, command, options):
+    check_parameter_uses(session.program, declared_parameters(session, observed(session)), session.warn)
+    inspect_data(session, command, options)
+    if session.prepared:
         problem = prepare_run(session, command, options).problem
         if not session.options.texts("mode_file") and (outside := problem.outside(problem.start)):
             raise ModelError.of(outside.diagnostics)
 
 
-def inspect_data(session: Session, command: Command, _: Options) -> bool:
-    """Returns whether the data could be read. MATLAB lines that `dynpy check` skips may be what makes them."""
+def inspect_data(session: Session, command: Command, _: Options) -> None:
     for name, numbers in recursive.ranges(session.options).items():
         session.options[name] = numbers[-1]
-    statements = session.definition.file.statements
-    earlier = statements[: next(k for k, one in enumerate(statements) if one is command)]
-    if any(isinstance(one, Native) and any(word in one.text for word in _MAKE_DATA) for one in earlier):
-        return False
     read_dataset(session, command.at)
-    return True
-
-
-_MAKE_DATA = ("save", "write", "fopen", "copyfile", "dseries", "addpath")

@@ -41,7 +41,7 @@ def estimate_once(session: Session, command: Command, options: Options) -> None:
         values, sampled = estimated.values, estimated.sampled
         _warn_of_missed_searches(problem.missed_searches, problem.evaluations, session.warn, command.at)
     solution = set_estimates(session, problem, values)
-    if smooths and not (sampled and settings.flag("smoother")):
+    if smooths and settings.flag("frequentist_smoother") and not (sampled and settings.flag("smoother")):
         smoothed = report_smoother(session, problem, solution, run.variables)
         if settings.whole("forecast") and not sampled:
             report_forecasts(session, run, solution, smoothed)
