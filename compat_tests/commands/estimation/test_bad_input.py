@@ -44,6 +44,8 @@ STATIC_FAULTS = [
     (PAIR.replace("varobs y c", "varobs y") + PRIOR("0.4; stderr c, 1") + pair(), "'c' is not observed"),
     (AR1 + "shocks; var e; stderr rho; end;" + RHO + at_start(), "the estimated rho cannot set this"),
     (AR1 + RHO + "filter_initial_state; y(-1) = 1; end;" + at_start(), "the states are y(0)"),
+    (AR1 + "calib_smoother(datafile=d); shock_decomposition(use_shock_groups=g);", "no shock_groups block named 'g'"),
+    (AR1 + "calib_smoother(datafile=d); shock_decomposition yy;", "'yy' is not an endogenous variable"),
     (AR1 + RHO + at_start("mh_replics=0"), "did you mean 'mh_replic'"),
 ]
 SOLVING_FAULTS = [

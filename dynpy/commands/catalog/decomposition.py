@@ -17,7 +17,6 @@ from dynpy.commands.catalog.spec import (
     whole,
 )
 from dynpy.commands.catalog.stochastic import GRAPH_OPTIONS
-from dynpy.model.symbols import Kind
 from dynpy.syntax.statements import Option
 
 DEFAULT_NAME = "default"
@@ -42,7 +41,12 @@ _VIEWS = {
     "fig_name": OptionSpec(text),
     **no_effect("interactive max_nrows"),
 }
-_SMOOTHING = SAMPLE_OPTIONS | PARAMETER_SET | _FIGURES | dict.fromkeys(("forecast", "forecast_type"), refused("use realtime_shock_decomposition"))
+_SMOOTHING = (
+    SAMPLE_OPTIONS
+    | PARAMETER_SET
+    | _FIGURES
+    | dict.fromkeys(("forecast", "forecast_type"), refused("use realtime_shock_decomposition"))
+)
 _REALTIME = {
     **_SMOOTHING,
     "forecast": OptionSpec(whole(0, MAX_STEPS_AHEAD), "shock_decomp.forecast"),
@@ -58,9 +62,10 @@ _PLOT = _VIEWS | {
 
 
 def _command(handler: str, role: Role, options: Options) -> CommandSpec:
-    return CommandSpec(
-        f"estimation.decomposition.{handler}", role, options, (Kind.ENDOGENOUS,), stochastic=role is Role.SOLVE
-    )
+    """The inspector checks the names, so that a variable of an epilogue is refused with its option."""
+    family = "estimation.decomposition"
+    inspector = f"{family}.groups:inspect"
+    return CommandSpec(f"{family}.{handler}", role, options, inspector=inspector, stochastic=role is Role.SOLVE)
 
 
 COMMANDS = {

@@ -89,11 +89,11 @@ _ESTIMATION_FLAGS = "smoother selected_variables_only endogenous_prior no_init_e
 _PARTICLES = """number_of_particles resampling resampling_threshold resampling_method filter_algorithm cpf_weights
     proposal_approximation distribution_approximation nonlinear_filter_initialization particle_filter_options"""
 _AS_IN_STOCH_SIMUL = """ar irf irf_shocks irf_plot_threshold relative_irf conditional_variance_decomposition tex
-    contemporaneous_correlation nodecomposition qz_criterium qz_zero_threshold schur_vec_tol noprint print solve_algo aim_solver dr
-    dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_tol dr_logarithmic_reduction_maxiter
-    sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol lyapunov_doubling_tol
-    lyapunov_complex_threshold filtered_theoretical_moments_grid hp_ngrid irf_in_percent emas_girf emas_drop
-    emas_tolf emas_max_iter analytical_girf"""
+    contemporaneous_correlation nodecomposition qz_criterium qz_zero_threshold schur_vec_tol noprint print solve_algo
+    aim_solver dr dr_cycle_reduction_tol dr_cycle_reduction_maxiter dr_logarithmic_reduction_tol
+    dr_logarithmic_reduction_maxiter sylvester sylvester_fixed_point_tol lyapunov lyapunov_fixed_point_tol
+    lyapunov_doubling_tol lyapunov_complex_threshold filtered_theoretical_moments_grid hp_ngrid irf_in_percent
+    emas_girf emas_drop emas_tolf emas_max_iter analytical_girf"""
 
 SAMPLE_OPTIONS = {
     **_kept(text, "datafile xls_sheet xls_range"),
@@ -197,10 +197,12 @@ COMMANDS = {
 
 DEFAULTS = {
     **dict.fromkeys(f"{_DATA_FLAGS} {_FILTER_FLAGS} {_SMOOTHER_FLAGS} {_ESTIMATION_FLAGS}".split(), False),
-    **dict.fromkeys(("filter_step_ahead", "parameter_set", "xls_sheet", "xls_range", "trend_coeffs")),
+    **dict.fromkeys(("filter_step_ahead", "parameter_set", "trend_coeffs")),
     **dict.fromkeys(("first_obs", "nobs"), np.nan),
     **dict.fromkeys(("presample", "forecast", "kalman_algo"), 0),
     "datafile": "",
+    "xls_range": "",
+    "xls_sheet": 1,
     "frequentist_smoother": True,
     "lik_init": 1,
     "kalman_tol": 1e-10,

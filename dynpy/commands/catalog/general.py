@@ -17,7 +17,7 @@ _MODEL = CommandSpec(
 )
 _DEFINITIONS = """var varexo varexo_det parameters model_local_variable trend_var log_trend_var change_type
     predetermined_variables var_remove model_remove model_replace steady_state_model"""
-# These only prepare commands that are refused, so the refusal comes at the command itself.
+# These only prepare other commands. Where no later family runs them, a refusal comes at the command itself.
 _PREPARATIONS = """estimated_params estimated_params_init estimated_params_bounds estimated_params_remove
     observation_trends deterministic_trends varexobs shock_groups init2shocks filter_initial_state
     heteroskedastic_shocks matched_moments matched_irfs matched_irfs_weights irf_calibration moment_calibration

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -23,10 +22,10 @@ from dynpy.estimation.filtering.options import Start
 from dynpy.estimation.parameters import Target
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.solution import Solution
-from dynpy.messages.diagnostics import Diagnostic, ModelError, Place, SolveError, Warn, error
+from dynpy.messages.diagnostics import ModelError, Place, SolveError, Warn, error
 from dynpy.messages.wording import listed
 from dynpy.model.failures import Failure, Info
-from dynpy.syntax.statements import Command, Native
+from dynpy.syntax.statements import Command
 
 _NO_MEAN = 1e-9
 _MORE_SHOCKS = "observe fewer variables, add shocks, or give measurement errors, as in 'stderr y' for an observed y"

@@ -116,7 +116,7 @@ def _from_workspace(given: Value, name: str, names: Sequence[str], at: Place) ->
 
 def _from_file(path: Path, chosen: Options, names: Sequence[str], host: Host, at: Place) -> Series:
     sheet, cells = chosen.get("xls_sheet"), chosen.get("xls_range")
-    if (sheet or cells) and path.suffix.lower() in _WORKBOOKS:
+    if (cells or sheet not in (None, 1)) and path.suffix.lower() in _WORKBOOKS:
         grid = read_grid(path, at, sheet=int(sheet or 1) if not isinstance(sheet, str) or sheet.isdecimal() else sheet)
         series = series_in([grid[cell_range(cells, at)] if cells else grid], names, at, host.warn)
     else:

@@ -10,7 +10,9 @@ from dynpy.commands.estimation.posterior.mode_file import start_values
 from dynpy.commands.estimation.posterior.steps import estimate
 from dynpy.commands.estimation.smoothing import report_smoother
 from dynpy.commands.estimation.state import Estimation
+from dynpy.commands.runtime.names import listed_names
 from dynpy.commands.runtime.session import Session
+from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError, Place, Warn
 from dynpy.syntax.statements import Command
 
@@ -36,6 +38,9 @@ def estimate_once(session: Session, command: Command, options: Options) -> None:
     start = checks.check_start(session, problem, values)
     session.console.line(f"\nInitial value of the log posterior (or likelihood): {_as_dynare_prints(start)}")
     session.states.of(Estimation).last_run = run
+    session.variables["var_list_"] = from_python(listed_names(command))
+    if settings.flag("debug"):
+        session.oo["likelihood_at_initial_parameters"] = -start
     if problem.parameters:
         estimated = estimate(session, run)
         values, sampled = estimated.values, estimated.sampled

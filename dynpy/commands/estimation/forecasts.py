@@ -8,8 +8,7 @@ from dynpy.commands.estimation.inputs import set_estimates
 from dynpy.commands.estimation.parameter_sets import solved_at
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.shocks.inputs import shock_draws
-from dynpy.commands.stochastic.forecast import _variances, report_forecast
+from dynpy.commands.stochastic.forecast import with_bands
 from dynpy.discrete.perturbation.simulation import simulate
 from dynpy.estimation.filtering.smoother import Smoothed
 from dynpy.estimation.problem import EstimationProblem
@@ -37,5 +36,4 @@ def report_forecasts(session: Session, run: Run, solution: Solution, smoothed: S
     """At one vector of parameters, whose covariances are in `M_`."""
     calm = np.zeros((session.options.whole("forecast"), solution.rule.shocks))
     mean = forecast_from(run.problem, solution, smoothed, calm)[:, run.variables.rows]
-    variances = _variances(solution.rule, shock_draws(session).factor, run.variables.rows, len(mean))
-    session.oo["forecast"] = report_forecast(session, run.variables, mean, variances)
+    session.oo["forecast"] = with_bands(session, run.variables, solution.rule, mean, run.command.at)

@@ -93,7 +93,7 @@ def _steps_ahead(
     """Each array has the steps first, and the period that is forecast last."""
     steps = [int(step) for step in options.vector("filter_step_ahead")] or [1]
     system, count = problem.state_space(solution, every_variable=True), len(problem.observations)
-    length = count + max(steps)
+    length, options["nk"] = count + max(steps), max(steps)
 
     def padded(forecasts: Sequence[np.ndarray], filling: np.ndarray | float = 0.0) -> np.ndarray:
         check_size(len(steps) * length * forecasts[0][0].size, "filter_step_ahead", "ask for fewer steps")

@@ -128,7 +128,10 @@ def model_diagnostics(session: Session, *structs: Value) -> None:
 
 def dyn_forecast(session: Session, listing: Value, model: Value, options: Value, results: Value, task: Value) -> tuple:
     if text(task) != "simul":
-        raise unsupported(f"dyn_forecast for '{text(task)}'", "only 'simul' needs no estimation")
+        raise unsupported(
+            f"dyn_forecast for '{text(task)}'",
+            "use the option forecast of estimation, or smoother2histval and then forecast",
+        )
     with passed(session, (model, options, results), returned=True):
         run(session, "forecast", listing)
         return session.oo.get("forecast"), 0.0

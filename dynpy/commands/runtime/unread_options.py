@@ -19,12 +19,11 @@ _REFUSED = {
 }
 # dynpy works as if these had their defaults.
 _ASSUMED = {"add_tiny_number_to_cholesky": 1e-14}
-# Files read these. They choose an algorithm or a display, or serve estimation, which is refused.
+# Files read these. They choose an algorithm or a display.
 INERT_DEFAULTS: dict[str, Any] = {
     **dict.fromkeys(_REFUSED, False),
-    **dict.fromkeys(("console_mode", "aim_solver", "diffuse_filter", "prefilter", "noconstant", "forecast"), 0),
+    **dict.fromkeys(("console_mode", "aim_solver", "noconstant"), 0),
     **dict.fromkeys(("lyapunov_fp", "lyapunov_db", "lyapunov_srs", "dr_cycle_reduction", "sylvester_fp"), False),
-    **dict.fromkeys(("first_obs", "nobs"), np.nan),
     "lyapunov_complex_threshold": 1e-15,
     "lyapunov_fixed_point_tol": 1e-10,
     "lyapunov_doubling_tol": 1e-16,
@@ -41,8 +40,6 @@ INERT_DEFAULTS: dict[str, Any] = {
     "ep.stack_solve_algo": 7,
     "slowc": 1,
     "gstep": np.array([1e-2, 1.0]),
-    "plot_priors": 1,
-    "datafile": "",
     **dict.fromkeys(("timing", "parallel", "dr_logarithmic_reduction", "silent_optimizer", "dsge_var"), False),
     **dict.fromkeys(("optim_opt", "jacobian_tolerance", "XTick", "XTickLabel")),
     "dr_cycle_reduction_tol": 1e-7,
@@ -57,8 +54,6 @@ INERT_DEFAULTS: dict[str, Any] = {
     "graphics": {"nrows": 3, "ncols": 3, "line_types": ["b-"], "line_width": 1},
     "figures.textwidth": 0.8,
     "SpectralDensity.plot": 1,
-    "xls_sheet": 1,
-    "xls_range": "",
     "occbin.simul.full_output": True,
     "occbin.simul.piecewise_only": False,
     **_ASSUMED,

@@ -23,7 +23,7 @@ from dynpy.discrete.perturbation.moments import conditional_variances
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import simulate
 from dynpy.discrete.perturbation.solution import Perturbation
-from dynpy.messages.diagnostics import ModelError, UnsupportedError
+from dynpy.messages.diagnostics import ModelError, Place, UnsupportedError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import check_size
@@ -47,14 +47,20 @@ def forecast(session: Session, statement: Keyworded, options: Options) -> None:
         exogenous["Exogenous"] = dict(zip(deterministic, known[:horizon].T, strict=True))
     else:
         mean = simulate(rule, np.zeros((horizon, rule.shocks)), start)[:, rows]
-    exact, as_dynare = _variances(rule, shocks.factor, rows, horizon)
     swapped = bool(deterministic) and session.settings.compat == 5  # Dynare 5 then exchanges the two bounds
-    fields = report_forecast(session, selection, mean, (exact, as_dynare), swapped=swapped)
-    session.oo["forecast"] = exogenous | fields
+    session.oo["forecast"] = exogenous | with_bands(session, selection, rule, mean, statement.at, swapped=swapped)
+
+
+def with_bands(
+    session: Session, selection: Selection, rule: DecisionRule, mean: np.ndarray, at: Place, *, swapped: bool = False
+) -> dict[str, dict[str, np.ndarray]]:
+    """`report_forecast`, with the variances of a rule."""
+    exact, as_dynare = _variances(rule, shock_draws(session).factor, selection.rows, len(mean))
     if not np.allclose(exact, as_dynare, rtol=1e-6, atol=0):
         message = "HPDinf and HPDsup are Dynare's, which leave out last period's shock and are too narrow"
         hint = "use HPDinf_exact and HPDsup_exact in oo_.forecast; the table and figures show these"
-        session.warn(message, statement.at, hint)
+        session.warn(message, at, hint)
+    return report_forecast(session, selection, mean, (exact, as_dynare), swapped=swapped)
 
 
 def forecast_horizon(options: Struct) -> int:

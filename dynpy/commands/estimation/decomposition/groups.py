@@ -6,6 +6,7 @@ import numpy as np
 
 from dynpy.commands.catalog.decomposition import DEFAULT_NAME
 from dynpy.commands.catalog.spec import Options
+from dynpy.commands.runtime.names import listed_names, places
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.matlab.arrays import texts
@@ -13,7 +14,7 @@ from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import ModelError, did_you_mean
 from dynpy.model.symbols import Kind
 from dynpy.syntax.expressions import Name, Text
-from dynpy.syntax.statements import RowsBlock
+from dynpy.syntax.statements import Command, RowsBlock
 
 
 def shock_groups(session: Session, block: RowsBlock, options: Options) -> None:
@@ -40,6 +41,15 @@ def init2shocks(session: Session, block: RowsBlock, options: Options) -> None:
         session.symbols.require(shock, Kind.EXOGENOUS)
         pairs.append(np.array([[variable.name, shock.name]], dtype=object))
     session.M[f"init2shocks.{options.get('name', DEFAULT_NAME)}"] = pairs
+
+
+def inspect(session: Session, command: Command, options: Options) -> None:
+    """For `dynpy check`: the variables and the blocks that a command names must exist."""
+    if session.prepared:
+        places(listed_names(command), session.model.endogenous, "an endogenous variable")
+    for option, keyword in (("use_shock_groups", "shock_groups"), ("init2shocks", "init2shocks")):
+        if option in options:
+            _block(session.M, keyword, options[option])
 
 
 def grouped_shocks(M: Struct, name: str) -> dict[str, list[str]]:
