@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import accumulate
 
 from dynpy.model.symbols import Symbol
 from dynpy.syntax.expressions import Expr
@@ -69,12 +70,22 @@ def _wrapped(line: str) -> str:
     pieces = [
         p for term in _BEFORE_TERM.split(line) for p in (_BEFORE_WORD.split(term) if len(term) > WIDTH else [term])
     ]
-    lines = [""]
+    lines, pending = list[str](), list[str]()
     for piece in pieces:
-        if lines[-1].strip() and len(lines[-1]) + len(piece) > WIDTH:
-            lines.append(indent)
-        lines[-1] += piece
-    return "\n".join(lines)
+        while pending and len(indent * bool(lines) + "".join(pending) + piece) > WIDTH:
+            count = _shallowest_break([*lines, *pending], len(pending))
+            lines.append(indent * bool(lines) + "".join(pending[:count]))
+            del pending[:count]
+        pending.append(piece)
+    return "\n".join([*lines, indent * bool(lines) + "".join(pending)])
+
+
+def _shallowest_break(pieces: Sequence[str], count: int) -> int:
+    """How many of the last `count` pieces to put on a line: well into it, and inside as few brackets as can be."""
+    depths = list(accumulate(piece.count("(") - piece.count(")") for piece in pieces))[-count:]
+    widths = list(accumulate(map(len, pieces[-count:])))
+    choices = (place for place in reversed(range(count)) if 3 * widths[place] >= widths[-1])
+    return 1 + min(choices, key=depths.__getitem__)
 
 
 def declared(symbol: Symbol) -> Declared:

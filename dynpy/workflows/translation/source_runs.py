@@ -20,6 +20,7 @@ from dynpy.discrete.perturbation.solution import Perturbation
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import DynpyError, SolveError, UnsupportedError
+from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import Failure, or_raise
 from dynpy.model.symbols import Kind
@@ -57,10 +58,26 @@ def run_source(program: Program, console: Console, notes: Notes) -> SourceRun:
     elif last and (found := _stochastic_runs(program, console, notes)):
         return found
     session = replay(program, console)
+    if starts := _estimation_starts(session):
+        message = f"the file estimates {listed(starts)} without calibrating them, so the twin has their start values"
+        notes.add(message, program.definition.statements("estimated_params")[0].at, "give the estimates with --set")
+        session = replay(program, console, starts)
     if session.symbols.names(Kind.EXOGENOUS) and (program.stochastic or shock_draws(session).covariance.any()):
         return _stochastic(session, Command("stoch_simul", ()))
     experiment = discrete_experiment(program, console, None, notes)
     return replace(_at_rest(session, experiment), experiment=experiment)
+
+
+def _estimation_starts(session: Session) -> dict[str, float]:
+    """Of the estimated parameters that have no value."""
+    if not session.definition.statements("estimated_params"):
+        return {}
+    from dynpy.commands.estimation.parameter_list import declared_parameters
+    from dynpy.estimation.parameters import Target
+
+    declared = declared_parameters(session, session.symbols.names(Kind.ENDOGENOUS))
+    unset = (one for one in declared if one.target is Target.PARAMETER and np.isnan(session.values[one.name]))
+    return {one.name: one.prior.mean if one.prior and np.isnan(one.start) else one.start for one in unset}
 
 
 def _stochastic_runs(program: Program, console: Console, notes: Notes) -> SourceRun | None:

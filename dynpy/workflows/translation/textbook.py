@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import NamedTuple
@@ -86,28 +87,33 @@ class _Attempt(NamedTuple):
 
 
 def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
-    """The search for repairs sees only the linear model. A bound or a large shock may call for more."""
+    """The search for repairs sees only the linear model. For a path, each form is tried on the experiment itself."""
     impulses, experiment = source.impulses, source.run.experiment
 
     def candidates() -> Iterator[Twin]:
-        yield (twin := build_twin(source.model, impulses[source.noise_rows], index_one=bool(experiment)))
-        if experiment:
-            yield twin.with_repairs(twin.plan.rule.repairs)
-        if experiment and experiment.bounded:
-            yield (twin := build_twin(with_loosened_bounds(source.model), index_one=True))
-            yield twin.with_repairs(twin.plan.rule.repairs)
+        if not experiment:
+            yield build_twin(source.model, impulses[source.noise_rows])
+            return
+        models = [source.model]
+        if isinstance(path := source.run.path, np.ndarray):
+            # A term can vanish at the end and still drive the path, as contagion does.
+            means = dict(zip(source.model.declared, path.mean(axis=1).tolist(), strict=True))
+            means |= {name: float(values.mean()) for name, values in experiment.paths.items()}
+            models.append(replace(source.model, typical=means))
+        for model in models + [with_loosened_bounds(model) for model in models if experiment.bounded]:
+            twin = build_twin(model, index_one=True)
+            yield from (twin.with_repairs(()), twin, twin.with_repairs(twin.plan.rule.repairs))
 
-    best = None
+    attempts: dict[str, _Attempt] = {}
     for twin in candidates():
-        program = targets.program_from_text(
-            text := _text(twin, source, job.notes), job.program.path, Settings(save=False)
-        )
-        attempt = _Attempt(twin, text, check_twin(program, source.run, source.model.declared, impulses))
-        if attempt.verdict.outcome not in (Outcome.FAILED, Outcome.FAR):
-            return attempt
-        best = attempt if best is None or (best.verdict.failed and not attempt.verdict.failed) else best
-    assert best
-    return best
+        if (text := _text(twin, source, job.notes)) not in attempts:
+            program = targets.program_from_text(text, job.program.path, Settings(save=False))
+            attempts[text] = _Attempt(
+                twin, text, verdict := check_twin(program, source.run, source.model.declared, impulses)
+            )
+            if verdict.outcome not in (Outcome.FAILED, Outcome.FAR):
+                return attempts[text]
+    return min(attempts.values(), key=lambda each: math.inf if each.verdict.gap is None else each.verdict.gap)
 
 
 def textbook_twin(job: targets.Job) -> Translation:

@@ -13,7 +13,7 @@ from dynpy.syntax.expressions import Binary, Call, Expr, Name, Number, Sum, Unar
 from dynpy.translate.shared.trees import ONE, ZERO, is_call, is_larger, number, over, plus, times
 
 Factor = tuple[Expr, Expr]  # a base and its exponent
-_MOST_FACTORED = 80  # nodes of a coefficient that SymPy is asked to shorten
+_MOST_EXPANDED = 60  # nodes of a coefficient that is multiplied out
 _SHORT_FRACTION = 1000
 _ONCE = ONE, number(-1)  # the exponents of a plain factor and a plain divisor
 
@@ -200,11 +200,14 @@ class Algebra:
         return [self.product(self.as_one(coefficient), self.split(group[0])[1])] if coefficient else []
 
     def _shortest(self, coefficients: list[Term]) -> list[Term]:
-        """The sum of these as written, multiplied out, or factored."""
-        forms = [self.collected(coefficients), self.collected(t for c in coefficients for t in self._expanded(c))]
+        """The sum of these as written, multiplied out, or over a common denominator."""
+        below = {factor: None for term in coefficients for factor in term.factors if factor[1] == _ONCE[1]}
+        brackets = Term(UNIT.number, tuple(factor for factor in below if isinstance(factor[0], Sum)))
+        forms = [self.collected(coefficients)]
+        for common in dict.fromkeys((UNIT, brackets, Term(UNIT.number, tuple(below)))):
+            above = self.collected(t for c in coefficients for t in self._expanded(self.quotient(c, common)))
+            forms.append([self.product(self.as_one(above), common)] if above and common != UNIT else above)
         forms += [self.with_common_factor(form) for form in forms]
-        if len(forms[1]) > 1 and not is_larger(whole := written(forms[0]), _MOST_FACTORED):
-            forms += [list(map(self._turned, self.terms(found))) for found in _factored(whole)]
         return min(forms, key=lambda form: size(written(positive_first(form))) if form else 0)
 
     def with_common_factor(self, terms: list[Term]) -> list[Term]:
@@ -223,29 +226,10 @@ class Algebra:
         terms = self._shortest(terms) if len(terms) > 1 and self.is_constant(written(terms)) else terms
         return self.as_one(terms) if terms else None
 
-    def _turned(self, term: Term) -> Term:
-        result = Term(term.number)
-        for base, exponent in term.factors:
-            bracket = self.as_one(self.terms(base)) if isinstance(base, Sum) and exponent in _ONCE else None
-            apply = self.quotient if bracket and exponent != ONE else self.product
-            result = apply(result, bracket or Term(UNIT.number, ((base, exponent),)))
-        return result
-
     def _expanded(self, term: Term) -> list[Term]:
-        if (parts := self._multiplied_out(term)) == [term] or is_larger(written([term]), _MOST_FACTORED):
+        if (parts := self._multiplied_out(term)) == [term] or is_larger(written([term]), _MOST_EXPANDED):
             return [term]
         return [each for part in parts for each in self._expanded(part)]
-
-
-def _factored(coefficient: Expr) -> list[Expr]:
-    """Only a quotient of brackets can hide a cancellation that multiplying out does not find."""
-    nodes = list(walk(coefficient))
-    is_rational = not any(isinstance(n, Call) or (isinstance(n, Binary) and n.operator not in "*/") for n in nodes)
-    if not is_rational or not any(isinstance(n, Binary) and n.operator == "/" for n in nodes):
-        return []
-    from dynpy.translate.shared.calculus import from_calculus, to_calculus
-
-    return [from_calculus(to_calculus(coefficient).factor())]
 
 
 def negated(terms: Iterable[Term]) -> list[Term]:

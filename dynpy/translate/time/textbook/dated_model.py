@@ -43,6 +43,7 @@ class DatedModel:
     equations: tuple[Equation, ...]  # the author's, then the added ones
     values: Mapping[str, float]  # of parameters and constants, and the steady state
     added: tuple[Added, ...] = ()
+    typical: Mapping[str, float] | None = None  # where the slopes are taken, if not at the steady state
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
@@ -97,7 +98,7 @@ class DatedModel:
 
     def _slopes(self, row: int) -> Slopes:
         whole = residual(self.equations[row])
-        found = {name: self.value(derivative(whole, name)) for name in self.dated_in(whole)}
+        found = {name: self.value(derivative(whole, name), self.typical) for name in self.dated_in(whole)}
         for name in (name for name, slope in found.items() if not math.isfinite(slope)):
             message = f"{self.describe(row)} has no finite derivative by '{name.name}' at the steady state"
             raise ModelError(message, name.at, "look for a division by zero, or a root or logarithm of 0")

@@ -27,7 +27,9 @@ def explained(verdict: Verdict, twin: Twin) -> Verdict:
     verdict = replace(verdict, repairs=tuple(repairs))
     if planner_objective(model.definition):
         # The source also has the unstable roots of the multipliers that were left out.
-        verdict = replace(verdict, roots=tuple(pair for pair in verdict.roots if pair[1] is not None or pair[0].real < 0))
+        verdict = replace(
+            verdict, roots=tuple(pair for pair in verdict.roots if pair[1] is not None or pair[0].real < 0)
+        )
     if verdict.outcome is Outcome.FAR:
         worst = max(verdict.gaps, key=verdict.gaps.__getitem__)
         row = next(row for row, each in enumerate(plan.rule.settled) if each.name == worst)

@@ -125,11 +125,12 @@ class _Writer:
         return left, right
 
     def _divided(self, terms: list[Term], divisor: Term) -> list[Term]:
-        """In the shortest form: each term divided, or the whole, or the whole by the constant factors alone."""
+        """In the shortest form. Each term is divided by a part of the divisor, and their sum by the rest."""
         algebra, forms = self.algebra, []
-        moving = algebra.split(divisor)[1]
+        fixed, moving = algebra.split(divisor)
         sign = UNIT.scaled(1 if divisor.number > 0 else -1)
-        for inner in (divisor, algebra.product(moving, sign), sign) if terms else ():
+        below = Term(sign.number, tuple(factor for factor in fixed.factors if factor[1] == number(-1)))
+        for inner in (divisor, algebra.product(moving, sign), algebra.product(moving, below), sign) if terms else ():
             parts = algebra.collected(algebra.quotient(term, inner) for term in terms)
             parts = positive_first(algebra.shortened(parts))
             outer = algebra.quotient(inner, divisor)
