@@ -18,6 +18,7 @@ from dynpy.workflows.translation import targets as writers
 # Each target, and the extension of its files.
 TARGETS = {
     "continuous": ".mod",
+    "discrete": ".mod",
     "dynare": ".mod",
     "continuo": ".mod",
     "dolo": ".yaml",
@@ -25,6 +26,7 @@ TARGETS = {
     "latex": ".tex",
     "json": ".json",
 }
+FORMS = ("midpoint", "textbook")
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,8 @@ class Request:
     shock: str | None = None
     limit: str | None = None
     needs_path: bool = False  # a continuous file's `simulate` is translated even if a `stoch_simul` follows
+    form: str | None = None  # of a discrete file in continuo; by default "midpoint"
+    carries_files: bool = False  # whether the caller copies what `carried_files` finds
 
     def __post_init__(self) -> None:
         if self.target not in TARGETS:
@@ -43,6 +47,12 @@ class Request:
             raise UsageError(f"the step must be a positive number, not {self.step}", hint="give one such as 0.25")
         if self.limit and (self.step or self.target not in ("continuo", "latex", "json")):
             raise UsageError("a limit gives a continuous-time model, and takes no step", hint="translate to continuo")
+        if self.form and (self.form not in FORMS or self.target != "continuo" or self.limit):
+            raise UsageError(f"the form is {' or '.join(FORMS)}, for continuo with no limit", hint="leave it out")
+        if self.form == "textbook" and self.step:
+            raise UsageError("the textbook twin has the period as its unit of time", hint="leave out --step")
+        if self.target == "discrete" and self.shock:
+            raise UsageError("a discrete translation keeps every shock", hint="leave out --shock")
         if self.target == "continuous" and (self.step or self.shock):
             hint = "leave out --step and --shock, or translate to continuo"
             raise UsageError("the textbook twin keeps every shock, and the period as its unit of time", hint=hint)
@@ -50,13 +60,14 @@ class Request:
 
 def translate(program: Program, request: Request, console: Console | None = None) -> Translation:
     """Raises `UnsupportedError` for what the target cannot express. The file's own warnings go to `console`."""
-    job = writers.Job(program, console or Console(quiet=True, show_warnings=False), Notes(), request.shock)
+    console = console or Console(quiet=True, show_warnings=False)
+    job = writers.Job(program, console, Notes(), request.shock, request.carries_files)
     definition, target = program.definition, request.target
     continuous = definition.file.continuous
     if target in ("latex", "json"):
         changes_time = bool(request.step or request.limit)
     else:
-        changes_time = continuous != (target in ("continuous", "continuo"))
+        changes_time = target == "discrete" or continuous != (target in ("continuous", "continuo"))
     runs = changes_time or target in ("dolo", "econpizza")
     # Bringing old options up to date must not fail on them.
     text_faults = [*definition.file.diagnostics, *definition.diagnostics, *program.backend.validate(definition)]
@@ -69,13 +80,21 @@ def translate(program: Program, request: Request, console: Console | None = None
             "a shock or a limit is chosen only for a discrete file that is to be solved", hint="leave it out"
         )
     if request.step and not changes_time:
-        raise UsageError("a step is chosen only when the kind of time changes", hint="leave it out")
+        raise UsageError("a step is chosen only when the kind of time changes", hint="translate to discrete")
     if target == "continuous":
         if continuous:
             raise UsageError(f"{program.path.name} is in continuous time already", hint="translate to discrete")
         from dynpy.workflows.translation.textbook import textbook_twin
 
         return textbook_twin(job)
+    if target == "discrete":
+        from dynpy.workflows.translation.steps import at_step
+
+        return at_step(job, request.step and float(request.step), needs_path=request.needs_path)
+    if request.form == "textbook" and changes_time:
+        from dynpy.workflows.translation.continuo_textbook import continuo_textbook
+
+        return continuo_textbook(job)
     if not changes_time:
         return Translation(writers.WRITERS[target](job), job.notes.listed())
     step = request.step and float(request.step)
@@ -83,7 +102,7 @@ def translate(program: Program, request: Request, console: Console | None = None
         twin = writers.discrete_twin(job, step, needs_path=request.needs_path)
     else:
         twin = writers.continuous_twin(job, step, request.limit)
-    if target in ("dynare", "continuo"):
+    if target == "dynare":
         return twin
     text = writers.WRITERS[target](replace(job, program=program_of(twin, program.path), shock=None))
     return Translation(text, job.notes.listed(), twin.timing)

@@ -38,6 +38,7 @@ class Job:
     console: Console
     notes: Notes
     shock: str | None = None
+    carries_files: bool = False
 
 
 def program_from_text(text: str, path: Path, settings: Settings) -> Program:
@@ -46,10 +47,13 @@ def program_from_text(text: str, path: Path, settings: Settings) -> Program:
     return define_program(expand(path.with_name(f"{path.name} (translated)"), text=text), path, settings)
 
 
+def ends_stochastic(program: Program) -> bool:
+    return any(last.keyword == "stoch_simul" for last in program.definition.statements("simulate", "stoch_simul")[-1:])
+
+
 def discrete_twin(job: Job, step: float | None, *, needs_path: bool = False) -> Translation:
     """Of the file's last `simulate` or `stoch_simul`; with `needs_path`, of its last `simulate`."""
-    last = job.program.definition.statements("simulate", "stoch_simul")[-1:]
-    if last and last[0].keyword == "stoch_simul" and not needs_path:
+    if ends_stochastic(job.program) and not needs_path:
         from dynpy.translate.time.to_stochastic import to_stochastic
         from dynpy.workflows.translation.experiments import stochastic_experiment
 
@@ -98,7 +102,9 @@ def _continuo(job: Job) -> str:
 
     if random_names(definition := job.program.definition) or definition.statements("stoch_simul"):
         raise UnsupportedError("continuo has no random shocks", hint="give the shocks paths, or translate to dynare")
-    return _dynare(job)
+    from dynpy.workflows.translation.continuo import restricted_text
+
+    return restricted_text(job.program, job.console, job.notes)
 
 
 def _dynare(job: Job) -> str:
@@ -110,11 +116,9 @@ def _dynare(job: Job) -> str:
         raise UsageError("a file that keeps its own statements cannot take --set", hint="edit the value in the result")
     words = ["nostrict"] * ("nostrict" in settings.switches)
     words += [f"{key}={value}" for key in ("exclude_eqs", "include_eqs") if (value := getattr(settings, key))]
-    if (helper := program.steady_state_file).is_file():
+    if (helper := program.steady_state_file).is_file() and not job.carries_files:
         job.notes.add(f"{helper.name} is not translated", hint="copy it beside the result, named after that file")
     assert statements[-1].at
-    if program.definition.file.continuous:
-        return statements[-1].at.source.text
     return modernise(program.definition, statements[-1].at.source, words, job.program.path.name, job.notes)
 
 

@@ -117,7 +117,10 @@ def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
 
 
 def textbook_twin(job: targets.Job) -> Translation:
-    source = textbook_model(job)
+    return checked_twin(job, textbook_model(job))
+
+
+def checked_twin(job: targets.Job, source: Source) -> Translation:
     (twin, text, verdict), experiment = _best_attempt(job, source), source.run.experiment
     verdict = explained(verdict, twin)
     note_unused_dates(twin.model, job.notes)
@@ -130,7 +133,7 @@ def textbook_twin(job: targets.Job) -> Translation:
     header = "\n".join(map(comment, [*_header(job.program.path.name, bool(experiment)), *verdict.lines()]))
     own = job.program.definition.equations
     rows = (Row(own[row] if row < len(own) else None, equation) for row, equation in enumerate(twin.equations))
-    return Translation(f"{header}\n\n{text}", job.notes.listed(), _timing(twin, source), verdict, tuple(rows))
+    return Translation(f"{header}\n\n{text}", job.notes.listed(), twin_timing(twin, source), verdict, tuple(rows))
 
 
 def _text(twin: Twin, source: Source, notes: Notes) -> str:
@@ -146,7 +149,7 @@ def _header(name: str, has_path: bool) -> list[str]:
     return [f"{name} in continuous time, translated by dynpy. The unit of time is one period.", dating]
 
 
-def _timing(twin: Twin, source: Source) -> Timing:
+def twin_timing(twin: Twin, source: Source) -> Timing:
     old = {new: name for name, new in source.renamed.items()}
     roles = {**dict.fromkeys(twin.jumps, "jump"), **dict.fromkeys(twin.states, "state")}
     aligned = {old.get(n, n): Alignment(n, OFFSETS[roles.get(n, "algebraic")]) for n in source.model.declared}

@@ -47,9 +47,13 @@ def path_file(twin: Twin, experiment: Experiment, has_steady_state: bool, notes:
     writer = TwinWriter(twin, notes)
     writer.start(experiment, writer.steady_state(imposed=not has_steady_state))
     writer.out.add(scenario.paths_block(twin.model.definition, experiment, 1.0))
-    intervals = experiment.periods * max(1, min(_INTERVALS_A_PERIOD, _MOST_INTERVALS // experiment.periods))
-    writer.out.add(command("simulate", t=Number(experiment.periods), n=Number(intervals), scheme=Name("radau")))
+    writer.out.add(simulation_command(experiment.periods))
     return writer.out.text()
+
+
+def simulation_command(periods: int) -> Command:
+    intervals = periods * max(1, min(_INTERVALS_A_PERIOD, _MOST_INTERVALS // periods))
+    return command("simulate", t=Number(periods), n=Number(intervals), scheme=Name("radau"))
 
 
 class TwinWriter:
