@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 # Public model files with Dynare's answers. They belong to their authors, so they are not in this repository.
 SUITE ?= ../shared/conformance
-SUITE_GROUPS ?= syntax syntax6 deterministic stochastic matlab policy continuous dynare6
+SUITE_GROUPS ?= syntax syntax6 deterministic stochastic matlab policy continuous dynare6 likelihood mode
 PEERS ?= build/peers
 # The commands that start an Octave with each version of Dynare on its path.
 DYNARE5_OCTAVE ?= octave-cli

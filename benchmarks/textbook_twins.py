@@ -39,14 +39,15 @@ def verdict_of(model: Path, keep: Path | None) -> Verdict | None:
     program = read_program(model, Settings(save=False, compat=5, switches=frozenset({"nostrict", "nograph"})))
     if not program.stochastic or len(program.definition.symbols.names(Kind.ENDOGENOUS)) > MOST_VARIABLES:
         return None
+    if not solves(program):
+        return None
     try:
         twin = translate(program, Request("continuous"))
     except DynpyError as failure:
-        return Verdict(Outcome.FAILED, cause=failure.diagnostics[0].message) if solves(program) else None
+        return Verdict(Outcome.FAILED, cause=failure.diagnostics[0].message)
     if keep:
         keep.write_text(twin.text, encoding="utf-8")
-    assert twin.verdict
-    return twin.verdict if twin.verdict.outcome is not Outcome.UNCHECKED or solves(program) else None
+    return twin.verdict
 
 
 def main() -> None:

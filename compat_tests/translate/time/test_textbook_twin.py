@@ -105,7 +105,9 @@ def test_a_growth_rate_makes_no_state_of_what_it_reports(twin_of):
 
 
 def test_dates_on_both_sides_give_a_state_and_a_jump(twin_of):
-    twin = twin_of(model("x z", "x = (x(-1) + b*x(+1) + z - a*x)/(1 + b); z = 0.9*z(-1) + e;", "e", "b = 0.99; a = 0.02;"))
+    twin = twin_of(
+        model("x z", "x = (x(-1) + b*x(+1) + z - a*x)/(1 + b); z = 0.9*z(-1) + e;", "e", "b = 0.99; a = 0.02;")
+    )
     assert "x" in declared(twin, "state") and declared(twin, "jump") == {"x_rate"}
     rates = np.roots([1.99 / 2, -0.01, -0.02])
     assert sorted(own.real for _, own in twin.verdict.roots) == pytest.approx(sorted([*rates, math.log(0.9)]))

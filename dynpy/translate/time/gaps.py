@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
+from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.continuous.stochastic.responses import impulse_responses
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.sampling import Sampling
@@ -14,6 +15,7 @@ from dynpy.numerics.matrices.arrays import Array, Indices
 
 PERIODS = 22
 _AT_REST = 1e-9  # a response below this share of the largest to the same impulse is rounding
+_ACROSS = 1e3  # the cost of pairing a stable root with an unstable one
 _FINITE = 1e-6, 1e6  # the moduli between which a discrete root has a rate
 
 
@@ -45,7 +47,9 @@ def paired_rates(
     rates = rates[np.argsort(np.abs(rates), kind="stable")]
     distances = np.abs(rates[:, None] - continuous) / (np.abs(rates[:, None]) + 1 / (PERIODS * step))
     # The logarithm keeps one root that has no counterpart from displacing all the others.
-    partners = dict(zip(*linear_sum_assignment(np.log(distances + 0.01)), strict=True))
+    across = (rates.real[:, None] < EDGE) != (continuous.real < EDGE)
+    pairs = zip(*linear_sum_assignment(np.log(distances + 0.01) + _ACROSS * across), strict=True)
+    partners = {row: column for row, column in pairs if not across[row, column]}
     return [
         (complex(rate), complex(continuous[partners[place]]) if place in partners else None)
         for place, rate in enumerate(rates)

@@ -16,7 +16,7 @@ from dynpy.translate.time.textbook.dated_model import DatedModel
 from dynpy.translate.time.textbook.differentiate import derivative
 
 # The factors on the drift and on the noise that the plain rule gives, whose root is rho - 1.
-_DRIFT, _NOISE = "log(rho)/(rho - 1)", "sqrt(-2*log(rho)/(1 - rho^2))"
+_DRIFT, _NOISE = "-log(rho)/(1 - rho)", "sqrt(-2*log(rho)/(1 - rho^2))"
 _LEAST_ROOT = 0.01  # below it, keeping the variance would lose a third of the impulse's cumulative effect
 
 

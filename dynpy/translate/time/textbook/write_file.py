@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import combinations, groupby
 from typing import NamedTuple
 
 import numpy as np
 
+from dynpy.messages.wording import listed
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.syntax.expressions import Expr, Name, Number
@@ -38,7 +40,7 @@ def stochastic_file(twin: Twin, runs: Sequence[RandomRun], notes: Notes) -> str:
         shocks: tuple[Shock, ...] = (*writer.constant_paths(), *writer.moments(run.covariance))
         if not place or not np.array_equal(run.covariance, runs[place - 1].covariance):
             writer.out.add(ShocksBlock("shocks", (Option("overwrite"),) * bool(place), shocks) if shocks else None)
-        writer.out.add(run.command)
+        writer.out.add(writer.runnable(run.command))
     return writer.out.text()
 
 
@@ -123,6 +125,14 @@ class TwinWriter:
         first |= {name: experiment.start[dated] for name, dated in past.items() if dated in experiment.start}
         lines = given_values(self.definition, states, first, self.parameters)
         self.out.add(block("initval", lines), note="The states in period 0.")
+
+    def runnable(self, written: Command) -> Command:
+        unlogged = [added.name for added in self.twin.added if self.steady[added.name] <= 0]
+        if not (unlogged and (option := written.option("loglinear"))):
+            return written
+        message = f"loglinear is left out, since the added {listed(unlogged)} can have no logarithm"
+        self.notes.add(message, option.at, "divide each response by the variable's steady state")
+        return replace(written, options=tuple(other for other in written.options if other is not option))
 
     def constant_paths(self) -> Iterator[PathShock]:
         for name in (name for name in self.model.exogenous if self.steady[name]):
