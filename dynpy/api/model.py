@@ -21,6 +21,7 @@ from dynpy.report.console import Console
 if TYPE_CHECKING:
     import pandas
 
+    from dynpy.api.estimation import Estimates, LogPosterior
     from dynpy.processes import Process
 
 
@@ -121,6 +122,46 @@ class Model:
         session = self._discrete_session("extended_path", parameters, stochastic=True)
         simulate_extended(session, periods, options)
         return Results(session)
+
+    @one_thread()
+    def estimate(
+        self,
+        *variables: str,
+        data: Any = None,
+        parameters: Mapping[str, float] | None = None,
+        seed: int | None = None,
+        jobs: int | None = None,
+        scheduler: str | None = None,
+        **options: Any,
+    ) -> Estimates:
+        """Estimate the file's `estimated_params` on `data`, a DataFrame with a column for each `varobs`.
+
+        `data`, `variables` and `options` replace those of the file's first `estimation`: mh_replic=0, smoother=True.
+        The chains run in `jobs` processes, or on the Dask `scheduler` at that address.
+        """
+        from dynpy.api.estimation import run_estimation
+
+        session = self._discrete_session("estimate", parameters, stochastic=True)
+        return run_estimation(session, variables, data, options, seed=seed, jobs=jobs, scheduler=scheduler)
+
+    @one_thread()
+    def smooth(
+        self, *variables: str, data: Any = None, parameters: Mapping[str, float] | None = None, **options: Any
+    ) -> Results:
+        """The tables `smoothed_variables` and `smoothed_shocks` at the calibration, as `calib_smoother` finds them."""
+        from dynpy.api.estimation import run_with_data
+
+        session = self._discrete_session("smooth", parameters, stochastic=True)
+        run_with_data(session, "calib_smoother", variables, data, options)
+        return Results(session)
+
+    def log_posterior(
+        self, *, data: Any = None, parameters: Mapping[str, float] | None = None, **options: Any
+    ) -> LogPosterior:
+        """A function of the estimated parameters, for any optimiser or sampler. The arguments are `estimate`'s."""
+        from dynpy.api.estimation import LogPosterior
+
+        return LogPosterior(self._discrete_session("log_posterior", parameters, stochastic=True), data, options)
 
     def find_path_shooting(
         self,

@@ -55,11 +55,17 @@ TOPICS = {
     ),
     "occbin": ("Dynare's OccBin", "occbin.solver occbin.unpack_simulations occbin.make_chart"),
     "plans": ("Dynare's forecast plans", "init_plan basic_plan flip_plan det_cond_forecast"),
+    "estimates": (
+        "Dynare's estimates and draws",
+        """get_posterior_parameters set_all_parameters set_parameters generate_trace_plots trace_plot
+        mh_autocorrelation_function write_latex_prior_table get_smooth get_update mh_optimal_bandwidth
+        kernel_density_estimate""",
+    ),
     "reporting": (
         "Dynare's tables, figures and files",
         """dyntable dyn_latex_table pltorg rplot dynatype dynasave datatomfile disp_verbose
         display_parameter_values search collapse_figures_in_tabgroup
-        write_latex_definitions write_latex_parameter_table write_latex_prior_table collect_latex_files""",
+        write_latex_definitions write_latex_parameter_table collect_latex_files""",
     ),
 }
 TOPIC_OF = {name: topic for topic, (_, names) in TOPICS.items() for name in names.split()}

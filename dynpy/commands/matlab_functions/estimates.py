@@ -10,8 +10,9 @@ from dynpy.commands.reporting.latex import write_parts
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.estimation.parameters import Target
-from dynpy.matlab.arrays import numbers, texts
-from dynpy.matlab.errors import MatlabError
+from dynpy.estimation.sampling.summaries import best_bandwidth, kernel_density
+from dynpy.matlab.arrays import numbers, scalar, texts
+from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.report.latex_table import latex_table
 
@@ -31,6 +32,45 @@ def get_posterior_parameters(session: Session, kind: Value, *others: Value) -> V
         hint = "'mean' and 'median' need an estimation with mh_replic above 0, and 'mode' one with priors"
         raise MatlabError(f"there is no oo_.{missing[0]}", hint)
     return from_python(np.array(list(map(oo.number, paths))))
+
+
+def get_smooth(session: Session, *names: Value) -> Value:
+    return _series(session.oo, ("SmoothedVariables", "SmoothedShocks"), names)
+
+
+def get_update(session: Session, *names: Value) -> Value:
+    return _series(session.oo, ("UpdatedVariables",), names)
+
+
+def _series(oo: Struct, fields: tuple[str, ...], names: tuple[Value, ...]) -> Value:
+    """A column for each name. After chains, the posterior means."""
+    columns = []
+    for name in (one for given in names for one in texts(given)):
+        paths = (path for field in fields for path in (f"{field}.Mean.{name}", f"{field}.{name}"))
+        if not (path := next((path for path in paths if oo.get(path) is not None), None)):
+            raise MatlabError(f"there is no '{name}' in oo_.{fields[0]}", "run the smoother first")
+        columns.append(oo.vector(path))
+    return from_python(np.column_stack(columns))
+
+
+def mh_optimal_bandwidth(session: Session, data: Value, count: Value, rule: Value, kernel: Value) -> float:
+    if scalar(rule) < 0:
+        raise unsupported("a plug-in bandwidth", "pass 0 for the rule of thumb, or the bandwidth itself")
+    return scalar(rule) or best_bandwidth(_sample(data, kernel))
+
+
+def kernel_density_estimate(
+    session: Session, data: Value, points: Value, count: Value, bandwidth: Value, kernel: Value
+) -> tuple[Value, ...]:
+    if not (4 <= scalar(points) <= 2**16 and scalar(bandwidth) > 0):
+        raise MatlabError("the density needs from 4 to 65,536 points, and a positive bandwidth")
+    return tuple(map(from_python, kernel_density(_sample(data, kernel), scalar(bandwidth), int(scalar(points))).T))
+
+
+def _sample(data: Value, kernel: Value) -> np.ndarray:
+    if texts(kernel) != ["gaussian"]:
+        raise unsupported("a kernel other than the normal density", "pass 'gaussian'")
+    return numbers(data).real.ravel()
 
 
 def set_all_parameters(session: Session, values: Value, estimated: Value, model: Value) -> Value:

@@ -140,10 +140,6 @@ def write_latex_parameter_table(session: Session, *structs: Value) -> None:
     latex.write_latex_parameter_table(session)
 
 
-def write_latex_prior_table(session: Session) -> None:
-    session.interpreter.warn("no table of priors is written, since dynpy does not estimate")
-
-
 def collect_latex_files(session: Session, *structs: Value) -> None:
     from dynpy.commands.reporting import latex
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 GRID_POINTS = 512
-_MARGIN = 4  # bandwidths beyond the extreme draws
+_REACH = 5  # bandwidths, beyond which the kernel counts as zero
 _COVERAGES = np.arange(1, 10) / 10
 
 
@@ -37,24 +37,28 @@ def summarise(draws: np.ndarray, coverage: float) -> Summary:
     return Summary(draws.mean(axis=0), median, variance, lower, upper, deciles)
 
 
-def kernel_density(draws: np.ndarray) -> np.ndarray:
+def best_bandwidth(draws: np.ndarray) -> float:
+    """Silverman's, widened for the repeats of a Metropolis chain (Skoeld and Roberts 2003)."""
+    runs = np.diff(np.flatnonzero(np.diff(draws, prepend=np.nan, append=np.nan)))
+    return float(draws.std()) * (4 / 3 * float(runs @ runs) / len(draws) ** 2) ** 0.2
+
+
+def kernel_density(draws: np.ndarray, bandwidth: float | None = None, points: int = GRID_POINTS) -> np.ndarray:
     """Rows of (value, density) from a Gaussian kernel; NaN if the draws do not vary.
 
-    The bandwidth is Silverman's, widened for the repeats of a Metropolis chain (Skoeld and Roberts 2003).
+    As in Dynare, the grid passes the draws by a third of their range at each end.
     """
-    deviation, count = float(draws.std()), len(draws)
-    if not deviation > 1e-12 * max(np.abs(draws).max(), 1e-3):
-        return np.full((GRID_POINTS, 2), np.nan)
-    runs = np.diff(np.flatnonzero(np.diff(draws, prepend=np.nan, append=np.nan)))
-    bandwidth = deviation * (4 / 3 * float(runs @ runs) / count**2) ** 0.2
-    grid = np.linspace(draws.min() - _MARGIN * bandwidth, draws.max() + _MARGIN * bandwidth, GRID_POINTS)
-    step = grid[1] - grid[0]
+    low, high = draws.min(), draws.max()
+    if not high - low > 1e-12 * max(abs(low), abs(high), 1e-3):
+        return np.full((points, 2), np.nan)
+    grid, step = np.linspace(low - (high - low) / 3, high + (high - low) / 3, points, retstep=True)
     share_above, below = np.modf((draws - grid[0]) / step)
-    cells = below.astype(int)
-    mass = np.bincount(cells, 1 - share_above, GRID_POINTS) + np.bincount(cells + 1, share_above, GRID_POINTS)
-    reach = int(_MARGIN * bandwidth / step)
-    kernel = np.exp(-((np.arange(-reach, reach + 1) * step / bandwidth) ** 2) / 2)
-    return np.column_stack([grid, np.convolve(mass, kernel / kernel.sum(), "same") / (count * step)])
+    cells, width = below.astype(int), (bandwidth or best_bandwidth(draws)) / step
+    mass = np.bincount(cells, 1 - share_above, points) + np.bincount(cells + 1, share_above, points)
+    reach = min(int(_REACH * width), points)
+    kernel = np.exp(-((np.arange(-reach, reach + 1) / width) ** 2) / 2)
+    smooth = np.convolve(mass, kernel / kernel.sum())[reach : reach + points]
+    return np.column_stack([grid, smooth / (len(draws) * step)])
 
 
 def mean_and_covariance(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

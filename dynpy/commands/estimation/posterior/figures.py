@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dynpy.commands.catalog.posterior import DEFAULTS
 from dynpy.commands.estimation.posterior.by_parameter import labels
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
@@ -15,7 +16,8 @@ from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.sampling.convergence import autocovariances, brooks_gelman
 from dynpy.report.figures import Panel
 
-_CURVE_POINTS, _TRACE_POINTS, _LENGTHS, _LAGS = 512, 2000, 30, 100
+_CURVE_POINTS, _TRACE_POINTS, _LENGTHS, _LAGS = 512, 1000, 30, 100
+_WIDTHS_SHOWN = 10
 _MEASURES = ("interval", "m2", "m3")
 
 
@@ -56,7 +58,9 @@ def plot_mode_check(
         return
     size, count = options.number("mode_check.neighbourhood_size"), options.whole("mode_check.number_of_points", 2)
     reach = np.maximum(size * np.abs(mode), widths) if np.isfinite(size) else 10 * surface.spread
-    below, above = np.minimum(reach, mode - surface.lower), np.minimum(reach, surface.upper - mode)
+    if size == DEFAULTS["mode_check.neighbourhood_size"]:  # a plunge far away would flatten the peak
+        reach = np.minimum(reach, _WIDTHS_SHOWN * widths)
+    below, above = (np.minimum(reach, 0.95 * room) for room in (mode - surface.lower, surface.upper - mode))
     if options.flag("mode_check.symmetric_plots"):
         has_room = (nearer := np.minimum(below, above)) > widths
         below, above = np.where(has_room, nearer, below), np.where(has_room, nearer, above)

@@ -99,7 +99,7 @@ def plot_chains(
     if not chains or not all(1 <= chain <= len(made.starts) for chain in chains):
         raise ModelError(f"there is no such chain: they run from 1 to {len(made.starts)}", hint="name chain 1")
     series = {names[place]: made.draws[:, :, place] if place < len(names) - 1 else made.values for place in places}
-    ending = f"{f'_{names[places[0]]}' * (len(places) == 1)}_blck_{'_'.join(map(str, chains))}"
+    ending = f"_blck_{'_'.join(map(str, chains))}_{names[places[0]] if len(places) == 1 else 'all'}"
     if autocorrelation:
         panels = [autocorrelation_panel(name, it[chains[0] - 1, draws.first :]) for name, it in series.items()]
         output.plot(f"MH_Autocorrelation{ending}", panels, f"Autocorrelation in chain {chains[0]}", "lag")
