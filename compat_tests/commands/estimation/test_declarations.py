@@ -68,3 +68,8 @@ def test_estimates_are_the_calibration_of_a_later_command(outcome, run_text):
     sigma = np.std(Y[1:] - constant - slope * Y[:-1])
     np.testing.assert_allclose(results.irfs["e"]["y"], [sigma, sigma * slope], atol=1e-5)
     assert results.steady_state["y"] == pytest.approx(constant / (1 - slope), abs=1e-5)
+
+
+def test_diffuse_filter_lets_a_drift_pass_in_later_commands_too(outcome, run_text):
+    text = AR1.replace("mu + rho*(y(-1) - mu)", "y(-1) + rho") + RHO + at_start("diffuse_filter")
+    assert run_text(text + "stoch_simul(order=1, irf=3);").irfs["e"]["y"].tolist() == pytest.approx([0.3] * 3)

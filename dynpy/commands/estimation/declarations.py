@@ -26,6 +26,7 @@ GROUPS = {
     "corrn": (Kind.ENDOGENOUS, 2),
     "param_vals": (Kind.PARAMETER, 1),
 }
+# As in `estimation.priors`, which a file that only declares and never estimates should not load.
 SHAPE_NUMBERS = {
     "beta": 1,
     "gamma": 2,

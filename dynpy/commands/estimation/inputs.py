@@ -122,12 +122,10 @@ def _filter_options(options: Struct, periods: int) -> FilterOptions:
 
 
 def _for_filter(solver: ModelSolver, start: Start, options: Struct) -> ModelSolver:
-    """A stationary start rejects unit roots. A diffuse one lets the author's steady state miss a drift."""
-    settings = solver.options
-    if options.get("qz_criterium") is None and start is Start.STATIONARY:
-        settings = replace(settings, qz_criterium=2 - QZ_CRITERIUM)
-    if options.flag("diffuse_filter"):
-        settings = replace(settings, steady=replace(settings.steady, check=False))
+    """A stationary start rejects unit roots."""
+    if options.get("qz_criterium") is not None or start is not Start.STATIONARY:
+        return solver
+    settings = replace(solver.options, qz_criterium=2 - QZ_CRITERIUM)
     return ModelSolver(solver.model, solver.start, settings, solver.finder.given, solver.finder.warn)
 
 

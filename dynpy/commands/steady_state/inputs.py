@@ -101,6 +101,6 @@ def _steady_options(options: Struct, fields: OptionFields) -> SteadyStateOptions
     return SteadyStateOptions(
         newton_options(tolerance, max(options.whole(fields.iterations), _FEWEST_ITERATIONS)),
         max(tolerance, options.number("dynatol.f")),
-        check=not options.flag(fields.nocheck),
+        check=not (options.flag(fields.nocheck) or options.flag("diffuse_filter")),  # a unit root may have a drift
         enforces_bounds=options.number(fields.algorithm) in COMPLEMENTARITY_SOLVERS,
     )
