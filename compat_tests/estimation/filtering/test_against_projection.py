@@ -108,7 +108,7 @@ def test_the_fixed_gain_is_exact_whether_or_not_the_data_reveal_the_shocks(shock
         system, data = random_system(rng, shocks=shocks), rng.normal(size=(60, 3))
         variance = stationary_variance(system)
         expected = pytest.approx(Joint(system, data, variance).log_likelihood(), rel=1e-8)
-        assert fixed_gain_likelihood(system.motion, data, np.zeros(4), variance, np.zeros(3)) == expected
+        assert fixed_gain_likelihood(system.motion, data, np.zeros(4), variance, np.zeros(3), compiled) == expected
         assert log_likelihood(system, data, FilterOptions(compiled=compiled)) == expected
 
 

@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_PACKAGE = __name__.rpartition(".")[0]
 _known: set[FunctionType] = set()
 
 
@@ -36,18 +37,13 @@ def _compiled(function: FunctionType) -> Callable[..., Any]:
     import numba
 
     _make_known(function)
-    version = _source_version()
-
-    # Numba notices a change only in the file of the function that it caches, or in a value that the function holds.
-    def entry(*arguments: Any) -> Any:
-        _ = version
-        return function(*arguments)
-
-    entry.__qualname__ = function.__qualname__  # which names the files of the cache
+    # Numba notices a change only in the function's own file, so the cache takes its name from all the sources.
+    named = FunctionType(function.__code__, function.__globals__)
+    named.__qualname__ = f"{function.__qualname__}_{_source_version()}"
     try:
-        return numba.njit(entry, cache=True, error_model="numpy")
+        return numba.njit(named, cache=True, error_model="numpy")
     except RuntimeError:  # no folder can be written
-        return numba.njit(entry, error_model="numpy")
+        return numba.njit(named, error_model="numpy")
 
 
 def _make_known(function: FunctionType) -> None:
@@ -58,11 +54,11 @@ def _make_known(function: FunctionType) -> None:
         _known.add(function)
         register_jitable(error_model="numpy")(function)
         for named in map(function.__globals__.get, function.__code__.co_names):
-            if isinstance(named, FunctionType) and named.__module__.startswith(__package__):
+            if isinstance(named, FunctionType) and named.__module__.startswith(_PACKAGE):
                 _make_known(named)
 
 
 @cache
-def _source_version() -> int:
+def _source_version() -> str:
     sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
-    return int.from_bytes(hashlib.sha256(sources).digest()[:4])
+    return hashlib.sha256(sources).hexdigest()[:8]

@@ -18,7 +18,7 @@ from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.estimation.filtering.compiler import kernel
 from dynpy.estimation.filtering.doubling import doubled, trusted_inverse
-from dynpy.estimation.filtering.primitives import block, weighted_size
+from dynpy.estimation.filtering.primitives import block, identity_plus, plus_product, product, weighted_size
 from dynpy.model.failures import Failure, PerturbationError
 from dynpy.numerics.matrices.arrays import Array, Indices
 
@@ -60,20 +60,25 @@ def _solve(
     inverted, logarithm = trusted_inverse(now)
     if math.isnan(logarithm):
         return known, False
-    on_known, on_lead = -inverted @ known, -inverted @ lead
+    on_known, on_lead = -product(inverted, known), -product(inverted, lead)
     lags, leads, columns = np.arange(len(states)), np.arange(len(jumpers)), np.arange(known.shape[1])
     # Dividing the variables of period t by criterium^t moves the edge of stability to the unit circle.
     e, y = block(on_known, states, lags) / criterium, block(on_lead, states, leads)
     x, f = block(on_known, jumpers, lags), block(on_lead, jumpers, leads) * criterium
     x, found = _stable_limit(e, y, x, f)
-    feedback, logarithm = trusted_inverse(np.eye(len(states)) - y @ x)
+    feedback, logarithm = trusted_inverse(identity_plus(-1.0, product(y, x)))
     if not found or math.isnan(logarithm):
         return known, False
-    slopes = without_noise(on_known + (on_lead @ x) @ (feedback @ block(on_known, states, columns)), _NOISE)
-    expected, moved = block(slopes, jumpers, lags), block(slopes, states, columns)
-    residuals = known + now @ slopes + lead @ (expected @ moved)
-    terms = np.abs(known) + np.abs(now) @ np.abs(slopes) + np.abs(lead) @ (np.abs(expected) @ np.abs(moved))
+    expected = product(x, product(feedback, block(on_known, states, columns)))
+    slopes = without_noise(plus_product(on_known, 1.0, on_lead, expected), _NOISE)
+    residuals = _left_side(known, now, lead, slopes, states, jumpers)
+    terms = _left_side(np.abs(known), np.abs(now), np.abs(lead), np.abs(slopes), states, jumpers)
     return slopes, (np.abs(residuals) <= _ACCURATE * terms).all()
+
+
+def _left_side(known: Array, now: Array, lead: Array, g: Array, states: Indices, jumpers: Indices) -> Array:
+    expected = product(block(g, jumpers, np.arange(len(states))), block(g, states, np.arange(g.shape[1])))
+    return plus_product(plus_product(known, 1.0, now, g), 1.0, lead, expected)
 
 
 def _stable_limit(e: Array, y: Array, x: Array, f: Array) -> tuple[Array, bool]:

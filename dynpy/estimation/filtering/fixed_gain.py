@@ -12,8 +12,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dynpy.estimation.filtering.compiler import kernel
 from dynpy.estimation.filtering.doubling import doubled, trusted_inverse
-from dynpy.estimation.filtering.primitives import block, flushed, trajectory, weighted_size
+from dynpy.estimation.filtering.primitives import (
+    block,
+    flushed,
+    identity_plus,
+    plus_product,
+    product,
+    symmetric,
+    trace_of,
+    trajectory,
+    weighted_size,
+)
 from dynpy.estimation.filtering.recursion import typical_variances
 from dynpy.estimation.filtering.system import Motion
 from dynpy.numerics.matrices.arrays import Array
@@ -37,57 +48,73 @@ class Step(NamedTuple):
     change: Array  # in the variance of the states
 
 
-def step_from(motion: Motion, variance: Array) -> Step:
-    transition, states, noise, observed = motion
-    every = np.arange(len(states))
-    loading, joint = block(transition, observed, every), transition @ variance @ transition.T + noise[-1]
-    precision, logarithm = trusted_inverse(block(joint, observed, observed))
-    covariance = block(joint, states, observed)
-    gain = covariance @ precision
-    closed = block(transition, states, every) - gain @ loading
-    change = block(joint, states, states) - gain @ covariance.T - variance
-    return Step(loading, precision, logarithm, gain, closed, loading.T @ precision @ loading, change)
-
-
-def fixed_point(motion: Motion, start: Array) -> Array:
-    """The limit of the variance of the states given the data so far, from `start`. NaN if none was found."""
-    step, sizes = step_from(motion, start), typical_variances(motion)[motion.states] + np.diag(start)
-    e, y, x, f, moved = step.closed, step.change, -step.information, step.closed.T.copy(), step.change
-    for _ in range(0 if math.isnan(step.logarithm) else _MAX_DOUBLINGS):
-        if (np.abs(np.diag(moved)) <= _SETTLED * sizes).all():
-            return start + (y + y.T) / 2
-        earlier = y
-        e, y, x, f = doubled(e, y, x, f)
-        moved = y - earlier
-    return start * math.nan
-
-
-def fixed_gain_likelihood(motion: Motion, data: Array, mean: Array, variance: Array, floors: Array) -> float:
+def fixed_gain_likelihood(
+    motion: Motion, data: Array, mean: Array, variance: Array, floors: Array, compiled: bool
+) -> float:
     """`mean` and `variance` are of the states in the period before `data`. `floors` are those of the filter.
 
     The smallest fixed point is tried first, since with as many shocks as observables it is zero. If the data do not
     reveal the shocks, its filter explodes, and the one that the filter would reach is tried.
     """
-    for start in (0.0 * variance, variance):
-        value = _around(fixed_point(motion, start), motion, data, mean, variance, floors)
+    for start in (np.zeros(variance.shape), variance):
+        settled, step = fixed_point(motion, start, compiled)
+        value = kernel(_around, compiled)(step, data, mean, variance - settled, floors)
         if math.isfinite(value):
             return value
     return math.nan
 
 
-def _around(settled: Array, motion: Motion, data: Array, mean: Array, variance: Array, floors: Array) -> float:
-    step, periods = step_from(motion, settled), len(data)
-    if math.isnan(step.logarithm) or (_CLEARANCE * floors * np.diag(step.precision) > 1).any():
-        return math.nan
-    information, rest = _summed(step.closed, step.information, periods), variance - settled
+def fixed_point(motion: Motion, start: Array, compiled: bool = False) -> tuple[Array, Step]:
+    """The limit of the variance of the states given the data so far, from `start`. NaN if none was found."""
+    step_from = kernel(_step_from, compiled)
+    step = step_from(motion, start)
+    sizes = kernel(typical_variances, compiled)(motion).take(motion.states) + start.diagonal()
+    change = kernel(_whole_change, compiled)(step, _SETTLED * sizes)
+    return (start, step) if change is None else (start + change, step_from(motion, start + change))
+
+
+def _step_from(motion: Motion, variance: Array) -> Step:
+    transition, states, noise, observed = motion
+    every = np.arange(len(states))
+    loading = block(transition, observed, every)
+    joint = plus_product(noise[-1], 1.0, product(transition, variance), transition.T)
+    precision, logarithm = trusted_inverse(block(joint, observed, observed))
+    covariance = block(joint, states, observed)
+    gain = product(covariance, precision)
+    closed = plus_product(block(transition, states, every), -1.0, gain, loading)
+    change = plus_product(block(joint, states, states) - variance, -1.0, gain, covariance.T)
+    return Step(loading, precision, logarithm, gain, closed, product(loading.T, product(precision, loading)), change)
+
+
+def _whole_change(step: Step, negligible: Array) -> Array | None:
+    """In the variance of the states over all periods to come. None if it is settled already."""
+    e, y, x, f = step.closed, step.change, -step.information, step.closed.T.copy()
+    earlier = np.zeros(y.shape)
+    for count in range(0 if math.isnan(step.logarithm) else _MAX_DOUBLINGS):
+        settled = True
+        for i in range(len(y)):
+            settled &= abs(y[i, i] - earlier[i, i]) <= negligible[i]
+        if settled:
+            return symmetric(y) if count else None
+        earlier = y
+        e, y, x, f = doubled(e, y, x, f)
+    return y * math.nan
+
+
+def _around(step: Step, data: Array, mean: Array, rest: Array, floors: Array) -> float:
+    periods = len(data)
+    for i in range(len(floors)):
+        if math.isnan(step.logarithm) or _CLEARANCE * floors[i] * step.precision[i, i] > 1:
+            return math.nan
+    information = _summed(step.closed, step.information, periods)
     if not (weighted_size(step.change, information) < _DRIFT and weighted_size(rest, information) < _CANCELLATION):
         return math.nan
-    states = trajectory(step.closed, mean, data[:-1] @ step.gain.T)
-    surprises = data - states @ step.loading.T
-    weighted = surprises @ step.precision
-    score = trajectory(step.closed.T.copy(), 0.0 * mean, weighted[::-1].copy() @ step.loading)[-1]
-    shrunk, logarithm = trusted_inverse(np.eye(len(mean)) + rest @ information)
-    squares, explained = (weighted * surprises).sum(), score @ (shrunk @ (rest @ score))
+    states = trajectory(step.closed, mean, product(data[:-1], step.gain.T))
+    surprises = plus_product(data, -1.0, states, step.loading.T)
+    weighted = product(surprises, step.precision)
+    score = trajectory(step.closed.T.copy(), np.zeros(len(mean)), product(weighted, step.loading)[::-1])[-1]
+    shrunk, logarithm = trusted_inverse(identity_plus(1.0, product(rest, information)))
+    squares, explained = trace_of(weighted, surprises.T), (score * product(shrunk, product(rest, score))).sum()
     if squares > _CANCELLATION * (data.size + squares - explained):
         return math.nan
     return -0.5 * (data.size * math.log(2 * math.pi) + periods * step.logarithm + logarithm + squares - explained)
@@ -95,11 +122,11 @@ def _around(settled: Array, motion: Motion, data: Array, mean: Array, variance: 
 
 def _summed(transition: Array, term: Array, count: int) -> Array:
     """The sum of A'^t term A^t over t < count, for A = `transition`, by the binary digits of `count`."""
-    total, power = 0.0 * term, transition
+    total, power = np.zeros(term.shape), transition
     while count:
         if count % 2:
-            total = term + power.T @ total @ power
+            total = plus_product(term, 1.0, power.T, product(total, power))
         count //= 2
         if count:
-            term, power = term + power.T @ term @ power, flushed(power @ power)
+            term, power = plus_product(term, 1.0, power.T, product(term, power)), flushed(product(power, power))
     return total

@@ -8,12 +8,11 @@ import numpy as np
 
 from dynpy.estimation.filtering.compiler import kernel
 from dynpy.estimation.filtering.fixed_gain import fixed_gain_likelihood
+from dynpy.estimation.filtering.kalman import Filter
 from dynpy.estimation.filtering.options import FilterError, FilterOptions
-from dynpy.estimation.filtering.primitives import last_gap
-from dynpy.estimation.filtering.recursion import Pass, filter_periods
-from dynpy.estimation.filtering.start import first_belief
-from dynpy.estimation.filtering.system import Motion, ObservedSystem
-from dynpy.numerics.matrices.arrays import Array, Indices, Mask
+from dynpy.estimation.filtering.recursion import Pass
+from dynpy.estimation.filtering.system import ObservedSystem
+from dynpy.numerics.matrices.arrays import Array, Mask
 
 _SHORTEST_TAIL = 8  # periods, below which a fixed gain saves nothing
 
@@ -24,12 +23,8 @@ def log_likelihood(system: ObservedSystem, data: Array, options: FilterOptions) 
     An observation that reveals a unit root adds the density's finite part (Durbin and Koopman 2012, section 7.2).
     """
     data = np.ascontiguousarray(data, float)
-    mean, variance, diffuse = first_belief(system, data, options)
-    evaluate = kernel(_evaluate, options.compiled)
     with np.errstate(all="ignore"):
-        value, skipped = evaluate(
-            *system.motion, data, mean, variance, diffuse.gains, diffuse.variances, options.presample, options.tolerance
-        )
+        value, skipped = _evaluate(system, data, options)
     if not math.isfinite(value):
         raise FilterError("the likelihood is not a number", hint="look for infinite data or variances")
     if skipped and not options.allow_singular:
@@ -40,36 +35,27 @@ def log_likelihood(system: ObservedSystem, data: Array, options: FilterOptions) 
 
 def implied_observations(system: ObservedSystem, data: Array, options: FilterOptions) -> Mask:
     """Which of `data` the model predicts without error from those before, so that the filter skips them."""
-    mean, variance, diffuse = first_belief(system, data, options)
-    found = filter_periods(system.motion, data, mean, variance, diffuse.gains, options.tolerance, False)
-    return ~found.used & ~np.isnan(data)
+    return ~Filter(system, np.ascontiguousarray(data, float), options).run().used & ~np.isnan(data)
 
 
-def _evaluate(
-    transition: Array,
-    states: Indices,
-    noise: Array,
-    observed: Indices,
-    data: Array,
-    mean: Array,
-    variance: Array,
-    gains: Array,
-    infinite: Array,
-    presample: int,
-    tolerance: float,
-) -> tuple[float, int]:
+def _evaluate(system: ObservedSystem, data: Array, options: FilterOptions) -> tuple[float, int]:
     """The log likelihood and the count of skipped observations. The filter runs until a fixed gain can take over."""
-    motion, periods = Motion(transition, states, noise, observed), len(data)
-    if not math.isfinite(variance.sum() + noise.sum()):
-        return math.nan, 0
-    head = max(1, presample, len(gains), len(noise) - 1, last_gap(data))
-    if periods - head >= _SHORTEST_TAIL:
-        found = filter_periods(motion, data[:head], mean, variance, gains, tolerance, False)
-        tail = fixed_gain_likelihood(motion, data[head:], found.updated[-1][states], found.state_variance, found.floors)
-        if math.isfinite(tail):
-            value, skipped = _density(found, data, infinite, presample)
+    kalman, motion, compiled = Filter(system, data, options), system.motion, options.compiled
+    density, infinite = kernel(_density, compiled), kalman.belief.diffuse.variances
+    head = max(1, options.presample, len(infinite), len(motion.noise) - 1, _last_gap(data))
+    if len(data) - head >= _SHORTEST_TAIL:
+        found = kalman.run(head)
+        mean, variance = found.updated[-1].take(motion.states), found.state_variance
+        if math.isfinite(tail := fixed_gain_likelihood(motion, data[head:], mean, variance, kalman.floors, compiled)):
+            value, skipped = density(found, data, infinite, options.presample)
             return value + tail, skipped
-    return _density(filter_periods(motion, data, mean, variance, gains, tolerance, False), data, infinite, presample)
+    return density(kalman.run(), data, infinite, options.presample)
+
+
+def _last_gap(data: Array) -> int:
+    """The number of periods up to the last that has a missing value."""
+    missing = np.isnan(data)
+    return int(missing.nonzero()[0][-1]) + 1 if missing.any() else 0
 
 
 def _density(found: Pass, data: Array, infinite: Array, presample: int) -> tuple[float, int]:

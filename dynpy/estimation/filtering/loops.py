@@ -7,7 +7,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numba.extending import overload
+from numba import types
+from numba.extending import intrinsic, overload
 
 from dynpy.discrete.perturbation import accuracy
 from dynpy.estimation.filtering import primitives
@@ -24,8 +25,65 @@ def _standing_in(loop: Callable[..., Any]) -> None:
     overload(PRIMITIVES[-1], jit_options=_ARITHMETIC, strict=False)(lambda *_: loop)
 
 
+@intrinsic
+def _never_inlined(typing_context: Any) -> Any:
+    """Keeps one copy of the calling function, so that its callers stay small and compile fast."""
+
+    def mark(context: Any, builder: Any, *_: Any) -> Any:
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return types.none(), mark
+
+
+@_standing_in
+def product(left: Array, right: Array) -> Array:
+    _never_inlined()
+    return left @ right
+
+
+@_standing_in
+def plus_product(start: Array, weight: float, left: Array, right: Array) -> Array:
+    _never_inlined()
+    total = primitives.product(left, right)
+    for i in range(total.shape[0]):
+        for j in range(total.shape[1]):
+            total[i, j] = start[i, j] + weight * total[i, j]
+    return total
+
+
+@_standing_in
+def identity_plus(weight: float, matrix: Array) -> Array:
+    _never_inlined()
+    total = weight * matrix
+    for i in range(len(total)):
+        total[i, i] += 1.0
+    return total
+
+
+@_standing_in
+def symmetric(matrix: Array) -> Array:
+    _never_inlined()
+    mean = np.empty(matrix.shape)
+    for i in range(len(mean)):
+        for j in range(len(mean)):
+            mean[i, j] = (matrix[i, j] + matrix[j, i]) / 2
+    return mean
+
+
+@_standing_in
+def trace_of(left: Array, right: Array) -> float:
+    _never_inlined()
+    total = 0.0
+    for i in range(left.shape[0]):
+        for j in range(left.shape[1]):
+            total += left[i, j] * right[j, i]
+    return total
+
+
 @_standing_in
 def block(matrix: Array, rows: Indices, columns: Indices) -> Array:
+    _never_inlined()
     taken = np.empty((len(rows), len(columns)))
     for i in range(len(rows)):
         for j in range(len(columns)):
@@ -49,6 +107,7 @@ def add_outer(matrix: Array, weight: float, left: Array, right: Array) -> None:
 
 @_standing_in
 def flushed(matrix: Array) -> Array:
+    _never_inlined()
     for i in range(matrix.shape[0]):
         for j in range(matrix.shape[1]):
             matrix[i, j] = 0.0 if abs(matrix[i, j]) < NEGLIGIBLE else matrix[i, j]
@@ -57,6 +116,7 @@ def flushed(matrix: Array) -> Array:
 
 @_standing_in
 def weighted_size(left: Array, right: Array) -> float:
+    _never_inlined()
     total = 0.0
     for i in range(left.shape[0]):
         for j in range(left.shape[1]):
@@ -67,6 +127,7 @@ def weighted_size(left: Array, right: Array) -> float:
 @_standing_in
 def inverse(matrix: Array) -> tuple[Array, float]:
     """Gauss-Jordan elimination in place, with partial pivoting. It skips zeros, of which a model has many."""
+    _never_inlined()
     size, work, logarithm = len(matrix), matrix.copy(), 0.0
     pivots, row = np.empty(size, np.intp), np.empty(size)
     for k in range(size):
@@ -100,6 +161,7 @@ def inverse(matrix: Array) -> tuple[Array, float]:
 
 @_standing_in
 def trajectory(transition: Array, start: Array, inputs: Array) -> Array:
+    _never_inlined()
     size, path = len(start), np.empty((len(inputs) + 1, len(start)))
     for i in range(size):
         path[0, i] = start[i]
@@ -113,16 +175,8 @@ def trajectory(transition: Array, start: Array, inputs: Array) -> Array:
 
 
 @_standing_in
-def last_gap(data: Array) -> int:
-    for t in range(len(data), 0, -1):
-        for value in data[t - 1]:
-            if math.isnan(value):
-                return t
-    return 0
-
-
-@_standing_in
 def without_noise(slopes: Array, share: float) -> Array:
+    _never_inlined()
     largest, cleared = np.zeros(slopes.shape[1]), np.empty(slopes.shape)
     for i in range(slopes.shape[0]):
         for j in range(slopes.shape[1]):

@@ -12,8 +12,30 @@ from dynpy.numerics.matrices.arrays import Array, Indices
 NEGLIGIBLE = 1e-100  # smaller entries become zero, before products make them subnormal and a hundred times slower
 
 
+def product(left: Array, right: Array) -> Array:
+    """Numba would copy its code for @ into every use, and take a minute longer to compile."""
+    return left @ right
+
+
 def block(matrix: Array, rows: Indices, columns: Indices) -> Array:
     return matrix.take(rows, 0).take(columns, 1)
+
+
+def identity_plus(weight: float, matrix: Array) -> Array:
+    return np.eye(len(matrix)) + weight * matrix
+
+
+def symmetric(matrix: Array) -> Array:
+    return (matrix + matrix.T) / 2
+
+
+def plus_product(start: Array, weight: float, left: Array, right: Array) -> Array:
+    return start + weight * (left @ right)
+
+
+def trace_of(left: Array, right: Array) -> float:
+    """The trace of their product."""
+    return float((left * right.T).sum())
 
 
 def store(target: Array, values: Array) -> None:
@@ -52,8 +74,3 @@ def trajectory(transition: Array, start: Array, inputs: Array) -> Array:
     for earlier, later in zip(path, path[1:], strict=False):
         later += transition @ earlier
     return path
-
-
-def last_gap(data: Array) -> int:
-    """The number of rows up to the last that holds a NaN."""
-    return int(np.flatnonzero(np.isnan(data).any(axis=1)).max(initial=-1)) + 1

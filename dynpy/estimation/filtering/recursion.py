@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynpy.estimation.filtering.primitives import add_outer, block, store
+from dynpy.estimation.filtering.primitives import add_outer, block, plus_product, product, store, symmetric
 from dynpy.estimation.filtering.system import Motion
 from dynpy.numerics.matrices.arrays import Array, Mask
 
@@ -28,31 +28,36 @@ class Pass(NamedTuple):
     updated: Array  # the variables given their own period too
     predicted_variances: Array  # for every row of `predicted`, if they were kept
     state_variance: Array  # of the states in the last period, given all the data
-    floors: Array  # for each observable: a surprise of smaller variance is rounding error
 
 
 def typical_variances(motion: Motion) -> Array:
     """A positive scale for each variable that shocks can reach: what they add in the periods it takes to reach all."""
-    added = np.zeros(len(motion.transition))
-    for noise in motion.noise:
-        added += np.diag(noise) / len(motion.noise)
-    squares, total, reached = motion.transition * motion.transition, added, -1
+    transition, states, noise, _ = motion
+    added, squares = np.zeros(len(transition)), transition * transition
+    for t in range(len(noise)):
+        for i in range(len(added)):
+            added[i] += noise[t, i, i] / len(noise)
+    total, reached = added, -1
     while np.count_nonzero(total) > reached:
-        reached, total = np.count_nonzero(total), added + squares @ total[motion.states]
+        reached, total = np.count_nonzero(total), added + product(squares, total[states])
     return total
 
 
+def variance_floors(typical: Array, first: Array, tolerance: float) -> Array:
+    """A surprise of smaller variance is rounding error. `first` holds the variances before any data."""
+    return tolerance * typical + _ROUNDING * first
+
+
 def filter_periods(
-    motion: Motion, data: Array, mean: Array, variance: Array, diffuse: Array, tolerance: float, keep: bool
+    motion: Motion, data: Array, mean: Array, variance: Array, diffuse: Array, floors: Array, keep: bool
 ) -> Pass:
     """From the `mean` and `variance` of the first period's variables. `keep` stores every period's variance.
 
     `diffuse` holds the gains of the steps that learn of a unit root, as [period, observable, variable], with zeros
-    for the others. It may end before the data do.
+    for the others. It may end before the data do. An observation is skipped if its variance is below its `floors`.
     """
     transition, states, noise, observed = motion
     periods, count, size = len(data), len(observed), len(transition)
-    floors = tolerance * typical_variances(motion)[observed] + _ROUNDING * np.diag(variance)[observed]
     found = Pass(
         np.zeros((periods, count), np.bool_),
         np.zeros((periods, count)),
@@ -62,18 +67,17 @@ def filter_periods(
         np.zeros((periods, size)),
         np.zeros((periods + 1 if keep else 0, size, size)),
         np.zeros((len(states), len(states))),
-        floors,
     )
     means, variance = mean.copy().reshape((1, size)), variance.copy()
     for t in range(periods):
         store(found.predicted[t], means[0])
         if keep:
             store(found.predicted_variances[t], variance)
-        before = np.diag(variance).copy()
+        before = [variance[row, row] for row in observed]
         for i in range(count):
             row = observed[i]
             left, is_diffuse = variance[row, row], t < len(diffuse) and diffuse[t, i, row] != 0
-            if math.isnan(data[t, i]) or not (is_diffuse or left > max(floors[i], _ROUNDING * before[row])):
+            if math.isnan(data[t, i]) or not (is_diffuse or left > max(floors[i], _ROUNDING * before[i])):
                 continue
             found.used[t, i], found.surprises[t, i], found.variances[t, i] = True, data[t, i] - means[0, row], left
             surprise, covariance = found.surprises[t, i : i + 1], found.covariances[t, i]
@@ -88,10 +92,10 @@ def filter_periods(
                 add_outer(means, 1 / left, surprise, covariance)
                 add_outer(variance, -1 / left, covariance, covariance)
         store(found.updated[t], means[0])
-        store(means[0], transition @ means[0][states])
+        store(means[0], product(transition, means[0][states]))
         store(found.state_variance, block(variance, states, states))
-        variance = transition @ found.state_variance @ transition.T
-        variance = (variance + variance.T) / 2 + noise[min(t + 1, len(noise) - 1)]
+        carried = product(transition, symmetric(found.state_variance))
+        variance = plus_product(noise[min(t + 1, len(noise) - 1)], 1.0, carried, transition.T)
     store(found.predicted[periods], means[0])
     if keep:
         store(found.predicted_variances[periods], variance)

@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from dynpy.estimation.filtering.compiler import kernel
+from dynpy.estimation.filtering.kalman import Filter
 from dynpy.estimation.filtering.options import FilterError, FilterOptions
-from dynpy.estimation.filtering.primitives import store
-from dynpy.estimation.filtering.recursion import Pass, filter_periods
-from dynpy.estimation.filtering.start import first_belief
+from dynpy.estimation.filtering.primitives import product, store
+from dynpy.estimation.filtering.recursion import Pass
 from dynpy.estimation.filtering.system import Motion, ObservedSystem
 from dynpy.estimation.filtering.uncertainty import smoothed_variances
 from dynpy.numerics.matrices.arrays import Array, check_size
@@ -36,12 +36,11 @@ def smooth(system: ObservedSystem, data: Array, options: FilterOptions, *, varia
     data, motion, size = np.ascontiguousarray(data, float), system.motion, system.size
     if variances:
         check_size(len(data) * size**2, "the variances of the filter", "use fewer periods or variables")
-    mean, variance, diffuse = first_belief(system, data, options)
     with np.errstate(all="ignore"):
-        forward = kernel(filter_periods, options.compiled)
-        found = forward(motion, data, mean, variance, diffuse.gains, options.tolerance, variances)
+        kalman = Filter(system, data, options)
+        found, (mean, variance, diffuse) = kalman.run(keep=variances), kalman.belief
         weights, on_trends = kernel(_weights, options.compiled)(motion, found, diffuse.gains, diffuse.variances)
-    if not np.isfinite(weights).all() or not np.isfinite(variance).all():
+    if not np.isfinite(weights).all():
         raise FilterError("the smoothed values are not numbers", hint="look for infinite data or variances")
     first = mean + variance @ weights[0]
     if diffuse.spreads:
@@ -77,17 +76,17 @@ def _weights(motion: Motion, found: Pass, gains: Array, infinite: Array) -> tupl
     for t in range(len(weights) - 1, -1, -1):
         finite, trend = both[0], both[1]
         for i in range(len(observed) - 1, -1, -1):
-            unexplained = found.surprises[t, i] - found.covariances[t, i] @ finite
+            unexplained = found.surprises[t, i] - product(found.covariances[t, i], finite)
             if t < len(infinite) and infinite[t, i]:
-                absorbed = gains[t, i] @ finite
+                absorbed = product(gains[t, i], finite)
                 unexplained += found.variances[t, i] * absorbed
-                trend[observed[i]] += unexplained / infinite[t, i] - gains[t, i] @ trend
+                trend[observed[i]] += unexplained / infinite[t, i] - product(gains[t, i], trend)
                 finite[observed[i]] -= absorbed
             elif found.used[t, i]:
                 finite[observed[i]] += unexplained / found.variances[t, i]
         store(weights[t], finite)
         if t:
-            earlier, both = both @ transition, np.zeros(both.shape)
+            earlier, both = product(both, transition), np.zeros(both.shape)
             for k in range(len(states)):
                 both[0, states[k]], both[1, states[k]] = earlier[0, k], earlier[1, k]
     return weights, both[1]

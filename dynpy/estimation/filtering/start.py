@@ -64,7 +64,7 @@ def _stationary(system: ObservedSystem) -> Array:
 def _settled(system: ObservedSystem) -> Array:
     motion = system.motion
     with np.errstate(all="ignore"):
-        variance = fixed_point(motion, np.diag(typical_variances(motion)[motion.states]))
+        variance = fixed_point(motion, np.diag(typical_variances(motion)[motion.states]))[0]
     if not np.isfinite(variance).all():
         message = "lik_init=4 needs a fixed point of the filter's variance, and none was found"
         raise FilterError(message, hint="drop lik_init, or use diffuse_filter if the model has a unit root")
