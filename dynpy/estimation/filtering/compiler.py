@@ -11,6 +11,8 @@ from pathlib import Path
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
+from dynpy.estimation.filtering.primitives import inverse
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _PACKAGE = __name__.rpartition(".")[0]
@@ -19,11 +21,19 @@ _known: set[FunctionType] = set()
 
 def kernel(function: Function, compiled: bool) -> Function:
     """`function` itself unless `compiled` is set and Numba works here."""
-    return cast(Function, _compiled(function)) if compiled and has_compiler() else function
+    return cast(Function, _compiled(function)) if compiled and _has_compiler() else function
+
+
+def must_compile() -> bool:
+    """Whether the first compiled call will have to wait for Numba, since nothing is on disk yet."""
+    if not _has_compiler():
+        return False
+    folder = cast(Any, _compiled(inverse)).stats.cache_path
+    return not (folder and any(Path(folder).glob(f"*{_source_version()}*")))
 
 
 @cache
-def has_compiler() -> bool:
+def _has_compiler() -> bool:
     try:
         from dynpy.estimation.filtering.loops import PRIMITIVES
     except (ImportError, OSError):  # no wheel, a NumPy that is too new for it, or no executable memory

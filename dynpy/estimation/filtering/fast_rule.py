@@ -19,7 +19,7 @@ from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.estimation.filtering.compiler import kernel
 from dynpy.estimation.filtering.doubling import doubled, trusted_inverse
 from dynpy.estimation.filtering.primitives import block, identity_plus, plus_product, product, weighted_size
-from dynpy.model.failures import Failure, PerturbationError
+from dynpy.model.failures import PerturbationError
 from dynpy.numerics.matrices.arrays import Array, Indices
 
 _MAX_DOUBLINGS = 25  # enough for a root that is 1e-6 from the criterium, as a unit root is, and for none much nearer
@@ -29,18 +29,16 @@ _NOISE = 1e-13  # a slope below this share of the largest in its column is taken
 _ACCURATE = 1e-10  # each residual as a share of its own terms, as for QZ's rule
 
 
-def fast_rule(solver: ModelSolver, point: SteadyState, compiled: bool) -> DecisionRule | Failure:
-    """What `solver.perturb(point)` gives as its rule, but without the eigenvalues."""
-    if not solver.model.under_discretion:
-        try:
-            system = solver.linearise(point)
-        except PerturbationError as error:
-            return Failure.of(error)
-        slopes = slopes_by_doubling(system, len(solver.model.shocks), solver.options.qz_criterium, compiled)
-        if slopes is not None:
-            return DecisionRule(system.variables, point.y, slopes)
-    outcome = solver.perturb(point)
-    return outcome if isinstance(outcome, Failure) else outcome.rule
+def fast_rule(solver: ModelSolver, point: SteadyState) -> DecisionRule | None:
+    """The rule of `solver.perturb(point)`, but without its eigenvalues. None where that call must decide."""
+    if solver.model.under_discretion:
+        return None
+    try:
+        system = solver.linearise(point)
+    except PerturbationError:
+        return None
+    slopes = slopes_by_doubling(system, len(solver.model.shocks), solver.options.qz_criterium, compiled=True)
+    return None if slopes is None else DecisionRule(system.variables, point.y, slopes)
 
 
 def slopes_by_doubling(system: LinearSystem, shocks: int, criterium: float, compiled: bool) -> Array | None:
@@ -73,7 +71,7 @@ def _solve(
     slopes = without_noise(plus_product(on_known, 1.0, on_lead, expected), _NOISE)
     residuals = _left_side(known, now, lead, slopes, states, jumpers)
     terms = _left_side(np.abs(known), np.abs(now), np.abs(lead), np.abs(slopes), states, jumpers)
-    return slopes, (np.abs(residuals) <= _ACCURATE * terms).all()
+    return slopes, bool((np.abs(residuals) <= _ACCURATE * terms).all())
 
 
 def _left_side(known: Array, now: Array, lead: Array, g: Array, states: Indices, jumpers: Indices) -> Array:

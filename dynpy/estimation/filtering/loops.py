@@ -16,17 +16,16 @@ from dynpy.estimation.filtering.primitives import NEGLIGIBLE
 from dynpy.numerics.matrices.arrays import Array, Indices
 
 PRIMITIVES: list[Any] = []
-_ARITHMETIC = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy"}  # sums in any order, but NaN stays NaN
+_ARITHMETIC: Any = {"fastmath": {"contract", "reassoc"}, "error_model": "numpy"}  # any order of sums; NaN stays
 
 
 def _standing_in(loop: Callable[..., Any]) -> None:
-    """For the primitive of the same name."""
+    """For the function of the same name in `primitives`, or in `accuracy`."""
     PRIMITIVES.append(getattr(primitives, loop.__name__, None) or getattr(accuracy, loop.__name__))
     overload(PRIMITIVES[-1], jit_options=_ARITHMETIC, strict=False)(lambda *_: loop)
 
 
-@intrinsic
-def _never_inlined(typing_context: Any) -> Any:
+def _mark_caller(typing_context: Any) -> Any:
     """Keeps one copy of the calling function, so that its callers stay small and compile fast."""
 
     def mark(context: Any, builder: Any, *_: Any) -> Any:
@@ -34,6 +33,9 @@ def _never_inlined(typing_context: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(), mark
+
+
+_never_inlined: Any = intrinsic(_mark_caller)
 
 
 @_standing_in

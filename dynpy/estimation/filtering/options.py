@@ -23,8 +23,8 @@ class Start(IntEnum):
 class FilterOptions:
     start: Start = Start.STATIONARY
     presample: int = 0  # the first periods, which train the filter and add nothing to the likelihood
-    tolerance: float = 1e-10  # an observation with a smaller share of its variance left is implied by the others
-    diffuse_tolerance: float = 1e-6  # a smaller loading on a unit root is none
+    tolerance: float = 1e-10  # an observation with a smaller share of its typical variance left is implied by others
+    diffuse_tolerance: float = 1e-6  # a loading on a unit root that is a smaller share of its terms is none
     allow_singular: bool = True  # whether an implied observation is skipped; otherwise it is an error
     wide_variance: float = 10.0
     unit_root_margin: float = 1e-6  # a root this near the unit circle is on it

@@ -12,6 +12,7 @@ from dynpy.estimation.filtering.system import Motion
 from dynpy.numerics.matrices.arrays import Array, Mask
 
 _ROUNDING = 1e-13  # the share of a variance that subtraction may leave where nothing should be left
+_KNOWN = 1e-12  # the same for a state, after all of a period's subtractions
 
 
 class Pass(NamedTuple):
@@ -39,7 +40,7 @@ def typical_variances(motion: Motion) -> Array:
             added[i] += noise[t, i, i] / len(noise)
     total, reached = added, -1
     while np.count_nonzero(total) > reached:
-        reached, total = np.count_nonzero(total), added + product(squares, total[states])
+        reached, total = int(np.count_nonzero(total)), added + product(squares, total[states])
     return total
 
 
@@ -73,11 +74,11 @@ def filter_periods(
         store(found.predicted[t], means[0])
         if keep:
             store(found.predicted_variances[t], variance)
-        before = [variance[row, row] for row in observed]
+        before = np.diag(variance).copy()
         for i in range(count):
             row = observed[i]
             left, is_diffuse = variance[row, row], t < len(diffuse) and diffuse[t, i, row] != 0
-            if math.isnan(data[t, i]) or not (is_diffuse or left > max(floors[i], _ROUNDING * before[i])):
+            if math.isnan(data[t, i]) or not (is_diffuse or left > max(floors[i], _ROUNDING * before[row])):
                 continue
             found.used[t, i], found.surprises[t, i], found.variances[t, i] = True, data[t, i] - means[0, row], left
             surprise, covariance = found.surprises[t, i : i + 1], found.covariances[t, i]
@@ -94,6 +95,9 @@ def filter_periods(
         store(found.updated[t], means[0])
         store(means[0], product(transition, means[0][states]))
         store(found.state_variance, block(variance, states, states))
+        for k in range(len(states)):  # a state that is known must stay known, since rounding errors could grow
+            if found.state_variance[k, k] <= _KNOWN * before[states[k]]:
+                found.state_variance[k, :] = found.state_variance[:, k] = 0.0
         carried = product(transition, symmetric(found.state_variance))
         variance = plus_product(noise[min(t + 1, len(noise) - 1)], 1.0, carried, transition.T)
     store(found.predicted[periods], means[0])

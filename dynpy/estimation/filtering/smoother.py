@@ -53,7 +53,7 @@ def smooth(system: ObservedSystem, data: Array, options: FilterOptions, *, varia
     smoothed = Smoothed(
         variables,
         shocks,
-        weights[:, size:] @ system.errors if system.has_errors else np.zeros(data.shape),
+        weights[:, size:] @ np.asarray(system.errors) if system.has_errors else np.zeros(data.shape),
         found.updated[:, :size],
         found.predicted[:, :size],
         found,

@@ -38,7 +38,7 @@ def first_belief(system: ObservedSystem, data: Array, options: FilterOptions) ->
     variance = _one_period_on(motion, stationary)
     if options.start == Start.DIFFUSE:
         return Belief(mean, variance, diffuse_steps(motion, trends, ~np.isnan(data), options.diffuse_tolerance))
-    trending = trends[: system.size].any(axis=1)
+    trending = np.abs(trends[: system.size]).sum(axis=1) > 0
     wide, own = np.diag(options.wide_variance * trending), variance[: system.size, : system.size]
     return Belief(mean, system.with_errors(np.where(trending | trending[:, None], wide, own)), diffuse)
 

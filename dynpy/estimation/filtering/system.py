@@ -66,7 +66,7 @@ class ObservedSystem:
 
     def with_errors(self, variance: Array) -> Array:
         """From the variance of the variables, or a stack of them, to that of the variables of `motion`."""
-        if self.has_errors:
+        if self.errors is not None and self.has_errors:
             rows = np.concatenate([np.arange(self.size), self.observed])
             variance = variance.take(rows, -1).take(rows, -2)
             variance[..., self.size :, self.size :] += self.errors

@@ -50,7 +50,7 @@ def _step_back(series: list[Array], row: int, gains: list[Array], precisions: li
         for a, right in enumerate(gains[: order + 1]):
             pulled += series[order - a] @ right
             for b, left in enumerate(gains[: order - a + 1]):
-                corner += left @ series[order - a - b] @ right
+                corner += float(left @ series[order - a - b] @ right)
         series[order][row] -= pulled
         series[order][:, row] -= pulled
         series[order][row, row] += corner
