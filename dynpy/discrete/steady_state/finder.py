@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from dynpy.discrete.bounds import Bounds, evaluate_bounds, steady_conditions
 from dynpy.discrete.failures import Failure, Info, or_raise, residual_distance
-from dynpy.discrete.steady_state.equations import SteadyState, solve_steady
+from dynpy.discrete.steady_state.equations import SteadyState, solve_steady, static_residuals
 from dynpy.discrete.steady_state.residual_check import ResidualCheck, check_residuals
 from dynpy.discrete.steady_state.unit_roots import choose_steady_state
 from dynpy.messages.diagnostics import Diagnostic, error, warning
@@ -68,8 +68,11 @@ class SteadyStateFinder:
         state = self.given_at(guess)
         if isinstance(state, Failure) or not self.options.check:
             return state
+        bounds = self.bounds(state)
+        if not self.warn and (abs(static_residuals(self.model, state, bounds)) <= self.options.tolerance).all():
+            return state  # the size of the terms matters only to a warning
         hint = "correct the values there or these equations; if there is no steady state, use steady(nocheck)"
-        check = self.check(state, self.bounds(state))
+        check = self.check(state, bounds)
         return self.residual_failure(state, check, f"{self.source} does not solve the model", hint) or state
 
     def given_at(self, guess: SteadyState) -> SteadyState | Failure:
