@@ -115,7 +115,7 @@ def test_tables_and_files(command, write_model, tmp_path):
         "disp_dr(oo_.dr, 1, {'y'}); disp_moments(oo_.endo_simul, {'y'}, M_, options_, oo_);\n"
         "datatomfile('saved', {'y'}, {'copy'}); saved; assert(isequal(copy, y));\n"
         "[trend, cycle] = one_sided_hp_filter((1:5)', 1600); assert(max(abs(cycle)) < 1e-9);\n"
-        "assert(dynare_version == \"6.0\" && ver_less_than('4.6', '4.10')); write_latex_definitions;\n"
+        "assert(dynare_version == \"6.3\" && ver_less_than('4.6', '4.10')); write_latex_definitions;\n"
     )
     outcome = command(write_model(text))
     assert outcome.status == 0, outcome.err
