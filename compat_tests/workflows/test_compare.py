@@ -1,4 +1,4 @@
-"""Comparisons, against the closed forms of linear models."""
+"""Comparisons of paths, against the closed forms of linear models."""
 
 import csv
 import html
@@ -33,7 +33,7 @@ def midpoint_root(step):
 
 
 def test_a_continuous_file_against_its_twins(write_model):
-    found = dynpy.compare(write_model(SADDLE), step=[0.25, 0.5])
+    found = dynpy.compare(write_model(SADDLE), step=[0.25, 0.5], form="midpoint")
     for step in (0.5, 0.25):
         n, root = np.arange(1, 40 / step + 1), midpoint_root(step)
         expected = {  # the time, the discrete value and the factor on exp(-t)
@@ -56,7 +56,7 @@ def test_a_continuous_file_against_its_twins(write_model):
 
 
 def test_a_discrete_file_keeps_its_own_period_as_the_longest_step(write_model):
-    found = dynpy.compare(write_model(DECAY), step=[2, 1, 0.5], parameters={"rho": 0.6})
+    found = dynpy.compare(write_model(DECAY), step=[2, 1, 0.5], parameters={"rho": 0.6}, form="midpoint")
     rate, paths = 2 * (0.6 - 1) / (0.6 + 1) / 2, found.paths.sort_index().loc["K"]
     np.testing.assert_allclose(paths.loc[2.0, "discrete"], 0.6 ** np.arange(1, 41), atol=1e-9)
     np.testing.assert_allclose(paths.loc[1.0, "discrete"], midpoint_root(-rate) ** np.arange(1, 81), atol=1e-9)
@@ -65,8 +65,8 @@ def test_a_discrete_file_keeps_its_own_period_as_the_longest_step(write_model):
 
 
 @pytest.mark.parametrize(("shock", "size"), [(None, 0.1), ("u", 0.3)])
-def test_a_stochastic_file_is_compared_through_its_impulse(shock, size, write_model):
-    found = dynpy.compare(write_model(SHOCKED), shock=shock)
+def test_the_midpoint_form_compares_a_stochastic_file_through_its_impulse(shock, size, write_model):
+    found = dynpy.compare(write_model(SHOCKED), shock=shock, form="midpoint")
     paths, rate, later = found.paths[:20], 2 * 0.2 / 1.8, np.arange(20)
     np.testing.assert_allclose(paths["discrete"], 5 + size * 0.8**later)
     # 0.9 x' = -0.2 (x - 5) + e, with e on during the first unit of time.
@@ -118,16 +118,18 @@ def test_a_model_with_no_steady_state_is_still_compared(write_model):
 def test_the_command_writes_tables_and_a_report_that_stands_alone(write_model, command, tmp_path):
     hostile = "<script>alert(1)</script>"
     text = SADDLE.replace("var y;", rf"var y $\text{{<img>}}$ (long_name='{hostile}');")
-    done = command(
-        "compare", "--step", "0.5", "0.25", write_model(text.replace("y = 3", f"[name='{hostile}'] y = 3")), "nowarn"
-    )
+    path = write_model(text.replace("y = 3", f"[name='{hostile}'] y = 3"))
+    done = command("compare", "--step", "0.5", "0.25", path, "nowarn", "--form", "midpoint")
     assert done.status == 0 and re.search(r"\nk +7.88e-03 +1.93e-03 +2.03\n", done.out), done.out
     folder = tmp_path / "m" / "comparison"
     first = next(csv.DictReader((folder / "gaps.csv").open()))
     assert float(first["largest"]) == pytest.approx(np.exp(-1) - 0.36)
     assert {path.name for path in folder.iterdir()} == {
         "gaps.csv",
+        "moments.csv",
         "paths.csv",
+        "responses.csv",
+        "summary.csv",
         "roots.csv",
         "steady_states.csv",
         "report.html",
@@ -145,9 +147,11 @@ def test_the_command_writes_tables_and_a_report_that_stands_alone(write_model, c
     ("arguments", "status", "message"),
     [
         ("c.mod --step -1", 2, "positive"),
-        ("c.mod --step fast", 2, "not a number"),
+        ("c.mod --step fast", 2, "no number"),
         ("c.mod --step 1e-9", 2, "limit"),
         ("c.mod --step 100", 2, "longer than the whole path"),
+        ("c.mod --form euler", 2, "invalid choice"),
+        ("d.mod --form midpoint --limit rho", 2, "has no form"),
         ("c.mod --map k=K", 2, "for two files"),
         ("c.mod --set sped=1", 2, "did you mean 'speed'"),
         ("c.mod d.mod", 2, "no variable in common"),

@@ -3,12 +3,27 @@
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Collection, Mapping, Sequence
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any
 
+from dynpy.commands.runtime.program import Program, define_program, expand_file, find_model, read_program
 from dynpy.commands.runtime.settings import Settings
 from dynpy.messages.diagnostics import UsageError, did_you_mean
+
+_TEXT = Path("<text>.mod")  # a name that no steady-state file in the working folder can share
+
+
+def program_from(source: str | os.PathLike[str], settings: Settings) -> Program:
+    """From a file, or from a model's text, which finds its includes and data in the working folder."""
+    if not isinstance(source, str | os.PathLike):
+        raise UsageError(f"a model is given by its path or its text, not as {type(source).__name__}")
+    if isinstance(source, str) and ("\n" in source or ";" in source) and not os.path.isfile(source):
+        expanded, settings = expand_file(_TEXT, settings, text=source)
+        return define_program(expanded, _TEXT, settings)
+    return read_program(find_model(os.fspath(source)), settings)
 
 
 def settings_for(options: Sequence[str], parameters: Mapping[str, float] | None, compat: int) -> Settings:

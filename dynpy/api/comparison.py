@@ -4,81 +4,134 @@ from __future__ import annotations
 
 import html
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from dynpy.api.arguments import settings_for
-from dynpy.commands.runtime.program import find_model
+from dynpy.api.arguments import known_name, numbers, program_from, settings_for
+from dynpy.api.model import Model
+from dynpy.commands.runtime.program import Program
 from dynpy.files.writing import write_files
 from dynpy.messages.diagnostics import UsageError
 from dynpy.numerics.threads import one_thread
-from dynpy.report import comparison as lined_up
-from dynpy.report.comparison_page import comparison_files, comparison_page
+from dynpy.report.comparison import answer, data, findings
+from dynpy.report.comparison.chart import comparison_chart
+from dynpy.report.comparison.page import comparison_files, comparison_page
+from dynpy.report.comparison.text import comparison_text
 from dynpy.report.console import Console
-from dynpy.workflows.comparison import pairing as comparing
+from dynpy.workflows.comparison import pairing
+from dynpy.workflows.comparison.question import Question
 
 if TYPE_CHECKING:
     import pandas
 
+_MOST_PANELS = 16
+
 
 @one_thread()
 def compare(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Model,
     *options: str,
-    other: str | os.PathLike[str] | None = None,
+    other: str | os.PathLike[str] | Model | None = None,
     step: float | Iterable[float] | None = None,
     names: Mapping[str, str] | None = None,
     shock: str | None = None,
     limit: str | None = None,
+    form: str | None = None,
     parameters: Mapping[str, float] | None = None,
     compat: int = 6,
 ) -> Comparison:
-    """Compare a model with its twin in the other kind of time, or with an `other` file, as `dynpy compare` does.
+    """Compare a model with its twin in the other kind of time, or with an `other` model, as `dynpy compare` does.
 
-    Several values of `step` give the order of convergence. `names` maps the first file's names to the other's.
+    Each is a file, a text or a loaded model. The twin's `form` is "textbook" or "midpoint". Several values of `step`
+    give the order of convergence. `names` maps the first model's names to the other's.
     """
-    if misplaced := [word for word in options if isinstance(word, os.PathLike) or str(word).endswith(".mod")]:
-        raise UsageError("the second file is given by keyword", hint=f'write other="{misplaced[0]}"')
+    if any(isinstance(word, os.PathLike | Model) or str(word).endswith(".mod") for word in options):
+        raise UsageError("the second file is given by keyword", hint="write other=...")
     if not isinstance(names, Mapping | None):
         raise UsageError("names must map the first file's names to the other's", hint='write names={"k": "K"}')
-    settings = settings_for(options, parameters, compat)
+    settings, sources = settings_for(options, None, compat), [path, other] if other else [path]
+    if all(isinstance(one, Model) for one in sources) and ({*options} - {"nowarn", "nograph"} or compat != 6):
+        raise UsageError("a loaded model keeps the options that it was loaded with", hint="give them to dynpy.load")
     steps = list(step) if isinstance(step, Iterable) else [] if step is None else [step]
-    first, second = find_model(os.fspath(path)), find_model(os.fspath(other)) if other else None
+    question = Question(steps, names or {}, shock, limit, form)
+    programs = [_written(one) if isinstance(one, Model) else program_from(one, settings) for one in sources]
     console = Console(quiet=True, show_warnings="nowarn" not in settings.switches)
-    question = comparing.Question(steps, names or {}, shock, limit)
-    return Comparison(comparing.compare(first, second, settings, question, console))
+    return Comparison(pairing.compare(programs, numbers(parameters, "parameters"), question, console))
+
+
+def _written(model: Model) -> Program:
+    if model._processes:
+        raise UsageError("processes given in Python cannot be compared", hint="put them in a shocks block")
+    return model._program
 
 
 class Comparison:
     """Prints as the terminal's tables, and shows its report in a notebook. Variables have the first file's names."""
 
-    def __init__(self, found: lined_up.Comparison) -> None:
+    def __init__(self, found: findings.Comparison) -> None:
         self._found = found
 
     @property
+    def answer(self) -> str:
+        """Whether the two sides differ, and for which variables."""
+        return " ".join([answer.headline(self._found), *answer.details(self._found)])
+
+    @property
+    def summary(self) -> pandas.DataFrame:
+        """By variable and shock: the relative gap, and each side's impact, peak and half-life."""
+        return _frame(data.summary(self._found), 2)
+
+    @property
+    def responses(self) -> pandas.DataFrame:
+        """Both sides as deviations from the steady state, by shock, variable, step and time."""
+        return _frame(data.responses(self._found), 4)
+
+    @property
+    def moments(self) -> pandas.DataFrame:
+        """By variable: each side's standard deviation, autocorrelation and variance shares."""
+        return _frame(data.moments(self._found), 2)
+
+    @property
     def gaps(self) -> pandas.DataFrame:
-        """By variable and step: the largest and mean gap, the time of the largest, its share of the variable's
-        range, and the order of convergence from the step before."""
-        return _frame(self._found.gaps, 2)
+        """Between the `paths`, by variable and step: the largest and mean gap, the time of the largest, its share of
+        the variable's range, and the order of convergence from the step before."""
+        return _frame(data.gaps(self._found), 2)
 
     @property
     def paths(self) -> pandas.DataFrame:
-        """Both sides, by variable, step and time."""
-        return _frame(self._found.paths, 3)
+        """Both sides in levels, by variable, step and time. Of several shocks, these follow the first."""
+        return _frame(data.paths(self._found), 3)
 
     @property
     def steady_states(self) -> pandas.DataFrame:
-        return _frame(self._found.steady_states, 1)
+        return _frame(data.steady_states(self._found), 1)
 
     @property
     def roots(self) -> pandas.DataFrame:
         """Complex numbers, by step. Rates are per unit of time."""
-        return _frame(self._found.roots, 1)
+        return _frame(data.roots(self._found), 1)
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._found.notes)
+        return list(self._found.warnings)
+
+    def plot(self, variables: str | Sequence[str] | None = None, shock: str | None = None) -> Any:
+        """Draw both sides, a panel for each variable, and return the Matplotlib figure.
+
+        By default the shock is the one behind the largest gap, and the variables are the listed ones that it moves.
+        """
+        from matplotlib import pyplot
+
+        found, cases = self._found, {case.shock: case for case in self._found.cases if case.shock}
+        if shock:
+            case = cases[known_name(shock, list(cases), "a shock of this comparison")]
+        else:
+            case = found.differences[0].case if found.differences else found.cases[0]
+        moving = [one.name for one in found.differences if case.series[one.name].moves] or found.listed
+        names = [variables] if isinstance(variables, str) else variables or moving[:_MOST_PANELS]
+        chosen = [known_name(name, case.series, "a variable of this comparison") for name in names]
+        return comparison_chart(found, case, chosen).draw(pyplot.figure())
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the CSV files and the report. Returns the report's path."""
@@ -86,14 +139,14 @@ class Comparison:
         return Path(folder, "report.html")
 
     def __repr__(self) -> str:
-        return self._found.text()
+        return comparison_text(self._found)
 
     def _repr_html_(self) -> str:
         content = html.escape(comparison_page(self._found))
         return f'<iframe sandbox srcdoc="{content}" style="width: 100%; height: 40rem; border: 0"></iframe>'
 
 
-def _frame(table: lined_up.Rows, keys: int) -> pandas.DataFrame:
+def _frame(table: data.Rows, keys: int) -> pandas.DataFrame:
     import pandas
 
     header, rows = table

@@ -8,9 +8,10 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from dynpy.cli.arguments import Parser
+from dynpy.cli.step_length import step_length
 from dynpy.messages.diagnostics import UsageError
 
-_NUMBERS = re.compile(r"[\d.][\d.,eE+-]*")
+_NUMBERS = re.compile(r"[\d.][\d.,/eE+-]*")
 
 
 def main(arguments: Sequence[str]) -> int:
@@ -33,7 +34,8 @@ def main(arguments: Sequence[str]) -> int:
         metavar="A=B,...",
         help="the first file's A is the second's B",
     )
-    add("--shock", metavar="NAME", help="compare the responses to one standard deviation of this shock")
+    add("--form", choices=("textbook", "midpoint"), help="of the twin; textbook if not given")
+    add("--shock", metavar="NAME", help="compare only the responses to this shock")
     add("--limit", metavar="NAME", help="the twin is the limit as this parameter, a period's length, goes to zero")
     add(
         "-o",
@@ -46,19 +48,21 @@ def main(arguments: Sequence[str]) -> int:
     if len(paths) > 2:
         raise UsageError(f"compare takes one file or two, not {len(paths)}", hint="see dynpy compare --help")
 
-    from dynpy.commands.runtime.program import find_model
+    from dynpy.commands.runtime.program import find_model, read_program
     from dynpy.commands.runtime.settings import Settings
     from dynpy.files.writing import write_files
-    from dynpy.report.comparison_page import comparison_files
+    from dynpy.report.comparison.page import comparison_files
+    from dynpy.report.comparison.text import comparison_text
     from dynpy.report.console import Console
-    from dynpy.workflows.comparison.pairing import Question, compare
+    from dynpy.workflows.comparison.pairing import compare
+    from dynpy.workflows.comparison.question import Question
 
     first, *others = map(find_model, paths)
-    settings = Settings(compat=parsed.compat, parameters=dict(parsed.set)).with_words(words)
-    question = Question(parsed.step, dict(parsed.map), parsed.shock, parsed.limit)
+    settings = Settings(compat=parsed.compat).with_words(words)
+    question = Question(parsed.step, dict(parsed.map), parsed.shock, parsed.limit, parsed.form)
     console = Console(quiet=True, show_warnings="nowarn" not in settings.switches)
-    found = compare(first, next(iter(others), None), settings, question, console)
-    print(found.text())
+    found = compare([read_program(path, settings) for path in (first, *others)], dict(parsed.set), question, console)
+    print(comparison_text(found))
     folder = parsed.output or first.with_name(first.stem) / "comparison"
     write_files({folder / name: content for name, content in comparison_files(found).items()})
     print(f"\nThe report is {folder / 'report.html'}, with CSV tables beside it.")
@@ -79,10 +83,7 @@ def _steps_closed(arguments: Sequence[str]) -> list[str]:
 
 
 def _steps(text: str) -> list[float]:
-    try:
-        return [float(word) for word in text.split(",")]
-    except ValueError:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number such as 0.25") from None
+    return [step_length(word) for word in text.split(",")]
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:

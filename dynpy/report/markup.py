@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from html import escape
+from itertools import groupby
 from urllib.parse import quote
 
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
@@ -23,6 +24,7 @@ a { color: var(--link) } .note { color: var(--muted) }
 table { border-collapse: collapse; font-size: .92rem; font-variant-numeric: tabular-nums }
 th, td { padding: .25rem .7rem; text-align: right; white-space: nowrap; border-bottom: 1px solid var(--faint) }
 th { border-bottom-color: var(--rule); vertical-align: bottom; white-space: normal }
+th.group { text-align: center; border-bottom: 0 } tr + tr > th { font-weight: 400; color: var(--muted) }
 th:first-child, td:first-child { text-align: left; padding-left: 0 }
 """
 
@@ -44,8 +46,10 @@ def link(path: str, text: str) -> Markup:
     return tag("a", text, href=f"./{quote(os.fsencode(path))}")
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> Markup:
-    head = tag("thead", tag("tr", *(tag("th", cell) for cell in header)))
+def table(header: Sequence[str], rows: Iterable[Sequence[str]], groups: Sequence[str] = ()) -> Markup:
+    """`groups` has a text for each column, which stands above the header. Neighbours with the same text share it."""
+    spans = [tag("th", text, colspan=len(list(same)), class_="group") for text, same in groupby(groups)]
+    head = tag("thead", *[tag("tr", *spans)] * bool(spans), tag("tr", *(tag("th", cell) for cell in header)))
     body = tag("tbody", *(tag("tr", *(tag("td", cell) for cell in row)) for row in rows))
     return tag("div", tag("table", head, body), class_="scroll")
 

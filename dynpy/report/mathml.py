@@ -3,23 +3,27 @@
 from __future__ import annotations
 
 import html
+from collections.abc import Iterable
 from itertools import groupby, pairwise
+from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from latex2mathml.converter import convert_to_element
 
 from dynpy.model.definition import ModelDefinition
 from dynpy.report.markup import Markup, tag
-from dynpy.syntax.expressions import Expr, Name, Number
+from dynpy.syntax.expressions import Expr, Name, Number, rewrite
 from dynpy.syntax.printer import format_expression
 from dynpy.translate.latex.mathematics import MathWriter
 
 STYLE = """
-math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math, serif; font-size: 1.08rem;
+math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math, serif; font-size: 1.02rem;
   math-style: normal; margin: .2em 0 }
+mtext.dot { font-size: .42em; font-family: sans-serif; padding-bottom: .25em }
 mi.word { font-style: italic; padding: 0 .06em }
-.equation { display: grid; grid-template-columns: 2.2rem minmax(0, 1fr); align-items: baseline; padding: .35rem 0;
-  border-top: 1px solid var(--faint) }
+.equations { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 22rem), 1fr)); gap: 0 2rem;
+  padding: .2rem 0; border-bottom: 1px solid var(--faint) }
+.equation { display: grid; grid-template-columns: 2.2rem minmax(0, 1fr); align-items: baseline; align-content: start }
 .equation .scroll { overflow-y: hidden; padding: .15rem 0 } .equation .note { font-size: .82rem }
 .equation .tag { grid-column: 2 }
 """
@@ -28,20 +32,46 @@ _KEPT_ATTRIBUTES = ("stretchy", "fence", "form", "width", "accent")
 _LONGEST = 20_000  # characters of LaTeX
 
 
-def equations(definition: ModelDefinition) -> list[Markup]:
+class _Cell(NamedTuple):
+    markup: Markup
+    undated: str  # its text with no leads or lags
+
+
+def side_by_side(
+    first: ModelDefinition, second: ModelDefinition, places: Iterable[tuple[int | None, int | None]]
+) -> tuple[list[Markup], list[Markup]]:
+    """Rows of equations, paired by their `places` and `#` variables by name: those that differ, and the others."""
+    (own_locals, own), (other_locals, other) = _cells(first), _cells(second)
+    pairs = [(own_locals.get(name), other_locals.get(name)) for name in own_locals | other_locals]
+    pairs += [(None if a is None else own[a], None if b is None else other[b]) for a, b in places]
+    differing: list[Markup] = []
+    alike: list[Markup] = []
+    for a, b in pairs:
+        written = row(*(cell.markup if cell else tag("div") for cell in (a, b)))
+        (alike if a and b and a.undated == b.undated else differing).append(written)
+    return differing, alike
+
+
+def row(*cells: Markup) -> Markup:
+    return tag("div", *cells, class_="equations")
+
+
+def _cells(definition: ModelDefinition) -> tuple[dict[str, _Cell], list[_Cell]]:
+    """Of the `#` variables, and of the equations."""
     write = MathWriter(definition, dated=True)
-    rows = [_row("", "", _set(write, Name(name), local.value)) for name, local in definition.locals.items()]
+
+    def cell(number: str, label: str, left: Expr, right: Expr) -> _Cell:
+        above = [tag("span", label, class_="note tag")] * bool(label)
+        markup = tag("div", *above, tag("span", number, class_="note"), _set(write, left, right), class_="equation")
+        undated = (rewrite(side, lambda e: Name(e.name) if isinstance(e, Name) else e) for side in (left, right))
+        return _Cell(markup, " = ".join(map(format_expression, undated)))
+
+    equations = []
     for number, equation in enumerate(definition.equations, 1):
-        sides = _set(write, equation.left, equation.right or Number(0.0))
         bound = equation.complementarity and format_expression(equation.complementarity)
         label = "; ".join(filter(None, [equation.tag("name"), bound or equation.tag("mcp")]))
-        rows.append(_row(f"({number})", label, sides))
-    return rows
-
-
-def _row(number: str, label: str, sides: Markup) -> Markup:
-    above = [tag("span", label, class_="note tag")] * bool(label)
-    return tag("div", *above, tag("span", number, class_="note"), sides, class_="equation")
+        equations.append(cell(f"({number})", label, equation.left, equation.right or Number(0.0)))
+    return {name: cell("", "", Name(name), local.value) for name, local in definition.locals.items()}, equations
 
 
 def _set(write: MathWriter, left: Expr, right: Expr) -> Markup:
@@ -55,9 +85,9 @@ def _set(write: MathWriter, left: Expr, right: Expr) -> Markup:
     return tag("div", *terms, *plain, class_="scroll")
 
 
-def _terms(row: Element) -> list[Markup]:
+def _terms(whole: Element) -> list[Markup]:
     terms: list[list[Markup]] = [[]]
-    for before, element in zip([None, *row], row, strict=False):
+    for before, element in zip([None, *whole], whole, strict=False):
         is_sign = element.tag == "mo" and _text(element) in _BREAKS
         if is_sign and before is not None and before.tag != "mo":
             terms.append([tag("mo", _text(element), form="infix")])
@@ -70,6 +100,8 @@ def _markup(element: Element) -> Markup:
     for before, sign in pairwise(element if element.tag == "mrow" else ()):
         if before.get("form") == "prefix" and _text(sign) in _BREAKS:  # a sign after an opening bracket
             sign.set("form", "prefix")
+    if element.tag == "mo" and _text(element) == "\N{DOT ABOVE}":  # on a screen the font's own dot is easily missed
+        return tag("mtext", "\N{BLACK CIRCLE}", class_="dot")
     if not len(element):
         kept = {key: value for key, value in element.attrib.items() if key in _KEPT_ATTRIBUTES}
         return tag(element.tag, _text(element), **kept)

@@ -13,19 +13,16 @@ from dynpy.report.markup import Markup, tag
 STYLE = """
 svg { width: 100%; height: auto; display: block } svg text { font-size: 11px; fill: var(--muted) }
 svg .rule { stroke: var(--faint) } svg .axis { stroke: var(--rule) }
-svg .line, svg .dots { fill: none; stroke: currentColor; stroke-linejoin: round; stroke-linecap: round }
-svg .line { stroke-width: 1.3 } svg .dots { stroke-width: 4.6 } svg .crowd { stroke-width: 4; opacity: .6 }
+svg .line { fill: none; stroke: currentColor; stroke-linejoin: round; stroke-width: 1.5 }
 """
-_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 340, 58, 14, 8, 20
+_WIDTH, _LEFT, _RIGHT, _TOP, _BOTTOM = 270, 44, 10, 8, 20
 _FLAT = 1e-9  # a smaller range, relative to the level, is drawn as a constant
-_MOST_DOTS = 130
 
 
 class Line(NamedTuple):
     x: np.ndarray
     y: np.ndarray
     colour: str  # a class
-    dotted: bool = False  # points that stand apart are drawn one by one, and a crowd of them as a broad line
 
 
 class _Axis(NamedTuple):
@@ -46,12 +43,13 @@ class _Axis(NamedTuple):
         return list(zip((f"{value:z.10g}" for value in values), self.place(values).round(1).tolist(), strict=True))
 
 
-def chart(lines: Sequence[Line], until: float, label: str, height: int = 170) -> Markup:
-    """Over the times from 0 to `until`."""
+def chart(lines: Sequence[Line], until: float, label: str, height: int = 130, *, from_zero: bool = False) -> Markup:
+    """Over the times from 0 to `until`. With `from_zero` the lines are deviations, drawn with their zero."""
     shown = [(line, (line.x <= until * (1 + 1e-9)) & np.isfinite(line.y)) for line in lines]
     lines = [line._replace(x=line.x[kept], y=line.y[kept]) for line, kept in shown if kept.any()]
-    values = np.concatenate([line.y for line in lines] or [np.zeros(1)])
-    size, spread = max(1.0, float(np.abs(values).max())), float(np.ptp(values))
+    values = np.concatenate([line.y for line in lines] + [np.zeros(1)] * (from_zero or not lines))
+    size, spread = float(np.abs(values).max()), float(np.ptp(values))
+    size = size if from_zero and size else max(1.0, size)
     margin = 0.06 * spread if spread > _FLAT * size else 0.01 * size
     up = _Axis(float(values.min()) - margin, float(values.max()) + margin, height - _BOTTOM, _TOP)
     levels = up.ticks(5 if height > 120 else 3)
@@ -59,7 +57,7 @@ def chart(lines: Sequence[Line], until: float, label: str, height: int = 170) ->
     across = _Axis(0.0, until or 1.0, left, _WIDTH - _RIGHT)
     parts = [tag("path", d=f"M{left} {up.start}H{across.end}", class_="axis")]
     for text, y in levels:
-        parts += [tag("path", d=f"M{left} {y}H{across.end}", class_="rule")]
+        parts += [tag("path", d=f"M{left} {y}H{across.end}", class_="axis" if text == "0" else "rule")]
         parts += [tag("text", text, x=left - 6, y=round(y + 4, 1), text_anchor="end")]
     parts += [tag("text", text, x=x, y=height - 5, text_anchor="middle") for text, x in across.ticks(6)]
     parts += [_drawn(line, across.place(line.x), up.place(line.y)) for line in lines]
@@ -68,9 +66,7 @@ def chart(lines: Sequence[Line], until: float, label: str, height: int = 170) ->
 
 def _drawn(line: Line, x: np.ndarray, y: np.ndarray) -> Markup:
     points = [f"{x[index]:.1f} {y[index]:.1f}" for index in _outline(x, y)]
-    if line.dotted and len(x) <= _MOST_DOTS:
-        return tag("path", d="".join(f"M{point}h0" for point in points), class_=f"dots {line.colour}")
-    return tag("path", d="M" + "L".join(points), class_=f"line {line.colour}" + " crowd" * line.dotted)
+    return tag("path", d="M" + "L".join(points), class_=f"line {line.colour}")
 
 
 def _outline(x: np.ndarray, y: np.ndarray) -> list[int]:

@@ -89,10 +89,10 @@ def find_model(name: str | Path) -> Path:
 
 
 def expand_file(
-    path: Path, settings: Settings, echo: Callable[[str], None] | None = None
+    path: Path, settings: Settings, echo: Callable[[str], None] | None = None, text: str | None = None
 ) -> tuple[ExpandedSource, Settings]:
-    """Run the macro processor. The settings come back with the options of the file's first line."""
-    text = read_text(path)
+    """Run the macro processor on the file, or on `text`. The settings come back with its first line's options."""
+    text = read_text(path) if text is None else text
     if path.suffix.lower() in YAML_EXTENSIONS:
         return ExpandedSource.unchanged(SourceFile(text, path)), settings
     try:
