@@ -23,6 +23,7 @@ from dynpy.workflows.translation.request import TARGETS
 FORMAT = 1  # of the folder and of summary.json; raise it only if an older release would misread them
 STATE = ".dynpy-batch"
 REPORTS = ("summary.csv", "summary.json", "index.html", "sweep.csv")
+BESIDE = "(beside)"  # in a stage: the files that a translation needs next to it
 
 
 def files_below(folder: Path) -> list[str]:
@@ -144,4 +145,12 @@ def _place(job: Job, name: str) -> str:
     stem, translation = Path(job.source).stem, job.task.translation
     if name in (f"{stem}.log", translation and stem + TARGETS[translation["target"]]):
         return job.target + name.removeprefix(stem)
+    if translation and name.startswith(f"{BESIDE}/"):
+        own = name.removeprefix(f"{BESIDE}/")
+        is_steady_state = own == f"{stem}_steadystate.m"
+        place = (
+            f"{job.target}_steadystate.m" if is_steady_state else (PurePosixPath(job.target).parent / own).as_posix()
+        )
+        if place not in REPORTS:
+            return place
     return f"{job.target}/{name.removeprefix(f'{stem}/')}"

@@ -29,6 +29,8 @@ class Status(StrEnum):
 
 
 SUCCESSES = (Status.OK, Status.FRAGMENT)
+FAILED_VERDICT = "failed"
+_FIRST_REQUEST_FIELDS = ("target", "step", "shock", "limit")
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,15 @@ class Task:
     compat: int = 6
     parameters: dict[str, float] = field(default_factory=dict)
     translation: dict[str, Any] | None = None  # the fields of a `Request`; with None, the file is run
+    verify: bool = False  # whether the translation is solved beside its source
+    comparison: dict[str, Any] | None = None  # the fields of a `Question`, if the file is compared and not run
+
+    def essentials(self) -> dict[str, Any]:
+        """A field that the first release lacked counts only if it is set, so that its folders still resume."""
+        fields = {key: value for key, value in asdict(self).items() if value or key not in ("verify", "comparison")}
+        if self.translation:
+            fields["translation"] = {k: v for k, v in self.translation.items() if v or k in _FIRST_REQUEST_FIELDS}
+        return fields
 
 
 @dataclass(frozen=True)
@@ -63,7 +74,8 @@ class Job:
 
     @property
     def key(self) -> str:
-        return hashlib.sha256(json.dumps([VERSION, self.name, asdict(self.task)], sort_keys=True).encode()).hexdigest()
+        described = json.dumps([VERSION, self.name, self.task.essentials()], sort_keys=True)
+        return hashlib.sha256(described.encode()).hexdigest()
 
 
 @dataclass
@@ -78,3 +90,11 @@ class Outcome:
     values: dict[str, float | None] = field(default_factory=dict)  # for a sweep's table
     seen: list[list[str]] = field(default_factory=list)  # the observations of `dynpy.batch.observations`
     files: list[str] = field(default_factory=list)  # in the batch folder
+    first_warnings: list[str] = field(default_factory=list)
+    verdict: str = ""  # of a translation that was checked, or of a comparison
+    gap: float | None = None
+    finding: str = ""  # the verdict in words
+
+    @property
+    def succeeded(self) -> bool:
+        return self.status in SUCCESSES and self.verdict != FAILED_VERDICT

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from dynpy.api.arguments import numbers, settings_for, whole_number
 from dynpy.batch.jobs import DEFAULT_MEGABYTES, DEFAULT_SECONDS, Limits, Status
-from dynpy.batch.running import Batch, carry_out, request_for
+from dynpy.batch.running import Batch, carry_out, work_for
 from dynpy.batch.summary import Summary
 from dynpy.messages.diagnostics import SolveError, UsageError, warning
 from dynpy.report.console import Console
@@ -29,6 +29,9 @@ def run_batch(
     step: float | None = None,
     shock: str | None = None,
     limit: str | None = None,
+    form: str | None = None,
+    verify: bool = False,
+    compare: bool = False,
     parameters: Mapping[str, float] | None = None,
     compat: int = 6,
     jobs: int | None = None,
@@ -39,6 +42,7 @@ def run_batch(
 ) -> pandas.DataFrame:
     """Run every model in these folders and files, or translate it `to` a language, as `dynpy batch` does.
 
+    `verify` solves each translation beside its source, and `compare` sets each model against its twin instead.
     Returns the summary, with a row for each file: a model that fails raises nothing. The limits are for each model,
     in seconds and megabytes.
     """
@@ -46,8 +50,11 @@ def run_batch(
 
     named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     shared = _shared(options, parameters, compat, jobs, Limits(time_limit, memory_limit), scheduler, quiet)
-    summary = carry_out(Batch(named, Path(output), translation=request_for(to, step, shock, limit), **shared))
-    return pandas.DataFrame([row.fields() for row in summary.rows]).set_index("file")
+    work = work_for(to, step, shock, limit, form, verify=verify, compare=compare)
+    summary = carry_out(Batch(named, Path(output), work=work, **shared))
+    rows = summary.ranked() if compare else summary.rows
+    frame = pandas.DataFrame([summary.fields(row) for row in rows]).set_index("file")
+    return frame.astype({"gap": float}) if summary.is_judged else frame
 
 
 def sweep(

@@ -7,7 +7,7 @@ import queue
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Protocol
 
@@ -34,7 +34,7 @@ class Batch:
     words: Sequence[str] = ()  # Dynare's options
     compat: int = 6
     parameters: Mapping[str, float] = field(default_factory=dict)
-    translation: Request | None = None
+    work: Task = field(default_factory=Task)  # without the fields above
     sweep: Mapping[str, Sequence[float]] = field(default_factory=dict)
     width: int | None = None  # how many models at once
     limits: Limits = field(default_factory=Limits)
@@ -54,10 +54,32 @@ class Workers(Protocol):
     def close(self) -> None: ...
 
 
-def request_for(to: str | None, step: float | None, shock: str | None, limit: str | None) -> Request | None:
-    if to is None and (step, shock, limit) != (None, None, None):
-        raise UsageError("a step, a shock or a limit belongs to a translation", hint="add --to FORMAT")
-    return None if to is None else Request(to, step, shock, limit)
+def work_for(
+    to: str | None,
+    step: float | None,
+    shock: str | None,
+    limit: str | None,
+    form: str | None = None,
+    *,
+    verify: bool = False,
+    compare: bool = False,
+) -> Task:
+    """What is done to each model: it is translated, compared with its twin, or else run."""
+    if compare and (to or verify):
+        raise UsageError("a batch either translates or compares", hint="run one for each, into two folders")
+    if compare:
+        from dynpy.workflows.comparison.question import TEXTBOOK, Question
+
+        # With the form named, a twin that fails is not replaced by the midpoint one, whose gap means something else.
+        question = Question([] if step is None else [step], {}, shock, limit, form or (None if limit else TEXTBOOK))
+        return Task(comparison=asdict(question))
+    if to is None and verify:
+        raise UsageError("--verify checks a translation", hint="add --to FORMAT")
+    if to is None and (step, shock, limit, form) != (None,) * 4:
+        raise UsageError("a step, a shock, a limit or a form belongs to a translation", hint="add --to FORMAT")
+    if verify and to in ("latex", "json"):
+        raise UsageError(f"a translation to {to} cannot be solved", hint="leave out --verify")
+    return Task(translation=None if to is None else asdict(Request(to, step, shock, limit, form=form)), verify=verify)
 
 
 def carry_out(batch: Batch) -> Summary:
@@ -89,8 +111,10 @@ def carry_out(batch: Batch) -> Summary:
 def _jobs(batch: Batch, inputs: Sequence[Path]) -> list[Job]:
     include_paths = [str(path) for path in Settings().with_words(batch.words).include_paths]
     words = [word for word in batch.words if not word.startswith("-I")]
-    translation = asdict(batch.translation) if batch.translation else None
-    jobs = planning.library_jobs(inputs, Task(words, include_paths, batch.compat, dict(batch.parameters), translation))
+    task = replace(
+        batch.work, words=words, include_paths=include_paths, compat=batch.compat, parameters=dict(batch.parameters)
+    )
+    jobs = planning.library_jobs(inputs, task)
     if batch.sweep and len(jobs) > 1:
         raise UsageError(f"a sweep takes one model, not {len(jobs)}", hint="name its file")
     return planning.sweep_jobs(jobs[0], batch.sweep) if batch.sweep else jobs

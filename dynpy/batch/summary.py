@@ -8,21 +8,24 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from dynpy.batch.folder import FORMAT
-from dynpy.batch.jobs import SUCCESSES, Job, Outcome, Status
+from dynpy.batch.jobs import FAILED_VERDICT, SUCCESSES, Job, Outcome, Status, Task
 from dynpy.batch.observations import READ
 from dynpy.report.tables import csv_text
 from dynpy.report.terminal_text import printable
 from dynpy.version import VERSION
+from dynpy.workflows.translation.request import TARGETS
 
 COLUMNS = ("file", "status", "cause", "seconds", "place", "fix", "warnings", "output", "reused")
+JUDGEMENT = ("verdict", "gap", "finding")  # further columns, of a batch that checks or compares
 _RANKS = {"crashed": 0, "ok": 2, "fragment": 3}
 _NUMBER = re.compile(r"(?<![\w.])-?\d[\d,]*(\.\d+)?(e[-+]?\d+)?")
 _QUOTED = re.compile(r"(?<!\w)'[^']*'")
-_GROUPS_SHOWN, _FILES_SHOWN = 15, 3
+_GROUPS_SHOWN, _FILES_SHOWN, _RANKED_SHOWN = 15, 3, 10
 
 
 class Row(NamedTuple):
@@ -35,6 +38,10 @@ class Row(NamedTuple):
         return " ".join([self.job.name, *(f"{name}={value!r}" for name, value in self.job.point.items())])
 
     @property
+    def shown_gap(self) -> str:
+        return "" if self.outcome.gap is None else f"{self.outcome.gap:.1%}"
+
+    @property
     def log(self) -> str | None:
         return log if (log := f"{self.job.target}.log") in self.outcome.files else None
 
@@ -44,9 +51,9 @@ class Row(NamedTuple):
 
     def fields(self) -> dict[str, Any]:
         job, found, results = self.job, self.outcome, self.results
-        output = next(
-            (name for name in results if not name.startswith(f"{job.target}/")), job.target if results else ""
-        )
+        request = job.task.translation
+        text = job.target + TARGETS[request["target"]] if request else None
+        output = text if text in results else job.target if results else ""
         texts = (job.name, str(found.status), found.cause)
         values = (*texts, round(found.seconds, 3), found.place, found.fix, found.warnings, output, self.reused)
         return dict(zip(COLUMNS, values, strict=True))
@@ -65,7 +72,32 @@ class Summary:
 
     @property
     def succeeded(self) -> bool:
-        return all(row.outcome.status in SUCCESSES for row in self.rows)
+        return all(row.outcome.succeeded for row in self.rows)
+
+    @property
+    def task(self) -> Task:
+        return self.rows[0].job.task
+
+    @cached_property
+    def is_judged(self) -> bool:
+        return self.task.verify or bool(self.task.comparison) or any(row.outcome.verdict for row in self.rows)
+
+    def fields(self, row: Row) -> dict[str, Any]:
+        found = row.outcome
+        judgement = zip(JUDGEMENT, (found.verdict, found.gap, found.finding), strict=True)
+        return row.fields() | dict(judgement if self.is_judged else ())
+
+    def ranked(self) -> list[Row]:
+        """Failed verdicts, then from the largest gap down, then the files that have none."""
+
+        def place(row: Row) -> tuple[bool, bool, float]:
+            found = row.outcome
+            return found.verdict != FAILED_VERDICT, not found.verdict, 1.0 if found.gap is None else -found.gap
+
+        return sorted(self.rows, key=place)
+
+    def verdicts(self) -> dict[str, int]:
+        return dict(Counter(row.outcome.verdict for row in reversed(self.ranked()) if row.outcome.verdict))
 
     @property
     def swept(self) -> list[str]:
@@ -98,17 +130,18 @@ class Summary:
     def data_files(self) -> dict[str, str]:
         """The CSV and JSON files, by name."""
         groups = self.groups()
-        rows = [row for group in groups for row in group.rows]
+        rows = self.ranked() if self.is_judged else [row for group in groups for row in group.rows]
         listed = [
-            row.fields() | {"group": number, "parameters": row.job.point}
+            self.fields(row) | {"group": number, "parameters": row.job.point}
             for number, group in enumerate(groups)
             for row in group.rows
         ]
         causes = [{"status": group.status, "cause": group.cause, "count": len(group.rows)} for group in groups]
         content = {"format": FORMAT, "dynpy": VERSION, "succeeded": self.succeeded, "counts": self.counts()}
-        table = ([*row.fields().values(), *row.job.point.values()] for row in rows)
+        content |= {"verdicts": self.verdicts()} if self.is_judged else {}
+        table = ([*self.fields(row).values(), *row.job.point.values()] for row in rows)
         return {
-            "summary.csv": csv_text([*COLUMNS, *self.swept], table),
+            "summary.csv": csv_text([*COLUMNS, *JUDGEMENT * self.is_judged, *self.swept], table),
             "summary.json": json.dumps(content | {"groups": causes, "files": listed}, indent=1) + "\n",
         } | ({"sweep.csv": csv_text(*self.sweep_table())} if self.swept else {})
 
@@ -122,10 +155,19 @@ class Summary:
             ]
         if len(groups) > _GROUPS_SHOWN:
             lines.append(f"     and {len(groups) - _GROUPS_SHOWN} more causes")
+        lines += self._ranking()
         reused = sum(row.reused for row in self.rows)
         counts = ", ".join(f"{count} {status}" for status, count in self.counts().items())
         lines.append(counts + (f" ({reused} unchanged since the last batch)." if reused else "."))
+        if verdicts := self.verdicts():
+            lines.append(f"Verdicts: {', '.join(f'{count} {verdict}' for verdict, count in verdicts.items())}.")
         return "\n".join(map(printable, [*lines, f"The summary is in {self.folder / 'index.html'}"]))
+
+    def _ranking(self) -> list[str]:
+        judged = [row for row in self.ranked() if row.outcome.verdict]
+        lines = [f"{row.shown_gap:>7} {row.outcome.verdict:<9} {row.label}: {row.outcome.finding}" for row in judged]
+        left = len(judged) - _RANKED_SHOWN
+        return [*lines[:_RANKED_SHOWN], *[f"     and {left} more"] * (left > 0)]
 
 
 def _kind_of(outcome: Outcome) -> str:

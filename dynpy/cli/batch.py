@@ -10,18 +10,22 @@ from pathlib import Path
 
 from dynpy.batch.jobs import DEFAULT_MEGABYTES, DEFAULT_SECONDS, Limits
 from dynpy.cli.arguments import Parser
+from dynpy.cli.step_length import step_length
 from dynpy.messages.diagnostics import UsageError
 
 _MOST_POINTS = 100_000
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("batch", "Run or translate every model in a folder tree, or one model for many parameter values.")
+    parser = Parser("batch", "Run, translate or compare every model in a folder tree, or one for many parameters.")
     add = parser.add_argument
     add("paths", nargs="+", metavar="PATH", help="folders and model files")
     add("-o", "--output", required=True, type=Path, metavar="FOLDER", help="mirrors the tree; a second batch resumes")
-    add("--to", metavar="FORMAT", help="translate: dynare, continuo, dolo, econpizza, latex or json")
-    add("--step", type=float, metavar="H", help="as in dynpy translate")
+    add("--to", metavar="FORMAT", help="translate each model, as in dynpy translate")
+    add("--verify", action="store_true", help="solve each translation beside its source, for a verdict and a gap")
+    add("--compare", action="store_true", help="compare each model with its twin, and rank them by gap")
+    add("--form", choices=("textbook", "midpoint"), help="as in dynpy translate and dynpy compare")
+    add("--step", type=step_length, metavar="H", help="as in dynpy translate")
     add("--shock", metavar="NAME", help="as in dynpy translate")
     add("--limit", metavar="NAME", help="as in dynpy translate")
     add("--sweep", action="append", default=[], type=_axis, metavar="NAME=A:B:N", help="or NAME=A,B,C; may be repeated")
@@ -35,15 +39,17 @@ def main(arguments: Sequence[str]) -> int:
     if len(dict(parsed.sweep)) < len(parsed.sweep):
         raise UsageError("a parameter is swept twice", hint="give all its values at once: NAME=A,B,C")
 
-    from dynpy.batch.running import Batch, carry_out, request_for
+    from dynpy.batch.running import Batch, carry_out, work_for
 
+    choices = parsed.to, parsed.step, parsed.shock, parsed.limit, parsed.form
+    work = work_for(*choices, verify=parsed.verify, compare=parsed.compare)
     batch = Batch(
         paths,
         parsed.output,
         words,
         parsed.compat,
         dict(parsed.set),
-        request_for(parsed.to, parsed.step, parsed.shock, parsed.limit),
+        work,
         dict(parsed.sweep),
         parsed.jobs,
         Limits(parsed.time_limit, parsed.memory_limit),
