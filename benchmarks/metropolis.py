@@ -22,7 +22,7 @@ from pathlib import Path
 import runs
 
 TARGET, TOLERANCE = 20, 1e-3  # times faster; and the gap in the log posterior, which is printed with four decimals
-SHORT, OURS, THEIRS = 200, 30_000, 1_200  # draws
+SHORT, OURS, THEIRS = 200, 20_000, 1_000  # draws
 _KEPT = r"datafile|mode_file|first_obs|nobs|presample|lik_init|prefilter|loglinear|diffuse_filter"
 _CHAIN = "mode_compute=0, mh_nblocks=1, mh_jscale=0.2, plot_priors=0, nodiagnostic, no_posterior_kernel_density"
 

@@ -94,7 +94,7 @@ class EstimationProblem:
         return self.joint_prior.log_density(values) if self.bayesian else 0.0
 
     def log_likelihood(self, values: Array) -> float:
-        solution = self.solve(values)
+        solution = self.model.solve(values, quick=self.options.compiled)
         return _or_lowest(solution if isinstance(solution, Failure) else self.likelihood_of(solution))
 
     def log_posterior(self, values: Array) -> float:
@@ -108,7 +108,7 @@ class EstimationProblem:
             return outside
         if not math.isfinite(total := self.log_prior(values)):
             return self._without_density(values)
-        if isinstance(solution := self.solve(values), Failure):
+        if isinstance(solution := self.model.solve(values, quick=self.options.compiled), Failure):
             return solution
         for term in (*self.system_priors, self.likelihood_of):
             if isinstance(value := term(solution), Failure):

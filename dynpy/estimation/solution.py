@@ -11,6 +11,7 @@ from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.solution import log_linear
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.estimation.filtering.fast_rule import fast_rule
 from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter, Target, located
 from dynpy.messages.diagnostics import Place, error
 from dynpy.model.failures import Failure, Info
@@ -55,6 +56,7 @@ class EstimatedModel:
         self.solver, self.estimated, self.shocks, self.errors = solver, tuple(estimated), shocks, errors
         self.in_logs, self._slopes, self._initial = in_logs, slopes, initial
         self._entries, self._places, _ = located(estimated, Target.PARAMETER)
+        self._silent = ModelSolver(solver.model, solver.start, solver.options, solver.finder.given)
         self.anchor: SteadyState | None = None  # with none, a search tries every method from the solver's guess
         self.missed_searches = 0  # searches from the anchor that gave up, though there may be a root
 
@@ -71,22 +73,26 @@ class EstimatedModel:
         self.errors.read(values)
         return values
 
-    def solve(self, values: Array) -> Solution | Failure:
+    def solve(self, values: Array, *, quick: bool = False) -> Solution | Failure:
+        """A `quick` rule comes from compiled code and has no eigenvalues, and its steady state gives no warnings."""
         shocks, errors = self.shocks.at(values), self.errors.at(values)
         if shortfall := self.shocks.shortfall(shocks) + self.errors.shortfall(errors):
             message = "these standard deviations and correlations give no covariance matrix"
             return rejection(message, shortfall, hint="start the correlations nearer to zero")
-        if isinstance(point := self._steady_state(self.parameters(values)), Failure):
+        if isinstance(point := self._steady_state(self.parameters(values), quick), Failure):
             return point
-        if isinstance(rule := self._rule(point), Failure):
+        if isinstance(rule := self._rule(point, quick), Failure):
             return rule
         slopes = self._slopes(point.parameters) if self._slopes else None
         return Solution(rule, point, shocks, errors, slopes, self._initial_states(rule, point))
 
-    def _rule(self, point: SteadyState) -> DecisionRule | Failure:
-        if isinstance(solved := self.solver.perturb(point), Failure):
-            return solved
-        return log_linear(self.solver.model, solved.rule, solved.point) if self.in_logs else solved.rule
+    def _rule(self, point: SteadyState, quick: bool) -> DecisionRule | Failure:
+        rule = fast_rule(self.solver, point) if quick else None
+        if rule is None:
+            if isinstance(solved := self.solver.perturb(point), Failure):
+                return solved
+            rule = solved.rule
+        return log_linear(self.solver.model, rule, point) if self.in_logs else rule
 
     def _initial_states(self, rule: DecisionRule, point: SteadyState) -> Array | None:
         if self._initial is None:
@@ -96,8 +102,8 @@ class EstimatedModel:
             given = np.where(self.solver.model.loggable & self.in_logs, np.log(levels), levels)
         return np.where(np.isnan(levels), 0.0, given - rule.steady)[rule.states]
 
-    def _steady_state(self, parameters: Array) -> SteadyState | Failure:
-        solver, anchor = self.solver, self.anchor
+    def _steady_state(self, parameters: Array, quick: bool) -> SteadyState | Failure:
+        solver, anchor = self._silent if quick else self.solver, self.anchor
         if anchor is None or (solver.finder.given is not None and solver.model.planner is None):
             return solver.steady_state_from(SteadyState(solver.start.y, solver.start.x, parameters))
         found = solver.steady_state_from(SteadyState(anchor.y, anchor.x, parameters), budget=solver.options.budget)
