@@ -7,11 +7,11 @@ import os
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from dynpy.api.arguments import numbers, settings_for
+from dynpy.api.arguments import numbers, program_from, settings_for
 from dynpy.api.results import Results
 from dynpy.commands.checking import check_overrides, raise_errors, static_faults
 from dynpy.commands.replay import replay, run_keyword
-from dynpy.commands.runtime.program import Program, find_model, read_program
+from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.messages.diagnostics import UsageError
 from dynpy.model.symbols import FORCING, Kind
@@ -28,8 +28,11 @@ if TYPE_CHECKING:
 def load(
     path: str | os.PathLike[str], *options: str, parameters: Mapping[str, float] | None = None, compat: int = 6
 ) -> Model:
-    """Read, check and compile a model file, without running its commands. The arguments are those of `run`."""
-    program = read_program(find_model(os.fspath(path)), settings_for(options, parameters, compat))
+    """Read, check and compile a model, without running its commands. `path` may also be the model's text itself.
+
+    The other arguments are those of `run`.
+    """
+    program = program_from(path, settings_for(options, parameters, compat))
     raise_errors(static_faults(program), Console(quiet=True))
     check_overrides(program, program.settings.parameters)
     return Model(program)
@@ -197,7 +200,13 @@ class Model:
         return other
 
     def translate(
-        self, to: str, *, step: float | None = None, shock: str | None = None, limit: str | None = None
+        self,
+        to: str,
+        *,
+        step: float | None = None,
+        shock: str | None = None,
+        limit: str | None = None,
+        form: str | None = None,
     ) -> str:
         """The model's text in another language or kind of time, as `dynpy translate` writes it."""
         from dynpy.workflows.translation.request import Request, translate
@@ -205,7 +214,7 @@ class Model:
         if self._processes:
             raise UsageError("processes given in Python cannot be translated", hint="put them in a shocks block")
         console = Console(quiet=True, shown=self._shown)
-        translation = translate(self._program, Request(to, step, shock, limit), console)
+        translation = translate(self._program, Request(to, step, shock, limit, form=form), console)
         for note in translation.warnings:
             console.warn(note)
         return translation.text
