@@ -120,9 +120,9 @@ def test_the_figures_and_tables_are_written(write_model):
 
 
 def test_a_script_can_read_smoothed_series_and_estimate_a_density(run_text):
-    after = """e = get_smooth('e', 'y'); u = get_update('x'); h = mh_optimal_bandwidth(e(:, 1), 8, 0, 'gaussian');
-        [at, f] = kernel_density_estimate(e(:, 1), 512, 8, 0.4, 'gaussian');"""
+    after = """s = get_smooth('e', 'y'); u = get_update('x'); h = mh_optimal_bandwidth(s(:, 1), 8, 0, 'gaussian');
+        [at, f] = kernel_density_estimate(s(:, 1), 512, 8, 0.4, 'gaussian');"""
     found = run_text(mean_model("mode_compute=0, smoother", after)).workspace
-    assert np.hstack([found["e"], found["u"]]) == pytest.approx(SAMPLE[:, None] - [0.4, 0, 0.4])
+    assert np.hstack([found["s"], found["u"]]) == pytest.approx(SAMPLE[:, None] - [0.4, 0, 0.4])
     assert found["h"] == pytest.approx(SAMPLE.std() * (4 / 3 / 8) ** 0.2)
     assert found["f"].ravel() == pytest.approx(stats.norm.pdf(found["at"], SAMPLE - 0.4, 0.4).mean(axis=1), abs=1e-4)

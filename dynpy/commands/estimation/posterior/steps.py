@@ -22,6 +22,7 @@ from dynpy.commands.estimation.posterior.sampling import sample
 from dynpy.commands.estimation.posterior.smoother import report_series
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.session import Session
+from dynpy.estimation.filtering.compiler import must_compile
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +52,8 @@ def estimate(session: Session, run: Run) -> Estimate:
         return Estimate(problem.start, False)
     session.states.of(Sampled).draws = None
     if searches or samples:
+        if must_compile():
+            session.console.line("\nCompiling the filter for this machine. This takes about half a minute, once.")
         problem.speed_up()
     mode = settle_mode(session, run, stored, searches=searches) if searches or stored else None
     preparation = Preparation(run, chosen, mode, options, Folders.of(session), output, session.settings.compat)
