@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Protocol
 
-from dynpy.messages.diagnostics import UnsupportedError
+from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.model.continuous.usage import HORIZON
 from dynpy.model.continuous.variables import TIME, Role, role_of
 from dynpy.model.definition import ModelDefinition
@@ -201,7 +201,8 @@ class Restriction:
                 plain = replace(
                     shock, value=self._plain(shock.value), reveal=shock.reveal and self._plain(shock.reveal)
                 )
-                paths.setdefault(shock.variable.name, {})[shock.reveal or ZERO] = plain
+                if paths.setdefault(shock.variable.name, {}).setdefault(shock.reveal or ZERO, plain) is not plain:
+                    raise ModelError(f"'{shock.variable.name}' has two paths from one date", shock.at, "remove one")
         shocks = tuple(shock for beliefs in paths.values() for shock in beliefs.values())
         return ShocksBlock("shocks", (), shocks, at=blocks[0].at) if shocks else None
 

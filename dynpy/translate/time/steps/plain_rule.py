@@ -117,8 +117,7 @@ class PlainRule(Euler):
         if is_growth:
             return replace(source, left=over(after, before), right=self._stepped(ONE, parts))
         if is_jump:
-            backward = Parts(Unary("-", slope), Unary("-", parts.rest), ZERO)
-            return replace(source, left=before, right=self._stepped(after, backward))
+            return replace(source, left=before, right=self._stepped(after, parts, backward=True))
         # A plain step would carry a fast state beyond its target.
         if speed < -1 or (is_exogenous and speed < 0):
             right = Decay.at_rate(slope, step).applied(before, parts.rest, parts.noise, self._moving)
@@ -139,8 +138,8 @@ class PlainRule(Euler):
                 return (None if self._differenced(rate)[1] else level), True
         return None, False
 
-    def _stepped(self, level: Expr, parts: Parts) -> Expr:
-        step = Name(self.step)
+    def _stepped(self, level: Expr, parts: Parts, backward: bool = False) -> Expr:
+        step = Unary("-", Name(self.step)) if backward else Name(self.step)
         kept = total([ONE, simplified(times(parts.slope, step), [self.step])])
         return Decay(kept, step, root_of(step)).applied(level, parts.rest, parts.noise, self._moving)
 

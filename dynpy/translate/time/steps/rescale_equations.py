@@ -111,11 +111,11 @@ class Rescaled:
         moved, still = _with_scaled_flows(moved, still, share)
         if right == still_right:
             forms = [total([times(kept, still.left), times(share, right)])]
-        elif moved.left == still.left and moved.right:
-            forms = [plus(self._simplified(still_right), over(self._simplified(minus(right, still_right)), share))]
         else:
             gaps = minus(still.left, still_right), self._simplified(minus(still.left, still_right))
             forms = [total([right, times(kept, gap)]) for gap in gaps]
+        if moved.left == still.left and moved.right:
+            forms += [plus(self._simplified(still_right), over(self._simplified(minus(right, still_right)), share))]
         return replace(moved, right=tidy(min([*map(self._simplified, forms), *forms], key=size)))
 
     def _simplified(self, expression: Expr) -> Expr:
