@@ -7,6 +7,8 @@ PEERS ?= build/peers
 # The commands that start an Octave with each version of Dynare on its path.
 DYNARE5_OCTAVE ?= octave-cli
 DYNARE6_OCTAVE ?= octave-cli
+# The Smets-Wouters (2007) model, with its data and mode file beside it.
+ESTIMATED ?= $(wildcard $(SUITE)/cases/likelihood.*Smets_Wouters_2007/*.mod)
 ECONPIZZA := $(PEERS)/econpizza/bin/python
 
 .PHONY: example install test lint record peers-dynare peers-yaml conformance bench
@@ -51,6 +53,7 @@ conformance: install  ## every case of the suite must pass, but for those in com
 bench: .venv/developing  ## about twenty minutes; needs Debian's dynare and an idle machine
 	$(BIN)/python -m compileall -q dynpy
 	$(BIN)/python benchmarks/against_dynare.py $(if $(wildcard $(SUITE)),--library $(SUITE))
+	$(if $(ESTIMATED),$(BIN)/python benchmarks/metropolis.py $(ESTIMATED) --octave "$(DYNARE6_OCTAVE)")
 	$(BIN)/python benchmarks/solver.py
 	$(BIN)/python benchmarks/growth_in_size.py
 	$(BIN)/python benchmarks/continuous.py

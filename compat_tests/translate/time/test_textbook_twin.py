@@ -139,10 +139,16 @@ def test_net_worth_jumps_with_the_price_of_capital(twin_of, run_text):
     assert np.ravel(irfs["q_e"])[0] > 1 and np.max(irfs["n_e"]) > np.ravel(irfs["q_e"])[0]
 
 
-def test_a_repair_restores_the_count_of_roots(twin_of):
-    """The rule alone reads p(+1) as p, and the loop through it, which is all the dynamics, is gone."""
+def test_a_price_that_looks_ahead_through_its_payoff_keeps_its_root(twin_of):
     twin = twin_of(model("p payoff d", "p = 0.95*payoff(+1); payoff = p + d; d = 0.5*d(-1) + e;"))
     assert twin.verdict.roots[0] == pytest.approx((-math.log(0.95), 1 / 0.95 - 1))
+
+
+def test_a_repair_restores_the_count_of_roots(twin_of):
+    """With q(+1) and r(+1) read at t, diff(x) = -x + 2*z, and x is indeterminate. The discrete root is 2."""
+    lines = "1.5*p - 0.5*x = -0.2*x(+1) + 0.35*q(+1) + 0.35*r(+1) + z; p = x; q = x; r = x; z = 0.9*z(-1) + e;"
+    verdict = twin_of(model("x p q r z", lines)).verdict
+    assert verdict.unique and verdict.repairs and verdict.outcome is Outcome.CLOSE
 
 
 def test_every_simulation_keeps_its_shocks(twin_of, run_text):
@@ -186,7 +192,35 @@ def test_a_path_keeps_its_surprise(twin_of, write_model):
     perfect_foresight_with_expectation_errors_setup(periods=20); perfect_foresight_with_expectation_errors_solver;"""
     twin = twin_of(model("p", "p = 0.9*p(+1) + e;", rest=rest))
     path = dynpy.load(write_model(twin.text, "twin.mod")).simulate()
-    assert path(2.9)["p"] == 0 and path(3)["p"] == pytest.approx(10 * (math.exp(-0.2) - math.exp(-0.4)), rel=1e-6)
+    assert twin.verdict.unique and path(2.9)["p"] == 0
+    assert path(3)["p"] == pytest.approx(10 * (math.exp(-0.2) - math.exp(-0.4)), rel=1e-6)
+
+
+def test_a_permanent_surprise_is_checked_at_the_steady_state_that_was_first_expected(twin_of):
+    rest = """endval(learnt_in=4); e = 1; end;
+    perfect_foresight_with_expectation_errors_setup(periods=60); perfect_foresight_with_expectation_errors_solver;"""
+    verdict = twin_of(model("p k", "p = 0.5*p(+1) + k; k = 0.9*k(-1) + e;", rest=rest)).verdict
+    assert verdict.outcome is Outcome.CLOSE and verdict.steady_gap == 0
+
+
+def test_a_bounded_variable_that_nothing_determines_stays_at_rest(twin_of, run_text):
+    rest = """initval; i = 1; end; shocks; var e; periods 1:4; values 1; end;
+    perfect_foresight_setup(periods=20); perfect_foresight_solver(lmmcp);"""
+    twin = twin_of(model("x i", "x = 0.9*x(+1) - e*(i + 1); [mcp='i>0'] -x = 0;", rest=rest))
+    path = run_text(twin.text).path
+    assert path["x"].iloc[0] == pytest.approx(-10 * (1 - math.exp(-0.4)), rel=1e-4)
+    assert (path["i"].iloc[0], path["i"].iloc[-1]) == pytest.approx((0, 1), abs=1e-6)
+
+
+def test_a_term_that_vanishes_at_the_end_still_drives_the_path(twin_of):
+    rest = "histval; s(0) = 0.9; i(0) = 0.1; end; perfect_foresight_setup(periods=80); perfect_foresight_solver;"
+    twin = twin_of(model("s i", "s = s(-1) - 0.2*s(-1)*i(-1) + e; i = 0.9*i(-1) + 0.2*s(-1)*i(-1);", rest=rest))
+    assert equations(twin)[0] == "diff(s) = e - 0.2*s*i" and twin.verdict.outcome is Outcome.CLOSE
+
+
+def test_a_shock_inside_a_kink_is_a_process(twin_of):
+    twin = twin_of(model("i", "i = max(-1, 0.9*i(-1) + e);"))
+    assert "e_level" in equations(twin)[0] and twin.verdict.unique
 
 
 def test_a_lag_that_a_zero_switches_off_is_reported(twin_of):
@@ -206,6 +240,11 @@ def test_a_twin_that_fails_is_written_but_not_passed_off(write_model, command, t
     outcome = command("translate", source, "--to", "continuous", "-o", "twin.mod")
     assert outcome.status == 1
     assert all("FAILED" in text and "equation 1" in text for text in (outcome.err, (tmp_path / "twin.mod").read_text()))
+
+
+def test_python_warns_of_a_twin_that_is_far(write_model, capsys):
+    dynpy.load(write_model(model("z", "z = -0.9*z(-1) + e;"))).translate("continuous")
+    assert "far from its source" in capsys.readouterr().err
 
 
 def test_a_source_that_does_not_solve_leaves_the_twin_unchecked(twin_of):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Any
 
-from dynpy.messages.diagnostics import Place
+from dynpy.messages.diagnostics import Diagnostic, Place, warning
 from dynpy.messages.wording import listed
 
 CLOSE_GAP, FAIR_GAP = 0.10, 0.25
@@ -50,6 +50,14 @@ class Verdict:
         if self.gap is None:
             return f"{word}: {self.cause}"
         return f"{word}: the median gap in {self.measure} is {self.gap:.1%}"
+
+    def doubts(self) -> list[Diagnostic]:
+        if self.outcome is Outcome.FAR:
+            message = f"the translation is far from its source, by {self.gap:.0%} in {self.measure}"
+            hint = "timing matters in this model: see where with dynpy compare"
+            return [warning(f"{message}; {self.cause}" if self.cause else message, self.at, hint)]
+        hint = "do not use it as it stands; for the exact equations, translate to continuo"
+        return [warning(f"the translation failed its check: {self.cause}", self.at, hint)] if self.failed else []
 
     def lines(self) -> list[str]:
         found = []

@@ -11,16 +11,17 @@ import numpy as np
 from dynpy.commands.checking import raise_errors, static_faults
 from dynpy.commands.continuous.scenario import Continuous
 from dynpy.commands.continuous.stochastic.solving import rule_solver
-from dynpy.commands.replay import replay, run_keyword
+from dynpy.commands.replay import replay
 from dynpy.commands.runtime import runner
 from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
+from dynpy.continuous.roots import linear_roots
+from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.continuous.stochastic.noise import Noise
 from dynpy.discrete.perturbation.simulation import impulse_responses
 from dynpy.discrete.perturbation.solution import Perturbation
 from dynpy.messages.diagnostics import Diagnostic, DynpyError, SolveError
-from dynpy.model.failures import Failure
-from dynpy.model.symbols import Kind
+from dynpy.model.failures import Failure, or_raise
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.report.console import Console
 from dynpy.syntax.statements import Command
@@ -67,23 +68,27 @@ def _by_path(session: Session, source: SourceRun, names: Sequence[str]) -> Verdi
     assert isinstance(command, Command)
     runner.execute(session, command)
     simulation, findings = session.states.of(Continuous).simulation, dict[str, Any]()
-    assert simulation
+    assert simulation and source.experiment
+    model = simulation.model
+    rows = [model.position[name] for name in names]
     if isinstance(source.solution, Perturbation):
-        run_keyword(session, "check")
-        roots = np.asarray(found if (found := session.oo.get("dr.eigval")) is not None else [], dtype=complex).ravel()
-        steady = dict(zip(session.symbols.names(Kind.ENDOGENOUS), session.values.steady_state, strict=False))
-        findings = _at_rest(source.solution, np.array([steady[name] for name in names]), roots)
-        if np.count_nonzero(roots.real < 1e-6) != simulation.model.state_count:
+        # After a surprise the path ends elsewhere, but the source was linearised where it was first headed.
+        solver = replace(rule_solver(session), exogenous=np.array([source.values[name] for name in model.exogenous]))
+        steady = or_raise(solver.steady_state(solver.scenario))
+        roots = linear_roots(model, steady, solver.scenario.parameters).values
+        findings = _at_rest(source.solution, steady.variables[rows], roots)
+        if np.count_nonzero(roots.real < EDGE) != model.state_count:
             cause = "the twin has no unique stable solution: its stable roots are not as many as its states"
             return Verdict(Outcome.FAILED, unique=False, cause=cause, **findings)
         findings["unique"] = True
     if source.path is None:
         return judged(np.full((1, len(names)), np.nan), names, "the path", findings)
-    rows, starts = [simulation.model.position[name] for name in names], np.arange(float(source.path.shape[1]))
+    starts = np.arange(float(source.path.shape[1]))
     shares = (0.0, 1 - 1e-9, *(_NODES + 1) / 2)
     start, end, *inside = (simulation.at(starts + share).variables[:, rows].T for share in shares)
     # Gaps are relative to the way that is still to go, or with no steady state to the way that was come.
     rest = source.path[:, :1] if source.solution is None else np.array([[source.values[name]] for name in names])
+    rest = source.path[:, -1:] if source.experiment.surprises else rest
     moves = np.abs(source.path - rest).max(axis=1, keepdims=True) > _SOLVER_NOISE * np.maximum(1.0, np.abs(rest))
     datings = [each - rest for each in (start, np.tensordot(_WEIGHTS / 2, inside, 1), end)]
     gaps = relative_gaps((source.path - rest) * moves, datings)

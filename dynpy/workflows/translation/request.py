@@ -59,7 +59,15 @@ class Request:
 
 
 def translate(program: Program, request: Request, console: Console | None = None) -> Translation:
-    """Raises `UnsupportedError` for what the target cannot express. The file's own warnings go to `console`."""
+    """Raises `UnsupportedError` for what the target cannot express. The file's own warnings go to `console`.
+
+    A translation that failed its check, or is far from its source, has a warning that says so.
+    """
+    found = _translated(program, request, console)
+    return replace(found, warnings=(*found.warnings, *found.verdict.doubts())) if found.verdict else found
+
+
+def _translated(program: Program, request: Request, console: Console | None) -> Translation:
     console = console or Console(quiet=True, show_warnings=False)
     job = writers.Job(program, console, Notes(), request.shock, request.carries_files)
     definition, target = program.definition, request.target

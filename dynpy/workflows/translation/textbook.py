@@ -100,9 +100,12 @@ def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
             means = dict(zip(source.model.declared, path.mean(axis=1).tolist(), strict=True))
             means |= {name: float(values.mean()) for name, values in experiment.paths.items()}
             models.append(replace(source.model, typical=means))
+        twins = []
         for model in models + [with_loosened_bounds(model) for model in models if experiment.bounded]:
-            twin = build_twin(model, index_one=True)
-            yield from (twin.with_repairs(()), twin, twin.with_repairs(twin.plan.rule.repairs))
+            twins.append(build_twin(model, index_one=True))
+            yield twins[-1].with_repairs(())
+        yield from twins
+        yield from (twin.with_repairs(twin.plan.rule.repairs) for twin in twins)
 
     attempts: dict[str, _Attempt] = {}
     for twin in candidates():

@@ -7,8 +7,9 @@ from collections.abc import Collection
 from dynpy.model.definition import residual
 from dynpy.model.planner import ramsey_constraints
 from dynpy.syntax.expressions import Binary, Expr, Name
-from dynpy.syntax.keywords import PLANNER_DISCOUNT
+from dynpy.syntax.keywords import PLANNER_COMMANDS, PLANNER_DISCOUNT
 from dynpy.syntax.statements import Equation
+from dynpy.translate.passes.spell_values import spelt
 from dynpy.translate.shared import trees
 from dynpy.translate.shared.trees import ZERO, names_of, number, times, total
 from dynpy.translate.time.textbook.collect_terms import simplified
@@ -21,17 +22,25 @@ def with_planner_conditions(model: DatedModel, objective: Expr, bounded: bool) -
     limited = [constraint.left for constraint in ramsey_constraints(model.definition)]
     rows, choices = _binding(model, {name for each in (objective, *limited) for name in names_of(each)})
     terms = {name: [derivative(objective, Name(name))] for name in choices}
+    discount = _discount(model)
     for row in rows:
         added = Added(model.names.fresh(f"MULT_{row + 1}"), f"the multiplier of equation {row + 1}", None)
         model, whole = model.with_variable(added, model.values[f"MULT_{row + 1}"]), residual(model.equations[row])
         for name in (name for name in model.dated_in(whole) if name.name in terms):
-            weight = times(Binary("^", Name(PLANNER_DISCOUNT), number(-name.shift)), Name(added.name))
+            weight = times(Binary("^", discount, number(-name.shift)), Name(added.name))
             terms[name.name].append(model.moved(times(weight, derivative(whole, name)), -name.shift))
     conditions = {name: simplified(total(each), model.moving) for name, each in terms.items()}
     if bounded:
         conditions |= _within_bounds(model, conditions)
     tags = {name: (("name", f"planner: {name}"),) for name in conditions}
     return model.with_equations(*(Equation(conditions[name], ZERO, tags[name], at=objective.at) for name in tags))
+
+
+def _discount(model: DatedModel) -> Expr:
+    """As the author wrote it, so that it can cancel against the same parameter in the constraints."""
+    options = (each.option("planner_discount") for each in model.definition.statements(*PLANNER_COMMANDS))
+    written = [option.value for option in options if option and option.value]
+    return spelt(model.values[PLANNER_DISCOUNT], written, model.values)
 
 
 def _binding(model: DatedModel, valued: Collection[str]) -> tuple[list[int], list[str]]:

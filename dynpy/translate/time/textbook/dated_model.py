@@ -53,6 +53,11 @@ class DatedModel:
     def moving(self) -> frozenset[str]:
         return frozenset((*self.variables, *self.exogenous))
 
+    @cached_property
+    def kinked(self) -> frozenset[int]:
+        """The equations that have a variable inside min, max, abs or sign."""
+        return frozenset(row for row, equation in enumerate(self.equations) if is_kinked(self, residual(equation)))
+
     def dated_in(self, expression: Expr) -> list[Name]:
         return list(dict.fromkeys(n for n in walk(expression) if isinstance(n, Name) and n.name in self.moving))
 
@@ -108,3 +113,7 @@ class DatedModel:
             if sizes[name] > (0.0 if name.name in self.noises else _NO_EFFECT * largest):
                 slopes.setdefault(name.name, {})[name.shift] = slope
         return slopes
+
+
+def is_kinked(model: DatedModel, expression: Expr) -> bool:
+    return any(is_call(node, "min", "max", "abs", "sign") and model.dated_in(node) for node in walk(expression))

@@ -61,7 +61,7 @@ def _realised(model: DatedModel, solution: DiscreteSolution, settled: Sequence[S
         is_alone = model.dated_in(model.equations[row].left) == [Name(defined)]
         return is_alone and any(0 in slopes[name] for name in slopes.keys() & found.keys())
 
-    definitions = {name: row for row in range(len(settled)) if (name := defined_by(row))}
+    definitions = {name: row for row in range(len(model.definition.equations)) if (name := defined_by(row))}
     while new := {name: row for name, row in definitions.items() if name not in found and holds_change(row, name)}:
         found |= new
     return found

@@ -35,7 +35,10 @@ def explained(verdict: Verdict, twin: Twin) -> Verdict:
         row = next(row for row, each in enumerate(plan.rule.settled) if each.name == worst)
         cause = f"the gap is largest in {worst}, which {model.describe(row)} settles"
     elif verdict.failed and not verdict.steady_gap and (off := _not_at_rest(model)):
-        row, cause = off[0], f"the source's steady state does not solve {model.describe(off[0])}, so the twin has none"
+        row, cause = (
+            off[0],
+            f"the source's steady state does not solve {model.describe(off[0])}, so it is not the twin's",
+        )
     elif verdict.failed and verdict.unique is False and plan.rule.repairs:
         row, name, _ = plan.rule.repairs[0]
         cause = f"{verdict.cause}. Timing weighs most for {name} in {model.describe(row)}"

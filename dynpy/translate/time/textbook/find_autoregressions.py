@@ -9,10 +9,10 @@ from dataclasses import dataclass
 from dynpy.model.definition import residual
 from dynpy.syntax.expressions import Expr, Name, Unary, walk
 from dynpy.syntax.reader import parse_expression
-from dynpy.translate.shared.trees import agree, is_call, number, over, substitute
+from dynpy.translate.shared.trees import agree, number, over, substitute
 from dynpy.translate.time.textbook.assign_roles import Role, Settled
 from dynpy.translate.time.textbook.collect_terms import Algebra, simplified
-from dynpy.translate.time.textbook.dated_model import DatedModel
+from dynpy.translate.time.textbook.dated_model import DatedModel, is_kinked
 from dynpy.translate.time.textbook.differentiate import derivative
 
 # The factors on the drift and on the noise that the plain rule gives, whose root is rho - 1.
@@ -46,10 +46,6 @@ def find_autoregressions(model: DatedModel, settled: Sequence[Settled]) -> dict[
             if _LEAST_ROOT <= value < 1 and not agree(value, 1.0, 1e-9):
                 found[name] = Autoregression(row, _root(model, whole, name, value), value)
     return found
-
-
-def is_kinked(model: DatedModel, expression: Expr) -> bool:
-    return any(is_call(node, "min", "max", "abs", "sign") and model.dated_in(node) for node in walk(expression))
 
 
 def _root(model: DatedModel, whole: Expr, name: str, value: float) -> Expr:

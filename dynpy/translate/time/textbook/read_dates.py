@@ -71,8 +71,9 @@ class Rule:
 
     def noisy(self, owners: Mapping[str, tuple[int, Role]]) -> set[str]:
         """The states that white noise moves, whose realised rate of change has no value."""
-        noises, slopes = self.model.noises, self.model.slopes
-        return {name for name, (row, role) in owners.items() if role is Role.STATE and noises & slopes[row].keys()}
+        model = self.model
+        laws = {name: row for name, (row, role) in owners.items() if role is Role.STATE and row not in model.kinked}
+        return {name for name, row in laws.items() if model.noises & model.slopes[row].keys()}
 
     def readings(self, repairs: Collection[Repair] = ()) -> Readings:
         """Of every variable that has an effect at some date other than t. Noises are not among them."""

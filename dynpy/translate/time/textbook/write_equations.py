@@ -22,7 +22,6 @@ from dynpy.translate.time.textbook.collect_terms import (
     written,
 )
 from dynpy.translate.time.textbook.differentiate import derivative
-from dynpy.translate.time.textbook.find_autoregressions import is_kinked
 from dynpy.translate.time.textbook.plan_stand_ins import Kind, Plan, Quantity, StandIn, rate
 
 _GROWTH_BONUS = 2  # nodes by which the form in growth rates may be longer, and still be chosen
@@ -44,7 +43,7 @@ class _Writer:
     def equation(self, row: int) -> Equation:
         source, stand_ins = self.model.equations[row], self.plan.stand_ins[row]
         has_rates = any(stand_in.rates for stand_in in stand_ins.values())
-        if has_rates and not is_kinked(self.model, residual(source)):
+        if has_rates and row not in self.model.kinked:
             rest, slopes = self._expanded(row)
             if (unknown := self._unknown(row, slopes)) is not None:
                 left, right = self._solved(unknown, rest, slopes)

@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dynpy.messages.diagnostics import ModelError
 from dynpy.messages.wording import listed
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.syntax.expressions import Expr, Name, Number
+from dynpy.syntax.keywords import PLANNER_DISCOUNT
 from dynpy.syntax.statements import Assignment, Command, MomentShock, Option, PathShock, Shock, ShocksBlock
 from dynpy.translate.dynare.layout import ModText, block, command, declaration, declared
 from dynpy.translate.passes.spell_values import authors_block, calibration, given_values, reproduces, spellings, spelt
@@ -34,6 +36,11 @@ class RandomRun(NamedTuple):
 
 
 def stochastic_file(twin: Twin, runs: Sequence[RandomRun], notes: Notes) -> str:
+    if not twin.states and not twin.jumps:
+        at = twin.model.definition.statements("model")[0].at
+        raise ModelError(
+            "nothing in the model moves with time, so it has no twin", at, "give it a lag, a lead or a shock"
+        )
     writer = TwinWriter(twin, notes)
     writer.steady_state()
     for place, run in enumerate(runs):
@@ -63,6 +70,8 @@ class TwinWriter:
         self.twin, self.model, self.notes, self.out = twin, twin.model, notes, ModText()
         self.definition = definition = twin.model.definition
         self.parameters = {name: self.model.values[name] for name in definition.symbols.names(Kind.PARAMETER)}
+        if PLANNER_DISCOUNT not in definition.used_names():
+            self.parameters.pop(PLANNER_DISCOUNT, None)
         self.steady = self._with_added(
             {n: self.model.values[n] for n in (*self.model.variables, *self.model.exogenous)}
         )
