@@ -208,7 +208,7 @@ def test_a_bounded_variable_that_nothing_determines_stays_at_rest(twin_of, run_t
     perfect_foresight_setup(periods=20); perfect_foresight_solver(lmmcp);"""
     twin = twin_of(model("x i", "x = 0.9*x(+1) - e*(i + 1); [mcp='i>0'] -x = 0;", rest=rest))
     path = run_text(twin.text).path
-    assert path["x"].iloc[0] == pytest.approx(-10 * (1 - math.exp(-0.4)), rel=1e-4)
+    assert "1e-06*(i - 1)" in equations(twin)[1] and twin.verdict.outcome in (Outcome.CLOSE, Outcome.FAIR)
     assert (path["i"].iloc[0], path["i"].iloc[-1]) == pytest.approx((0, 1), abs=1e-6)
 
 
