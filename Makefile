@@ -43,6 +43,7 @@ record: .venv/developing  ## record the tests' answers again; needs Dynare 5.3 a
 peers-dynare: .venv/developing  ## run translated files in real Dynare
 	$(BIN)/python compat_tests/peers/check_dynare.py
 	$(BIN)/python compat_tests/peers/check_textbook_twin.py
+	$(BIN)/python compat_tests/peers/check_steps.py
 
 peers-yaml: .venv/developing  ## install dolo and econpizza under $(PEERS), and solve translated files in them
 	$(BIN)/python compat_tests/peers/check_yaml.py $(PEERS)

@@ -89,10 +89,14 @@ def _by_path(session: Session, source: SourceRun, names: Sequence[str]) -> Verdi
     # Gaps are relative to the way that is still to go, or with no steady state to the way that was come.
     rest = source.path[:, :1] if source.solution is None else np.array([[source.values[name]] for name in names])
     rest = source.path[:, -1:] if source.experiment.surprises else rest
-    moves = np.abs(source.path - rest).max(axis=1, keepdims=True) > _SOLVER_NOISE * np.maximum(1.0, np.abs(rest))
-    datings = [each - rest for each in (start, np.tensordot(_WEIGHTS / 2, inside, 1), end)]
-    gaps = relative_gaps((source.path - rest) * moves, datings)
-    return judged(gaps[None], names, f"the path over {len(starts)} periods", findings)
+    gaps = path_gaps(source.path, (start, np.tensordot(_WEIGHTS / 2, inside, 1), end), rest)
+    return judged(gaps, names, f"the path over {len(starts)} periods", findings)
+
+
+def path_gaps(path: Array, datings: Sequence[Array], rest: Array) -> Array:
+    """[1, variable], in deviations from `rest`."""
+    moves = np.abs(path - rest).max(axis=1, keepdims=True) > _SOLVER_NOISE * np.maximum(1.0, np.abs(rest))
+    return relative_gaps((path - rest) * moves, [each - rest for each in datings])[None]
 
 
 def unchecked(failure: DynpyError, unique: bool | None = None) -> Verdict:

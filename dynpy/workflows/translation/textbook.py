@@ -86,34 +86,33 @@ class _Attempt(NamedTuple):
     verdict: Verdict
 
 
-def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
+def candidate_twins(source: Source) -> Iterator[Twin]:
     """The search for repairs sees only the linear model. For a path, each form is tried on the experiment itself."""
     impulses, experiment = source.impulses, source.run.experiment
+    if not experiment:
+        yield build_twin(source.model, impulses[source.noise_rows])
+        return
+    models = [source.model]
+    if isinstance(path := source.run.path, np.ndarray):
+        # A term can vanish at the end and still drive the path, as contagion does.
+        means = dict(zip(source.model.declared, path.mean(axis=1).tolist(), strict=True))
+        means |= {name: float(values.mean()) for name, values in experiment.paths.items()}
+        models.append(replace(source.model, typical=means))
+    twins = []
+    for model in models + [with_loosened_bounds(model) for model in models if experiment.bounded]:
+        twins.append(build_twin(model, index_one=True))
+        yield twins[-1].with_repairs(())
+    yield from twins
+    yield from (twin.with_repairs(twin.plan.rule.repairs) for twin in twins)
 
-    def candidates() -> Iterator[Twin]:
-        if not experiment:
-            yield build_twin(source.model, impulses[source.noise_rows])
-            return
-        models = [source.model]
-        if isinstance(path := source.run.path, np.ndarray):
-            # A term can vanish at the end and still drive the path, as contagion does.
-            means = dict(zip(source.model.declared, path.mean(axis=1).tolist(), strict=True))
-            means |= {name: float(values.mean()) for name, values in experiment.paths.items()}
-            models.append(replace(source.model, typical=means))
-        twins = []
-        for model in models + [with_loosened_bounds(model) for model in models if experiment.bounded]:
-            twins.append(build_twin(model, index_one=True))
-            yield twins[-1].with_repairs(())
-        yield from twins
-        yield from (twin.with_repairs(twin.plan.rule.repairs) for twin in twins)
 
+def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
     attempts: dict[str, _Attempt] = {}
-    for twin in candidates():
+    for twin in candidate_twins(source):
         if (text := _text(twin, source, job.notes)) not in attempts:
             program = targets.program_from_text(text, job.program.path, Settings(save=False))
-            attempts[text] = _Attempt(
-                twin, text, verdict := check_twin(program, source.run, source.model.declared, impulses)
-            )
+            verdict = check_twin(program, source.run, source.model.declared, source.impulses)
+            attempts[text] = _Attempt(twin, text, verdict)
             if verdict.outcome not in (Outcome.FAILED, Outcome.FAR):
                 return attempts[text]
     return min(attempts.values(), key=lambda each: math.inf if each.verdict.gap is None else each.verdict.gap)
@@ -133,10 +132,9 @@ def checked_twin(job: targets.Job, source: Source) -> Translation:
         job.notes.add("the terminal values are not a steady state; the twin ends at the true one", place, hint)
         if verdict.outcome is Outcome.FAR:
             verdict = replace(verdict, cause="the source does not end at the steady state, as the twin does", at=place)
-    header = "\n".join(map(comment, [*_header(job.program.path.name, bool(experiment)), *verdict.lines()]))
-    own = job.program.definition.equations
-    rows = (Row(own[row] if row < len(own) else None, equation) for row, equation in enumerate(twin.equations))
-    return Translation(f"{header}\n\n{text}", job.notes.listed(), twin_timing(twin, source), verdict, tuple(rows))
+    header = [*_header(job.program.path.name, bool(experiment)), *twin.model.remarks, *verdict.lines()]
+    text = "\n".join([*map(comment, header), "", text])
+    return Translation(text, job.notes.listed(), twin_timing(twin, source), verdict, rows_of(job, twin))
 
 
 def _text(twin: Twin, source: Source, notes: Notes) -> str:
@@ -149,7 +147,7 @@ def _header(name: str, has_path: bool) -> list[str]:
     dating = (
         "Period n is the time from n - 1 to n." if has_path else "A shock is white noise, and an impulse is at t = 0."
     )
-    return [f"{name} in continuous time, translated by dynpy. The unit of time is one period.", dating]
+    return [f"{name} in continuous time, translated by dynpy.", f"The unit of time is one period. {dating}"]
 
 
 def twin_timing(twin: Twin, source: Source) -> Timing:
@@ -157,3 +155,8 @@ def twin_timing(twin: Twin, source: Source) -> Timing:
     roles = {**dict.fromkeys(twin.jumps, "jump"), **dict.fromkeys(twin.states, "state")}
     aligned = {old.get(n, n): Alignment(n, OFFSETS[roles.get(n, "algebraic")]) for n in source.model.declared}
     return Timing(1.0, source.run.experiment.periods if source.run.experiment else PERIODS, aligned)
+
+
+def rows_of(job: targets.Job, twin: Twin) -> tuple[Row, ...]:
+    own = job.program.definition.equations
+    return tuple(Row(own[row] if row < len(own) else None, equation) for row, equation in enumerate(twin.equations))

@@ -26,6 +26,7 @@ _WORTH = 0.92  # a repair must leave no more than this share of the gap
 _SPARED = 1.03  # all the repairs that are left out may together raise the gap by this factor
 _UNSOLVED = 10.0
 _MOST_TRIED = 16  # repairs that are tried one at a time
+_LEAST_TRIED = 6  # plans, however large the model
 _WORK = 2e8  # trials, times the cube of the number of variables
 _SLOW = 0.3  # a discrete root of a smaller rate has a counterpart in any good twin
 
@@ -78,7 +79,7 @@ class _Search:
         assert discrete
         self._rule, self._impulses, self._roots = rule, impulses, discrete.eigenvalues
         self._responses = impulse_responses(discrete, impulses, self._rows, PERIODS) if impulses.size else None
-        self._budget = max(_MOST_TRIED, int(_WORK / len(rule.model.variables) ** 3))
+        self._budget = max(_LEAST_TRIED, int(_WORK / len(rule.model.variables) ** 3))
         self._gaps: dict[object, Gap] = {}
 
     def best(self) -> Trial:
@@ -95,7 +96,7 @@ class _Search:
 
     def _gap(self, plan: Plan) -> Gap:
         if isinstance(solved := solve_plan(plan), Failure):
-            stable = math.inf if solved.eigenvalues is None else np.count_nonzero(solved.eigenvalues.real < EDGE)
+            stable = math.inf if solved.eigenvalues is None else float((solved.eigenvalues.real < EDGE).sum())
             return Gap(math.inf, _UNSOLVED * (1 + abs(stable - len(plan.states))))
         if self._responses is not None:
             gaps = response_gaps(self._responses, solved, self._impulses, self._rows)
@@ -111,14 +112,15 @@ class _Search:
     def adding(self, best: Trial) -> Trial:
         """With those of the weightiest repairs that each do some good."""
         for repair in self._rule.repairs[:_MOST_TRIED]:
-            if not best.gap.is_good and (tried := self.trial((*best.repairs, repair))).beats(best):
+            if best.gap.is_good or len(self._gaps) >= self._budget:
+                break
+            if (tried := self.trial((*best.repairs, repair))).beats(best):
                 best = tried
         return best
 
     def removing(self, best: Trial) -> Trial:
         """From all repairs, without those that can be spared. The lightest go first, in groups that are halved."""
-        groups, limit = [best.repairs], len(self._gaps) + self._budget
-        least = best.gap.size
+        groups, least, limit = [best.repairs], best.gap.size, len(self._gaps) + self._budget
         while groups and len(self._gaps) < limit:
             group = groups.pop()
             tried = self.trial([repair for repair in best.repairs if repair not in group])

@@ -44,6 +44,7 @@ class DatedModel:
     values: Mapping[str, float]  # of parameters and constants, and the steady state
     added: tuple[Added, ...] = ()
     typical: Mapping[str, float] | None = None  # where the slopes are taken, if not at the steady state
+    remarks: tuple[str, ...] = ()  # for the reader of the twin
 
     @cached_property
     def variables(self) -> tuple[str, ...]:

@@ -24,7 +24,8 @@ def with_loosened_bounds(model: DatedModel) -> DatedModel:
         pull = times(number(PULL), tidy(minus(Name(name), number(model.values[name]))))
         depth = bool(condition.lower) + bool(condition.upper)
         equations[condition.row] = replace(equation, left=_added_inside(equation.left, pull, depth))
-    return replace(model, equations=tuple(equations))
+    remark = f"The terms in {PULL:g} hold a bounded variable at rest while nothing else determines it."
+    return replace(model, equations=tuple(equations), remarks=(*model.remarks, remark))
 
 
 def _added_inside(bounded: Expr, pull: Expr, depth: int) -> Expr:
