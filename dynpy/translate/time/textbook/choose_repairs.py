@@ -13,15 +13,15 @@ from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.discrete.perturbation.simulation import impulse_responses
 from dynpy.model.failures import Failure
 from dynpy.numerics.matrices.arrays import Array
-from dynpy.translate.shared.verdict import CLOSE_GAP
+from dynpy.translate.shared.verdict import CLOSE_GAP, FAIR_GAP
 from dynpy.translate.time.gaps import PERIODS, paired_rates, response_gaps
 from dynpy.translate.time.textbook.plan_stand_ins import Plan
 from dynpy.translate.time.textbook.read_dates import Repair, Rule
 from dynpy.translate.time.textbook.solve_plan import solve_plan
 
 _GOOD_MEAN = 0.25  # a twin whose median gap is close, and whose mean gap is below this, is left as it is
-_FEW = 6  # further repairs that are worth making if the twin is then good
-_CLUTTER = 1.015  # each further repair counts as raising the gap by this factor
+_FEW = 3  # further repairs that are worth making if the twin is then good
+_CLUTTER = 1.03  # each further repair counts as raising the gap by this factor
 _WORTH = 0.92  # a repair must leave no more than this share of the gap
 _SPARED = 1.03  # all the repairs that are left out may together raise the gap by this factor
 _UNSOLVED = 10.0
@@ -54,6 +54,8 @@ class Trial(NamedTuple):
     gap: Gap
 
     def beats(self, other: Trial) -> bool:
+        if self.gap.median <= FAIR_GAP < other.gap.median:
+            return True
         further = len(self.repairs) - len(other.repairs)
         if self.gap.is_good and not other.gap.is_good and further <= _FEW:
             return True
@@ -65,7 +67,7 @@ def repaired(rule: Rule, impulses: Array) -> Plan:
     if rule.solution.rule is None:
         return Plan(rule, ())
     best = _Search(rule, impulses).best()
-    if not rule.index_one and best.gap.median > CLOSE_GAP:
+    if not rule.index_one and best.gap.median > FAIR_GAP:
         # Extrapolating a lead turns a discrete root below -1 into a stable one. A chain does not.
         chained = replace(rule, index_one=True)
         if (other := _Search(chained, impulses).best()).beats(best):

@@ -51,7 +51,8 @@ def _realised(model: DatedModel, solution: DiscreteSolution, settled: Sequence[S
         slopes = model.slopes[row]
         if any(on_side(dates, LEAD) for dates in slopes.values()):
             return None
-        shares = {n: solution.share(row, n) for n, dates in slopes.items() if n in solution.effects and not any(dates)}
+        on_left = (each.name for each in model.dated_in(model.equations[row].left) if each.name in solution.effects)
+        shares = {name: solution.share(row, name) for name in on_left if set(slopes.get(name, ())) == {0}}
         return max((name for name in shares if shares[name] > _DEFINES), key=shares.__getitem__, default=None)
 
     def holds_change(row: int, defined: str) -> bool:

@@ -58,11 +58,17 @@ class _Writer:
         process, algebra = self.plan.rule.autoregressions[name], self.algebra
         rest, slopes = self._expanded(process.row)
         divisor = slopes.pop(rate(name)).scaled(-1)
+        in_logs = (Name(name), number(-1)) in divisor.factors
+        unit = algebra.terms(Name(name))[0] if in_logs else UNIT
+        divisor, left = (
+            algebra.product(divisor, unit),
+            over(rate(name).tree, Name(name)) if in_logs else rate(name).tree,
+        )
         on_drift, on_noise = (algebra.terms(factor)[0] for factor in process.factors())
         drift = self._divided(rest, algebra.quotient(divisor, on_drift))
         noise = self._divided(self._small_terms(slopes), algebra.quotient(divisor, on_noise))
-        self.drifts[name] = written(drift)
-        return replace(self.model.equations[process.row], left=rate(name).tree, right=written(drift + noise))
+        self.drifts[name] = written([algebra.product(term, unit) for term in drift])
+        return replace(self.model.equations[process.row], left=left, right=written(drift + noise))
 
     def _tidied(self, equation: Equation) -> Equation:
         return on_sides(equation, lambda side: written(self.algebra.terms(side)))
