@@ -213,3 +213,17 @@ def test_a_comparison_plots(found):
 )
 def test_shapes(values, expected):
     assert shape_of(np.array(values, float), 5 + 2.0 * np.arange(len(values)), 3)[:4] == pytest.approx(expected)
+
+
+def test_a_text_loads_like_a_file(write_model):
+    write_model("rho = 0.25;\n", "values.inc")
+    text = AR1.replace("model; z = 0.5", 'parameters rho;\n@#include "values.inc"\nmodel; z = rho')
+    twin = dynpy.load(dynpy.load(text).translate("continuous"))
+    np.testing.assert_allclose(twin.stoch_simul().irfs.iloc[:, 0], noise(0.25, 0.1) * 0.25 ** np.arange(8))
+    with pytest.raises(dynpy.ModelError, match=r"<text>\.mod:1:\d+"):
+        dynpy.load("var x; model; x = y; end;")
+
+
+def test_a_simulation_that_is_not_compared_is_named():
+    found = dynpy.compare(AR1, "nowarn", other=AR1 + "extended_path(periods=3);")
+    assert found.warnings == ["the simulation of extended_path is no part of the comparison"]

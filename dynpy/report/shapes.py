@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 _ROUNDING = 1e-9
+_DROP = 0.2  # a value below this share of the one before has dropped, and not decayed
 
 
 class Shape(NamedTuple):
@@ -21,7 +22,7 @@ class Shape(NamedTuple):
 def shape_of(deviations: np.ndarray, times: np.ndarray, window: int) -> Shape:
     """The peak is sought among the first `window` values, and times count from the first.
 
-    Between two values the decay is taken as exponential, which is exact for an AR(1).
+    Between two values the decay is taken as exponential, which is exact for an AR(1), and a drop as linear.
     """
     top = int(np.abs(deviations[:window]).argmax())
     if not (peak := float(deviations[top])):
@@ -29,7 +30,8 @@ def shape_of(deviations: np.ndarray, times: np.ndarray, window: int) -> Shape:
     left, half_life = deviations[top:] / peak, math.inf
     if below := int((left <= 0.5).argmax()):
         before, after = left[below - 1 : below + 1]
-        share = math.log(2 * before) / math.log(before / after) if after > 0 else (before - 0.5) / (before - after)
+        is_smooth = after >= _DROP * before
+        share = math.log(2 * before) / math.log(before / after) if is_smooth else (before - 0.5) / (before - after)
         half_life = float(np.interp(top + below - 1 + share, np.arange(len(times)), times) - times[top])
     impact = float(deviations[0]) if abs(deviations[0]) > _ROUNDING * abs(peak) else 0.0
     return Shape(impact, peak, float(times[top] - times[0]), half_life, float(times[-1] - times[top]))

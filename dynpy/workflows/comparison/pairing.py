@@ -7,9 +7,7 @@ from dataclasses import replace
 
 from dynpy.commands.checking import check_overrides
 from dynpy.commands.runtime.program import Program
-from dynpy.messages.diagnostics import (
-    UsageError,
-)
+from dynpy.messages.diagnostics import UsageError
 from dynpy.model.symbols import Kind
 from dynpy.report.comparison.findings import Comparison
 from dynpy.report.console import Console

@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from dynpy.messages.diagnostics import (
-    UsageError,
-)
+from dynpy.messages.diagnostics import UsageError
 from dynpy.workflows.translation.request import FORMS, Request
 
 MAX_STEPS = 8

@@ -6,9 +6,7 @@ from dataclasses import replace
 
 from dynpy.commands.checking import raise_errors, static_faults
 from dynpy.commands.runtime.program import Program
-from dynpy.messages.diagnostics import (
-    ModelError,
-)
+from dynpy.messages.diagnostics import ModelError, warning
 from dynpy.report.console import Console
 from dynpy.syntax.statements import ProcessShock, ShocksBlock
 from dynpy.workflows.comparison.runs import Run
@@ -44,6 +42,9 @@ def require_model(program: Program, console: Console) -> None:
 
 def solve(program: Program, label: str, step: float, linear: bool, shock: str | None, console: Console) -> Run:
     require_model(program, console)
+    for statement in program.definition.statements("occbin_solver", "extended_path")[:1]:
+        hint = "to compare a nonlinear path, end the file with perfect_foresight_solver"
+        console.warn(warning(f"the simulation of {statement.keyword} is no part of the comparison", statement.at, hint))
     if linear:
         return solve_responses(program, label, step, console)
     return solve_path(program, label, step, shock, console)
