@@ -54,7 +54,7 @@ class Verdict:
     def doubts(self) -> list[Diagnostic]:
         if self.outcome is Outcome.FAR:
             message = f"the translation is far from its source, by {self.gap:.0%} in {self.measure}"
-            hint = "timing matters in this model: see where with dynpy compare"
+            hint = "dynpy compare shows where they part"
             return [warning(f"{message}; {self.cause}" if self.cause else message, self.at, hint)]
         hint = "do not use it as it stands; for the exact equations, translate to continuo"
         return [warning(f"the translation failed its check: {self.cause}", self.at, hint)] if self.failed else []

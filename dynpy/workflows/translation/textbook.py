@@ -30,6 +30,7 @@ from dynpy.workflows.translation import targets
 from dynpy.workflows.translation.check_twin import check_twin
 from dynpy.workflows.translation.source_runs import SourceRun, run_source
 
+_AS_GOOD = 1.25  # of forms that are all far off, the plainest wins unless its gap is this many times the least
 _CARRIED = ("simul", "perfect_foresight", "stoch_simul", "ramsey_policy", "check", "resid")
 
 
@@ -115,7 +116,8 @@ def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
             attempts[text] = _Attempt(twin, text, verdict)
             if verdict.outcome not in (Outcome.FAILED, Outcome.FAR):
                 return attempts[text]
-    return min(attempts.values(), key=lambda each: math.inf if each.verdict.gap is None else each.verdict.gap)
+    gaps = {text: math.inf if each.verdict.gap is None else each.verdict.gap for text, each in attempts.items()}
+    return next(attempts[text] for text, gap in gaps.items() if gap <= _AS_GOOD * min(gaps.values()))
 
 
 def textbook_twin(job: targets.Job) -> Translation:

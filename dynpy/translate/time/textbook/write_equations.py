@@ -60,10 +60,8 @@ class _Writer:
         divisor = slopes.pop(rate(name)).scaled(-1)
         in_logs = (Name(name), number(-1)) in divisor.factors
         unit = algebra.terms(Name(name))[0] if in_logs else UNIT
-        divisor, left = (
-            algebra.product(divisor, unit),
-            over(rate(name).tree, Name(name)) if in_logs else rate(name).tree,
-        )
+        divisor = algebra.product(divisor, unit)
+        left = over(rate(name).tree, Name(name)) if in_logs else rate(name).tree
         on_drift, on_noise = (algebra.terms(factor)[0] for factor in process.factors())
         drift = self._divided(rest, algebra.quotient(divisor, on_drift))
         noise = self._divided(self._small_terms(slopes), algebra.quotient(divisor, on_noise))
