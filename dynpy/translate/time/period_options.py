@@ -10,7 +10,7 @@ from dynpy.syntax.statements import Option
 from dynpy.translate.shared.result import Notes
 from dynpy.translate.shared.trees import rounded
 
-_IRF, _AR, _DROP, _BAND, _GRID = 40, 5, 100, (6, 32), 512  # Dynare's defaults
+IRF, _AR, _DROP, _BAND, _GRID = 40, 5, 100, (6, 32), 512  # Dynare's defaults
 
 
 def period_options(
@@ -20,7 +20,7 @@ def period_options(
 
     `values` are the `written` options, read. `shocks` has the new names of those shocks that get one.
     """
-    ratio, irf = values.get("interval", 1.0) / step, values.get("irf", _IRF)
+    ratio, irf = values.get("interval", 1.0) / step, values.get("irf", IRF)
     counts = {"ar": values.get("ar", _AR)}
     if values.get("periods"):
         counts |= {"periods": values["periods"], "drop": values.get("drop", _DROP)}

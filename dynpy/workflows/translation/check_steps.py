@@ -28,15 +28,14 @@ from dynpy.translate.shared.result import Notes
 from dynpy.translate.shared.verdict import Outcome, Verdict
 from dynpy.translate.time.gaps import PERIODS, paired_rates, relative_gaps, response_gaps
 from dynpy.translate.time.steps.from_continuous import PlainPathWriter, PlainStochasticWriter
-from dynpy.translate.time.steps.rescale_file import period_means
-from dynpy.workflows.translation.check_twin import judged, unchecked
+from dynpy.translate.time.steps.rescale_file import period_bounds, period_means
+from dynpy.workflows.translation.check_twin import judged, path_gaps, unchecked
 from dynpy.workflows.translation.experiments import at_last
 from dynpy.workflows.translation.source_runs import SourceRun, run_source
 from dynpy.workflows.translation.textbook import Source
 
 _MOST_PERIODS = 10_000  # of a response; with a very short step, less time is compared
 _FEWEST_PERIODS = 4
-_SOLVER_NOISE = 1e-7  # a path that moves less than this, relative to a level above 1, is at rest
 _STABLE = 1e-6
 
 
@@ -83,7 +82,7 @@ def against_simulation(translation: Program, source: Program, writer: PlainPathW
             findings = _findings(solution, steady, roots, step) if is_comparable else {"unique": True}
         path = _path(run)[: len(names)]
         rest = datings[-1][:, -1:] if model.jump_count or findings else datings[0][:, :1]
-        return judged(_path_gaps(path, datings, rest), names, f"the path up to t = {writer.horizon:g}", findings)
+        return judged(path_gaps(path, datings, rest), names, f"the path up to t = {writer.horizon:g}", findings)
 
     return _verdict(translation, judge)
 
@@ -104,7 +103,7 @@ def against_discrete(translation: Program, source: Source, step: float) -> Verdi
             if own.path is None:
                 return Verdict(Outcome.UNCHECKED, cause="the source simulates nothing", **findings)
             rest = own.path[:, :1] if own.solution is None else np.array([[own.values[name]] for name in names])
-            gaps = _path_gaps(*_on_long_periods(own.path, path, step), rest)
+            gaps = path_gaps(*_on_long_periods(own.path, path, step), rest)
             return judged(gaps, names, f"the path over {own.experiment.periods} old periods", findings)
         periods, impulses = _periods(step), source.impulses
         count = math.floor(periods * step + 1e-9)
@@ -123,7 +122,7 @@ def _verdict(translation: Program, judge: Callable[[SourceRun], Verdict]) -> Ver
         return judge(run := run_source(translation, _silent(), Notes()))
     except DynpyError as failure:
         unique = False if run and isinstance(run.solution, Failure) else None
-        cause = f"the translation does not solve: {failure.diagnostics[0].message}"
+        cause = f"the translation does not solve: {failure.diagnostics[0].message.splitlines()[0]}"
         return Verdict(Outcome.FAILED, unique=unique, cause=cause)
 
 
@@ -187,11 +186,5 @@ def _findings(solution: Perturbation, steady: Array, rates: np.ndarray, step: fl
 def _on_long_periods(old: Array, new: Array, step: float) -> tuple[Array, list[Array]]:
     """The series with the longer periods, and the other at the start of each, as its mean, and at its end."""
     coarse, fine, length = (old, new, 1 / step) if step <= 1 else (new, old, step)
-    edges, last = np.round(np.arange(coarse.shape[-1] + 1) * length, 9), fine.shape[-1] - 1
-    starts, ends = (np.minimum(at, last).astype(int) for at in (np.floor(edges[:-1]), np.ceil(edges[1:]) - 1))
+    _, starts, ends = period_bounds(length, coarse.shape[-1], fine.shape[-1])
     return coarse, [fine[..., starts], period_means(fine, length, len(starts)), fine[..., ends]]
-
-
-def _path_gaps(path: Array, datings: Sequence[Array], rest: Array) -> Array:
-    moves = np.abs(path - rest).max(axis=1, keepdims=True) > _SOLVER_NOISE * np.maximum(1.0, np.abs(rest))
-    return relative_gaps((path - rest) * moves, [each - rest for each in datings])[None]

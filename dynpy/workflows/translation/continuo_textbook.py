@@ -17,16 +17,17 @@ from dynpy.translate.shared.comments import comment
 from dynpy.translate.shared.experiment import Experiment
 from dynpy.translate.shared.result import Translation
 from dynpy.translate.shared.verdict import Outcome, Verdict
-from dynpy.translate.time.textbook.explain_verdict import explained
+from dynpy.translate.time.period_options import IRF
 from dynpy.translate.time.textbook.solve_plan import solve_plan
-from dynpy.translate.time.textbook.twin import Twin, build_twin
+from dynpy.translate.time.textbook.twin import Twin
 from dynpy.workflows.translation import targets
+from dynpy.workflows.translation.best_twin import best_twin
 from dynpy.workflows.translation.check_twin import check_twin
 from dynpy.workflows.translation.continuo import restricted_text
 from dynpy.workflows.translation.source_runs import SourceRun
-from dynpy.workflows.translation.textbook import Source, checked_twin, textbook_model, twin_timing
+from dynpy.workflows.translation.textbook import Source, checked_twin, rows_of, textbook_model, twin_timing
 
-_SETTLING_PERIODS, _IRF = 200, 40
+_SETTLING_PERIODS = 200
 _NO_JUMP = 1e-12  # as a share of the largest
 
 
@@ -40,32 +41,39 @@ def continuo_textbook(job: targets.Job) -> Translation:
         return replace(found, text=_restricted(found.text, job), warnings=job.notes.listed())
     shock, impulse = _chosen(job, source)
     options = file_options(job.program, "stoch_simul") if job.program.definition.statements("stoch_simul") else {}
-    periods = _SETTLING_PERIODS + int(options.get("irf", _IRF))
-    expected, impulses = _response(source, shock, impulse, periods), impulse[source.noise_rows, None]
+    periods = _SETTLING_PERIODS + int(options.get("irf", IRF))
+    source = replace(source, run=_response(source, shock, impulse, periods))
+    impulses = impulse[source.noise_rows, None]
 
-    def checked(twin: Twin) -> tuple[str, Verdict]:
+    def write(twin: Twin) -> str:
+        return _restricted(ImpulseWriter(twin, job.notes).impulse(shock, _jumps(twin, impulses), periods), job)
+
+    def check(twin: Twin, text: str) -> Verdict:
         if isinstance(rule := solve_plan(twin.plan), Failure):
-            verdict = Verdict(
-                Outcome.FAILED, unique=False, cause=f"the twin does not solve: {rule.diagnostics[0].message}"
-            )
-            sizes = np.zeros(len(twin.plan.variables))
-        else:
-            verdict, sizes = None, (rule.slopes @ rule.loadings @ impulses)[:, 0]
-        moved = zip(twin.plan.variables, np.where(abs(sizes) > _NO_JUMP * abs(sizes).max(), sizes, 0.0), strict=True)
-        jumps = {name: float(f"{size:.12g}") for name, size in moved if size and name in twin.states}
-        text = _restricted(ImpulseWriter(twin, job.notes).impulse(shock, jumps, periods), job)
+            cause = f"the twin does not solve: {rule.diagnostics[0].message.splitlines()[0]}"
+            return Verdict(Outcome.FAILED, unique=False, cause=cause)
         program = targets.program_from_text(text, job.program.path, Settings(save=False))
-        return text, explained(verdict or check_twin(program, expected, source.model.declared, impulses), twin)
+        return check_twin(program, source.run, source.model.declared, impulses)
 
-    text, verdict = checked(twin := build_twin(source.model, impulses, index_one=True))
-    if verdict.outcome in (Outcome.FAILED, Outcome.FAR):
-        other = checked(in_full := twin.with_repairs(twin.plan.rule.repairs))
-        if other[1].outcome in (Outcome.CLOSE, Outcome.FAIR) or (verdict.failed and not other[1].failed):
-            twin, (text, verdict) = in_full, other
+    twin, text, verdict = best_twin(source, write, check)
+    if verdict.unique is not False and verdict.outcome not in (Outcome.CLOSE, Outcome.UNCHECKED):
+        cause = "The source's response is linear, so in a nonlinear model a smaller shock comes closer"
+        verdict = replace(verdict, cause=". ".join(filter(None, [verdict.cause, cause])))
     opening = f"{job.program.path.name} in continuous time, translated by dynpy. The unit of time is one period."
     header = "\n".join(map(comment, [opening, *verdict.lines()]))
-    timing = replace(twin_timing(twin, source), periods=periods)
-    return Translation(f"{header}\n\n{text}", job.notes.listed(), timing, verdict)
+    return Translation(
+        f"{header}\n\n{text}", job.notes.listed(), twin_timing(twin, source), verdict, rows_of(job, twin)
+    )
+
+
+def _jumps(twin: Twin, impulses: Array) -> dict[str, float]:
+    """Of the states, at first order. A twin with no solution has none."""
+    if isinstance(rule := solve_plan(twin.plan), Failure):
+        return {}
+    sizes = (rule.slopes @ rule.loadings @ impulses)[:, 0]
+    moved = zip(twin.plan.variables, sizes.tolist(), strict=True)
+    least = _NO_JUMP * np.abs(sizes).max()
+    return {name: float(f"{size:.12g}") for name, size in moved if abs(size) > least and name in twin.states}
 
 
 def _restricted(text: str, job: targets.Job) -> str:

@@ -14,22 +14,22 @@ from dynpy.messages.diagnostics import UsageError
 from dynpy.syntax.expressions import Number
 from dynpy.syntax.statements import Option
 from dynpy.translate.shared.comments import comment
-from dynpy.translate.shared.result import OFFSETS, Alignment, Row, Timing, Translation
+from dynpy.translate.shared.result import Notes, Row, Translation
 from dynpy.translate.shared.verdict import Outcome, Verdict
 from dynpy.translate.time.gaps import PERIODS
-from dynpy.translate.time.period_options import period_options
+from dynpy.translate.time.period_options import IRF, period_options
 from dynpy.translate.time.steps.from_continuous import PlainPathWriter, PlainStochasticWriter
 from dynpy.translate.time.steps.rescale_file import AtStep, RescaledWriter
-from dynpy.translate.time.textbook.explain_verdict import explained
-from dynpy.translate.time.textbook.twin import Twin, build_twin
+from dynpy.translate.time.textbook.twin import Twin
 from dynpy.translate.time.textbook.write_file import RandomRun
 from dynpy.translate.time.to_discrete import period_count
 from dynpy.workflows.translation import check_steps, targets
+from dynpy.workflows.translation.best_twin import best_twin
 from dynpy.workflows.translation.experiments import continuous_experiment, stochastic_experiment
-from dynpy.workflows.translation.textbook import Source, textbook_model
+from dynpy.workflows.translation.textbook import Source, rows_of, textbook_model, twin_timing
 
 _NOSTRICT = "// --+ options: nostrict +--\n"
-_IRF = 40  # Dynare's default
+_LONG_STEP = 1 / 4  # from here on, the repairs that the limit needs seldom earn their extra variables
 
 
 def at_step(job: targets.Job, step: float | None, *, needs_path: bool = False) -> Translation:
@@ -64,32 +64,23 @@ def _from_continuous(job: targets.Job, step: float | None, needs_path: bool) -> 
 def _from_discrete(job: targets.Job, length: float) -> Translation:
     source = textbook_model(job, stays_discrete=True)
     experiment, step = source.run.experiment, source.model.names.fresh("dt", "h", "period_length")
-    periods = period_count(experiment.periods, length, job.notes) if experiment else round(PERIODS / length)
+    periods = period_count(experiment.periods if experiment else PERIODS, length, job.notes if experiment else Notes())
     random_runs = list(_random_runs(job, source, length))
 
-    def checked(twin: Twin) -> tuple[AtStep, str, Verdict]:
+    header = "\n".join(map(comment, _header(job.program.path.name, step, bool(experiment))))
+
+    def write(twin: Twin) -> str:
         writer = RescaledWriter(member := AtStep(twin.plan, step, length), job.notes)
         text = writer.path(experiment) if experiment else writer.stochastic(random_runs)
-        header = "\n".join(map(comment, _header(job.program.path.name, step, bool(experiment))))
-        text = f"{_NOSTRICT * member.needs_nostrict}{header}\n\n{text}"
-        return member, text, check_steps.against_discrete(_program(text, job), source, length)
+        return f"{_NOSTRICT * member.needs_nostrict}{header}\n\n{text}"
 
-    twin = build_twin(source.model, source.impulses[source.noise_rows], index_one=bool(experiment))
-    best = checked(twin)
-    if best[2].outcome in (Outcome.FAILED, Outcome.FAR):
-        # With every lag and lead read in full, a root L becomes 1 + (L - 1)*length.
-        best = min(best, checked(twin.with_repairs(twin.plan.rule.repairs)), key=lambda found: _badness(found[2]))
-    member, text, verdict = best
-    verdict, own = explained(verdict, member), job.program.definition.equations
-    rows = (Row(own[row] if row < len(own) else None, equation) for row, equation in enumerate(member.equations))
-    roles = {**dict.fromkeys(twin.jumps, "jump"), **dict.fromkeys(twin.states, "state")}
-    aligned = {name: Alignment(name, OFFSETS[roles.get(name, "algebraic")]) for name in source.model.declared}
-    timing = Timing(length, periods, aligned)
-    return Translation(_with_verdict(text, verdict), job.notes.listed(), timing, verdict, tuple(rows))
+    def check(twin: Twin, text: str) -> Verdict:
+        return check_steps.against_discrete(_program(text, job), source, length)
 
-
-def _badness(verdict: Verdict) -> tuple[bool, float]:
-    return verdict.failed, verdict.gap or 0.0
+    twin, text, verdict = best_twin(source, write, check, plain_first=length >= _LONG_STEP)
+    timing = replace(twin_timing(twin, source), step=length, periods=periods)
+    rows = rows_of(job, AtStep(twin.plan, step, length))
+    return Translation(_with_verdict(text, verdict), job.notes.listed(), timing, verdict, rows)
 
 
 def _random_runs(job: targets.Job, source: Source, length: float) -> Iterator[RandomRun]:
@@ -101,7 +92,7 @@ def _random_runs(job: targets.Job, source: Source, length: float) -> Iterator[Ra
         spec = runner.spec_of(job.program, run.command)
         values = runner.keep_options(session, spec, read_options(run.command, spec))
         options = {o.name: o for o in period_options(run.command.options, values, length, {}, job.notes)}
-        irf = values.get("irf", _IRF)
+        irf = values.get("irf", IRF)
         counts = {"order": order, "irf": irf and max(1, round(irf / length))}
         options |= {name: Option(name, Number(count)) for name, count in counts.items()} | risky
         yield run._replace(command=replace(run.command, options=tuple(options.values())))

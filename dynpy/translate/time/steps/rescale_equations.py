@@ -35,7 +35,6 @@ from dynpy.translate.time.steps.linear_parts import Decay, parts_of, root_of
 from dynpy.translate.time.textbook.assign_roles import LAG, LEAD, Role
 from dynpy.translate.time.textbook.collect_terms import simplified, size
 from dynpy.translate.time.textbook.dated_model import Added
-from dynpy.translate.time.textbook.find_autoregressions import is_kinked
 from dynpy.translate.time.textbook.plan_stand_ins import Plan
 from dynpy.translate.time.textbook.read_dates import Reading, Use
 
@@ -78,7 +77,7 @@ class Rescaled:
         moved, still = written(lambda pair: pair.moved), written(lambda pair: pair.still)
         if moved == still:
             return moved
-        if is_kinked(self._model, residual(source)):
+        if row in self._model.kinked:
             return written(lambda pair: pair.still if pair.moved == pair.still else self._extended(*pair))
         return self._blended(moved, still, decay.push)
 

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from dynpy.model.definition import residual
-from dynpy.numerics.matrices.arrays import Array
+from dynpy.numerics.matrices.arrays import Array, Indices
 from dynpy.syntax.expressions import Expr, Name, Number
 from dynpy.syntax.statements import Assignment, Equation, Option, PeriodShock, ShocksBlock
 from dynpy.translate.dynare.layout import block, command, declaration, options
@@ -56,11 +56,16 @@ class AtStep(Twin):
         return not used.issuperset(self.plan.model.exogenous)
 
 
+def period_bounds(length: float, periods: int, count: int) -> tuple[Array, Indices, Indices]:
+    """The edges of periods of this length, and the first and last of `count` units of time that each one covers."""
+    edges = np.round(np.arange(periods + 1) * length, 9)
+    first, final = (np.minimum(at, count - 1).astype(np.intp) for at in (np.floor(edges[:-1]), np.ceil(edges[1:]) - 1))
+    return edges, first, final
+
+
 def period_means(values: Array, length: float, periods: int) -> Array:
     """Over periods of this length, along the last axis. Each value lasts one unit of time, and the last for ever."""
-    edges = np.round(np.arange(periods + 1) * length, 9)
-    last = values.shape[-1] - 1
-    first, final = (np.minimum(at, last).astype(int) for at in (np.floor(edges[:-1]), np.ceil(edges[1:]) - 1))
+    edges, first, final = period_bounds(length, periods, values.shape[-1])
     means = values[..., first]
     for period in np.flatnonzero(final > first):
         cuts = [edges[period], *range(first[period] + 1, final[period] + 1), edges[period + 1]]
