@@ -227,3 +227,10 @@ def test_a_text_loads_like_a_file(write_model):
 def test_a_simulation_that_is_not_compared_is_named():
     found = dynpy.compare(AR1, "nowarn", other=AR1 + "extended_path(periods=3);")
     assert found.warnings == ["the simulation of extended_path is no part of the comparison"]
+
+
+@pytest.mark.parametrize("text", [AR1.replace("0.5*", "2*"), FLOWING.replace("log(0.5)", "log(2)")])
+def test_the_twin_is_not_blamed_for_a_source_that_does_not_solve(text):
+    with pytest.raises(dynpy.DynpyError, match="Blanchard") as failure:
+        dynpy.compare(text, "nowarn")
+    assert "twin" not in str(failure.value)

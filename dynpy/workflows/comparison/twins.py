@@ -77,20 +77,25 @@ def beside_discrete_twins(
     program: Program, translations: Sequence[Translation], subject: Subject, shock: str | None, console: Console
 ) -> Paired:
     """Of a continuous file."""
-    runs = [_twin_run(program, translation, 1.0, console) for translation in translations]
-    reference, trials = solve(program, CONTINUOUS, 0.0, bool(runs[0].linear), None, console), []
-    for run, translation in zip(runs, translations, strict=True):
+    linear = is_random(_twin_program(program, translations[0]))
+    reference, trials = solve(program, CONTINUOUS, 0.0, linear, None, console), []
+    for translation in translations:
         assert translation.timing
+        run = _twin_run(program, translation, 1.0, console)
         pairs = {name: Pair(there, name, offset) for name, (there, offset) in translation.timing.variables.items()}
         trials.append(Trial(run, pairs, swapped_shocks(matched_shocks(reference, run, shock, None, console))))
     return Paired(subject, reference, trials, reference)
 
 
+def _twin_program(program: Program, translation: Translation) -> Program:
+    """Under another name, so that the source's steady-state file is not taken for the twin's."""
+    return program_of(translation, program.path.with_name(f"{program.name} (twin).mod"))
+
+
 def _twin_run(program: Program, translation: Translation, unit: float, console: Console) -> Run:
     """`unit` is the length of the source's unit of time. An impulse is one standard deviation over that time."""
     assert translation.timing
-    # Under another name, so that the source's steady-state file is not taken for the twin's.
-    step, twin = translation.timing.step, program_of(translation, program.path.with_name(f"{program.name} (twin).mod"))
+    step, twin = translation.timing.step, _twin_program(program, translation)
     label = CONTINUOUS if twin.definition.file.continuous else DISCRETE
     try:
         run = solve(twin, label, step * unit, is_random(twin), None, console)
@@ -132,16 +137,17 @@ def beside_continuous_twin(
     program: Program, translation: Translation, subject: Subject, shock: str | None, console: Console, unit: float = 1.0
 ) -> Paired:
     """Of a discrete file."""
-    timing, reference = translation.timing, _twin_run(program, translation, unit, console)
+    timing, linear = translation.timing, is_random(_twin_program(program, translation))
     assert timing
-    if shock and subject is Subject.TEXTBOOK and not reference.linear:
+    if shock and subject is Subject.TEXTBOOK and not linear:
         hint = "leave out --shock, or end the file with stoch_simul"
         raise UnsupportedError("the textbook twin has the file's path, and not its random shocks", hint=hint)
     if any(note.message.startswith(_ENDS_ELSEWHERE) for note in translation.warnings) and subject is Subject.TEXTBOOK:
         console.warn(warning("the discrete path is solved to the true steady state too, so that only timing differs"))
         run = solve_path(program, DISCRETE, unit, None, console, to_steady_state=True)
     else:
-        run = solve(program, DISCRETE, timing.step * unit, bool(reference.linear), shock, console)
+        run = solve(program, DISCRETE, timing.step * unit, linear, shock, console)
+    reference = _twin_run(program, translation, unit, console)  # after the source, whose own faults come first
     pairs = {name: Pair(name, there, offset) for name, (there, offset) in timing.variables.items()}
     trial = Trial(run, pairs, matched_shocks(run, reference, shock, None, console))
     repairs = translation.verdict.repairs if translation.verdict else ()
