@@ -8,8 +8,8 @@ FILES = {
     "m.mod": """var y; varexo e; parameters a; external_function(name=twice);
 @#include "values.inc"
 addpath('tools');
-level = load('data/level.txt');
-a = level + pkg.one();
+level = load('data/level.txt') + kit.one();
+a = level;
 // unused is named only in this comment
 model; y = twice(a) + e; end; steady;""",
     "values.inc": "a = 0;\n",
@@ -17,7 +17,7 @@ model; y = twice(a) + e; end; steady;""",
     "params = M_.params; check = 0; ys = doubled(params(1));\n",
     "twice.m": "function y = twice(x)\ny = 2*x;\n",
     "tools/doubled.m": "function y = doubled(x)\ny = x' + x'; % not 'unused'\n",
-    "+pkg/one.m": "function y = one()\ny = 1;\n",
+    "+kit/one.m": "function y = one()\ny = 1;\n",
     "data/level.txt": "2\n",
     "unused.m": "error('no');\n",
 }
@@ -37,7 +37,7 @@ def files_in(folder):
 def test_the_translation_runs_in_its_new_folder(translate):
     outcome = translate("new/n.mod")
     assert outcome.status == 0 and "not translated" not in outcome.err and "twice.m" in outcome.err
-    assert files_in("new") == {"n.mod", "n_steadystate.m", "twice.m", "tools/doubled.m", "+pkg/one.m", "data/level.txt"}
+    assert files_in("new") == {"n.mod", "n_steadystate.m", "twice.m", "tools/doubled.m", "+kit/one.m", "data/level.txt"}
     assert "= n_steadystate(ys" in Path("new/n_steadystate.m").read_text()
     assert dynpy.run("new/n.mod", "nograph").workspace["oo_"]["steady_state"] == pytest.approx(6)
     assert translate("new/n.mod").status == 0

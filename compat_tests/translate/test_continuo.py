@@ -102,3 +102,12 @@ def test_a_shock_is_a_jump_in_the_start_values(translated, write_model):
     assert not w.any() and translation.verdict.outcome == "close"
     with pytest.raises(UsageError, match="'x' is not a shock"):
         translated(text, "continuo", form="textbook", shock="x")
+
+
+def test_a_bounded_variable_that_is_left_free_still_gives_a_path(translated, write_model):
+    """While `on` is 1, the gap is i + 1, so i rests at its bound. After that no equation holds i."""
+    text = """var i gap s; varexo on; model; gap = on*(i + 1); s = 0.5*s(-1) + gap; [mcp='i>0'] gap = 0; end;
+    initval; i = 2; end; shocks; var on; periods 1:2; values 1; end;
+    perfect_foresight_setup(periods=6); perfect_foresight_solver(lmmcp);"""
+    read_strictly(found := translated(text, "continuo").text)
+    assert path_of(write_model, found, "s")[0, 1:5] == pytest.approx([1, 1.5, 0.75, 0.375], abs=1e-5)
