@@ -5,7 +5,8 @@ import pytest
 
 from compat_tests.commands.estimation.small_models import AR1, Y, ar1_likelihood, at_start, csv
 from dynpy.commands.estimation.inputs import last_run
-from dynpy.commands.estimation.portable import pack, unpack
+from dynpy.commands.estimation.portable import pack
+from dynpy.workflows.unpacking import unpack
 
 DECLARED = "estimated_params; rho, 0.4; mu, 2; stderr e, 0.3; end;\n" + at_start("nobs=30")
 BLOCK = "steady_state_model; y = mu; end;"

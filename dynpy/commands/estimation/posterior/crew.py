@@ -9,8 +9,9 @@ import threading
 import time
 from collections.abc import Callable
 from functools import partial
+from importlib import import_module
 
-from dynpy.commands.estimation.posterior import worker
+from dynpy.commands.estimation.posterior import pipes
 from dynpy.commands.estimation.posterior.mode import surface_of
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.runtime.workers import Scheduler, start_worker, usable_cores
@@ -21,6 +22,7 @@ from dynpy.estimation.sampling.transport import as_json, stretch_from
 from dynpy.messages.diagnostics import DynpyError, UnsupportedError, Warn
 from dynpy.version import VERSION
 
+_WORKER = "dynpy.workflows.chain_worker"  # a program of its own, which starts a session and so lies above the commands
 _WORTH_A_PROCESS = 4.0  # seconds of work left, which is about what starting one costs
 _POLL_SECONDS, _EXIT_SECONDS = 0.1, 0.5
 
@@ -80,9 +82,11 @@ class Crew:
             cleanup.callback(scheduler.cancel)
         for _ in range(count):
             if settings.scheduler:
-                serve = partial(self._serve, partial(scheduler.call, worker.on_cluster, VERSION.encode(), packed))
+                serve = partial(
+                    self._serve, partial(scheduler.call, import_module(_WORKER).on_cluster, VERSION.encode(), packed)
+                )
             else:
-                process = start_worker(worker.__name__, subprocess.DEVNULL)
+                process = start_worker(_WORKER, subprocess.DEVNULL)
                 cleanup.callback(_dismiss, process)
                 serve = partial(self._serve, partial(_exchange, process), packed)
             self._threads.append(threading.Thread(target=serve, daemon=True))
@@ -92,8 +96,8 @@ class Crew:
 
     def _serve(self, exchange: Callable[[bytes], bytes], greeting: bytes = b"") -> None:
         def asked(content: bytes) -> bytes:
-            if (reply := exchange(content)).startswith(worker.REFUSAL):
-                raise DynpyError(reply.removeprefix(worker.REFUSAL).decode(errors="replace"))
+            if (reply := exchange(content)).startswith(pipes.REFUSAL):
+                raise DynpyError(reply.removeprefix(pipes.REFUSAL).decode(errors="replace"))
             return reply
 
         def carry_out(order: Order) -> Stretch:
@@ -131,8 +135,8 @@ class Crew:
 def _exchange(process: subprocess.Popen[bytes], content: bytes) -> bytes:
     assert process.stdin and process.stdout
     try:
-        worker.send(process.stdin, content)
-        return worker.receive(process.stdout)
+        pipes.send(process.stdin, content)
+        return pipes.receive(process.stdout)
     except (EOFError, OSError, ValueError):
         raise DynpyError(f"it ended with status {process.wait()}") from None
 

@@ -7,33 +7,18 @@ import os
 import signal
 import sys
 import threading
-from typing import IO
 
-from dynpy.commands.estimation.portable import unpack
 from dynpy.commands.estimation.posterior.mode import surface_of
+from dynpy.commands.estimation.posterior.pipes import REFUSAL, receive, send
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.sampling.transport import order_from, stretch_bytes
 from dynpy.messages.diagnostics import DynpyError
 from dynpy.numerics.threads import one_thread
 from dynpy.version import VERSION
+from dynpy.workflows.unpacking import unpack
 
-REFUSAL = b"refused: "
-_LENGTH_BYTES = 8
 _SAME_DENSITY = 1e-8  # another processor may round differently
 _own = threading.local()
-
-
-def send(stream: IO[bytes], content: bytes) -> None:
-    stream.write(len(content).to_bytes(_LENGTH_BYTES) + content)
-    stream.flush()
-
-
-def receive(stream: IO[bytes]) -> bytes:
-    """Raises EOFError once the other end has gone."""
-    length = int.from_bytes(stream.read(_LENGTH_BYTES))
-    if not length or len(content := stream.read(length)) < length:
-        raise EOFError
-    return content
 
 
 def answer(problem: EstimationProblem, content: bytes) -> bytes:
