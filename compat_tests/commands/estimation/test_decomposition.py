@@ -64,3 +64,11 @@ def test_another_file_can_start_from_smoothed_values(before, after, run_text, wr
     run_text(SMOOTHED + before)
     later = write_model(f"{PAIR}{after} perfect_foresight_setup(periods=3); perfect_foresight_solver;", "later.mod")
     np.testing.assert_allclose(dynpy.run(later, "nograph").path["y"][:4], Y[4] * 0.5 ** np.arange(4))
+
+
+def test_initial_date_dates_the_figures(run_text):
+    text = DECOMPOSED + "options_.initial_date = dates('1989Q4');\n"
+    table = run_text(text + "plot_shock_decomposition(write_xls, plot_init_date=1992Q2) c;").tables[
+        "shock_decomposition_c"
+    ]
+    assert table["u"].to_dict() == pytest.approx({"1992Q2": U[10], "1992Q3": U[11]})

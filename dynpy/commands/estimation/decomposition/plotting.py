@@ -129,7 +129,7 @@ def _largest(view: View) -> View:
 
 def show(session: Session, view: View, variables: Selection, options: Options) -> None:
     """As in Dynare, an earlier command's `nograph` does not reach these figures."""
-    output, view = session.output, _transformed(view, options)
+    output, view = session.output, _transformed(_redated(view, session.options, timeline(session.globals)), options)
     draws = not options.get("nograph") and "nograph" not in session.settings.switches
     moved = options.get("diff") or options.get("flip") or options.get("type") == "yoy"
     levels = (
@@ -146,6 +146,14 @@ def show(session: Session, view: View, variables: Selection, options: Options) -
             output.keep_charts(_charts(key, panel, view, detailed=bool(options.get("detail_plot"))))
     if not options.get("nograph"):
         session.oo[PLOTTED] = np.union1d(session.oo.vector(PLOTTED), variables.rows + 1)[None]
+
+
+def _redated(view: View, options: Struct, sample: Timeline) -> View:
+    """`options_.initial_date` names the sample's first period, for these figures alone."""
+    if not isinstance(first := options.get("initial_date"), Dates):
+        return view
+    periods = first.periods[0] + view.time.dates.periods - sample.dates.periods[0]
+    return replace(view, time=Timeline(Dates(first.frequency, periods)))
 
 
 def _charts(key: str, panel: Panel, view: View, *, detailed: bool) -> dict[str, Chart]:
