@@ -14,6 +14,9 @@ from compat_tests.commands.estimation.posterior.cases import DEVIATION, MARGINAL
 from dynpy.commands.estimation.posterior import checkpoints, crew
 from dynpy.estimation.sampling.chains import METHODS, Order
 
+STEADY_STATE_FILE = """function [ys, params, check] = m_steadystate(ys, exo, M_, options_)
+params = M_.params; check = 0; ys = [params(1); 0];
+"""
 UNFINISHED = Path("m/metropolis/unfinished")
 
 
@@ -71,7 +74,8 @@ def test_the_seed_decides_the_draws(run_text):
 
 
 def test_another_process_makes_the_same_draws(write_model, command, made_here, monkeypatch):
-    write_model(mean_model("mh_replic=700"))
+    write_model(re.sub("steady_state_model.*", "", mean_model("mh_replic=700")))
+    write_model(STEADY_STATE_FILE, "m_steadystate.m")
     assert command("m.mod", "nograph", "-j", 1).status == 0
     alone, take_turn = (stored(1), stored(2)), crew.Crew._take_turn
     made_here.clear()
@@ -98,9 +102,12 @@ def test_a_dask_cluster_makes_the_same_draws(cluster, write_model, command, made
 def test_chains_go_on_here_if_a_worker_cannot_build_the_model(write_model, command, monkeypatch):
     monkeypatch.setattr("dynpy.commands.estimation.posterior.sampling.pack", lambda *_: b"no archive")
     take_turn = crew.Crew._take_turn
-    monkeypatch.setattr(
-        crew.Crew, "_take_turn", lambda self, how: (until(lambda: not self._failures.empty()), take_turn(self, how))
-    )
+
+    def after_the_worker(self, carry_out):
+        self._threads[0].join()
+        take_turn(self, carry_out)
+
+    monkeypatch.setattr(crew.Crew, "_take_turn", after_the_worker)
     done = command(write_model(mean_model("mh_replic=50")), "nograph", "-j", 2)
     assert done.status == 0 and "a worker could not run its chain" in done.err and len(stored(2)) == 50
 
