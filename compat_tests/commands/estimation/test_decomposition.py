@@ -72,3 +72,9 @@ def test_initial_date_dates_the_figures(run_text):
         "shock_decomposition_c"
     ]
     assert table["u"].to_dict() == pytest.approx({"1992Q2": U[10], "1992Q3": U[11]})
+
+
+def test_a_variable_that_was_squeezed_out_can_still_be_plotted(run_text):
+    results = run_text(DECOMPOSED + "squeeze_shock_decomposition y; plot_shock_decomposition(write_xls) c;")
+    np.testing.assert_allclose(results.workspace["oo_"]["shock_decomposition"][:, -1], [Y])
+    np.testing.assert_allclose(results.tables["shock_decomposition_c"]["u"], U, atol=1e-10)

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from dynpy.commands.catalog.spec import Options
 from dynpy.messages.diagnostics import Diagnostic, Place
 from dynpy.syntax.statements import Command
@@ -38,5 +40,6 @@ class Estimation:
     given: Series | None = None  # data from Python, which replace the file's
     implied_length: float | None = None  # `options_.nobs`, if the length of a file set it
     decomposed: DecisionRule | None = None  # the rule behind the last decomposition
+    unsqueezed: Mapping[str, np.ndarray] = field(default_factory=dict)  # squeezed decompositions, whole, by path
     ranging: bool = False  # whether a range of `nobs` or `first_obs` is being worked through
     last_run: Run | None = None

@@ -38,7 +38,7 @@ def shock_decomposition(session: Session, command: Command, options: Options) ->
         smoothed = problem.smooth(solution)
     from_second = session.options.flag("shock_decomp.init_state")
     parts = by_shock(solution.rule, smoothed.variables, smoothed.shocks, from_second=from_second)
-    store_decompositions(session.oo, {HISTORICAL: parts})
+    store_decompositions(session, {HISTORICAL: parts})
     show_shocks(session, variables, options)
 
 
@@ -56,11 +56,7 @@ def realtime_shock_decomposition(session: Session, command: Command, options: Op
     if len(ends) > _MANY_VINTAGES:
         problem.speed_up()
     found = in_real_time(solution.rule, lambda end: problem.smooth(solution, periods=end), ends, horizon, saved)
-    for field in REALTIME.values():
-        session.oo.store(field, None)
-    store_decompositions(
-        session.oo, {field: getattr(found, key) for key, field in REALTIME.items() if getattr(found, key)}
-    )
+    store_decompositions(session, {field: getattr(found, key) or None for key, field in REALTIME.items()})
     show_shocks(session, variables, options | {"realtime": 1})
 
 
@@ -68,5 +64,5 @@ def initial_condition_decomposition(session: Session, command: Command, options:
     problem, solution, variables = solved_for(session, command)
     history = problem.smooth(solution).variables
     effects = by_initial_value(solution.rule, history[0], len(history))
-    store_decompositions(session.oo, {INITIAL: with_totals(effects, history.T)})
+    store_decompositions(session, {INITIAL: with_totals(effects, history.T)})
     show_initial_values(session, variables, options)

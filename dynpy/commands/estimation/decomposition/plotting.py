@@ -77,12 +77,13 @@ def show_shocks(session: Session, variables: Selection, options: Options) -> Non
     if session.oo.get(path) is None:
         needs = "realtime_shock_decomposition, with forecast and save_realtime as needed," if realtime else field
         raise ModelError(f"there is no oo_.{path} to plot", hint=f"run {needs} first")
-    parts = stored_rows(session.oo, path, variables.rows)
+    parts = stored_rows(session, path, variables.rows)
     if "init2shocks" in options:
         if realtime:
             raise ModelError("init2shocks works only on the historical decomposition", hint="remove it, or realtime")
         starts = attributed_starts(session.M, options["init2shocks"])
-        _attribute_starts(parts, variables, starts, decomposed_rule(session), session.oo)
+        initial = stored_rows(session, HISTORICAL, np.arange(variables.model.size))[:, -2, 0]
+        _attribute_starts(parts, variables, starts, decomposed_rule(session), initial)
     time = timeline(session.globals, vintage - 1 if vintage and realtime > 1 else 0, parts.shape[2])
     sources = [*variables.shocks, "Initial values", "Smoothed"]
     view = View(f"shock_decomposition{name}{f'_{vintage}' if vintage else ''}", title, sources, parts, time)
@@ -94,7 +95,7 @@ def show_shocks(session: Session, variables: Selection, options: Options) -> Non
 
 
 def show_initial_values(session: Session, variables: Selection, options: Options) -> None:
-    model, parts = variables.model, stored_rows(session.oo, INITIAL, variables.rows)
+    model, parts = variables.model, stored_rows(session, INITIAL, variables.rows)
     sources = [*map(model.dated_name, range(model.size)), "Shocks", "Smoothed"]
     view = View("initval_decomposition", "Initial conditions", sources, parts, timeline(session.globals))
     show(
@@ -111,11 +112,11 @@ def decomposed_rule(session: Session) -> DecisionRule:
 
 
 def _attribute_starts(
-    parts: np.ndarray, variables: Selection, shocks: Mapping[str, str], rule: DecisionRule, oo: Struct
+    parts: np.ndarray, variables: Selection, shocks: Mapping[str, str], rule: DecisionRule, initial: np.ndarray
 ) -> None:
     model, first = variables.model, np.zeros(variables.model.size)
     starts = np.array([model.position[name] for name in shocks])
-    first[starts] = stored_rows(oo, HISTORICAL, starts)[:, -2, 0]
+    first[starts] = initial[starts]
     effects = by_initial_value(rule, first, parts.shape[2])[variables.rows]
     for start, shock in zip(starts, shocks.values(), strict=True):
         parts[:, model.shocks.index(shock)] += effects[:, start]

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from dynpy.commands.catalog.spec import Options
+from dynpy.commands.estimation.state import Estimation
 from dynpy.commands.runtime.names import listed_names, places
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.runtime.structs import Struct
+from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError
 from dynpy.syntax.statements import Command
 
@@ -21,23 +24,23 @@ REALTIME = {
 PLOTTED, _KEPT = "plot_shock_decomposition_info.i_var", "shock_decomposition_info.i_var"
 
 
-def stored_rows(oo: Struct, path: str, rows: np.ndarray) -> np.ndarray:
-    """[variable, source, period] for these places in y."""
-    array = np.atleast_3d(oo.matrix(path))
-    if oo.get(_KEPT) is None:
-        return array[rows]
-    kept = (oo.vector(_KEPT) - 1).tolist()
-    if not set(rows.tolist()) <= set(kept):
-        raise ModelError("squeeze_shock_decomposition has dropped a variable that is needed here", hint="squeeze later")
-    return array[[kept.index(row) for row in rows.tolist()]]
+def stored_rows(session: Session, path: str, rows: np.ndarray) -> np.ndarray:
+    """[variable, source, period] for these places in y, even if they have been squeezed out of `oo_`."""
+    whole = session.states.of(Estimation).unsqueezed.get(path)
+    if whole is None and len(whole := np.atleast_3d(session.oo.matrix(path))) < session.model.size:
+        message = f"oo_.{path} was squeezed in another run, so its rows cannot be told apart"
+        raise ModelError(message, hint="compute the decomposition again")
+    return whole[rows]
 
 
-def store_decompositions(oo: Struct, fields: dict[str, object]) -> None:
-    """New ones have every row, so those that were squeezed cannot stay beside them."""
-    if oo.get(_KEPT) is not None:
-        for field in (HISTORICAL, INITIAL, *REALTIME.values(), _KEPT.partition(".")[0]):
-            oo.store(field, None)
-    oo.update(fields)
+def store_decompositions(session: Session, fields: Mapping[str, object]) -> None:
+    """New ones have every row, so those that were squeezed get theirs back. A field that is None is removed."""
+    oo, state = session.oo, session.states.of(Estimation)
+    oo.update(state.unsqueezed)
+    oo.store(_KEPT.partition(".")[0], None)
+    state.unsqueezed = {}
+    for field, value in fields.items():
+        oo.store(field, None if value is None else from_python(value))
 
 
 def squeeze_shock_decomposition(session: Session, command: Command, _: Options) -> None:
@@ -46,5 +49,8 @@ def squeeze_shock_decomposition(session: Session, command: Command, _: Options) 
         session.warn("nothing is squeezed, since no variable is listed or has been plotted", command.at, "list some")
         return
     paths = [HISTORICAL, INITIAL, *(f"{field}.{name}" for field in REALTIME.values() for name in oo.get(field) or ())]
-    oo.update({path: stored_rows(oo, path, rows) for path in paths if oo.get(path) is not None})
+    every_row = np.arange(session.M.whole("endo_nbr"))
+    whole = {path: stored_rows(session, path, every_row) for path in paths if oo.get(path) is not None}
+    session.states.of(Estimation).unsqueezed = whole
+    oo.update({path: array[rows] for path, array in whole.items()})
     oo[_KEPT] = rows[None] + 1
