@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -75,9 +76,10 @@ def continuous_twin(job: Job, step: float | None, limit: str | None) -> Translat
         message = f"the path is the perfect-foresight response to one standard deviation of '{experiment.impulse}'"
         job.notes.add(message, hint="--shock picks another" if has_choice else None)
     if not limit:
-        from dynpy.translate.time.to_continuous import to_continuous
+        from dynpy.workflows.translation.midpoint import midpoint_twin
 
-        return to_continuous(definition, experiment, step or 1.0, job.notes)
+        read = partial(program_from_text, path=job.program.path, settings=Settings(save=False))
+        return midpoint_twin(definition, experiment, step or 1.0, job.notes, read)
     from dynpy.translate.time.to_limit import to_limit
 
     found = to_limit(definition, experiment, limit, job.notes)
