@@ -145,3 +145,11 @@ def test_a_discrete_file_needs_a_step(translated, write_model, command):
     with pytest.raises(UsageError, match="in discrete time already"):
         translated(PRICES, "discrete")
     assert "fraction" in command("translate", write_model(PRICES), "--to", "discrete", "--step", "1/0").err
+
+
+def test_a_planners_path_sets_only_the_multipliers_that_it_declares(translated):
+    text = """var x p annual; model; p = 0.99*p(+1) + 0.1*x; annual = 4*p; end;
+    planner_objective p^2 + 0.5*(x - 0.2)^2; ramsey_model(planner_discount=0.99);
+    perfect_foresight_setup(periods=30); perfect_foresight_solver;"""
+    found = translated(text, "discrete", step=0.5).text
+    assert "var MULT_1" in found and "MULT_2" not in found

@@ -34,7 +34,7 @@ from dynpy.translate.time.dynare_writer import DynareWriter
 from dynpy.translate.time.midpoint_rule import Midpoint
 
 MAX_PERIODS = 1_000_000
-_TOLERANCE = Number(1e-10)  # Dynare's own, 1e-5, would hide the error of the rule
+PLAIN_TOLERANCE = Number(1e-7)  # Dynare 5.3 can stall at residuals of some 1e-9
 
 
 def to_discrete(steady_states: SteadyStates, horizon: float, step: float, notes: Notes) -> Translation:
@@ -51,16 +51,17 @@ def period_count(horizon: float, step: float, notes: Notes) -> int:
     return periods
 
 
-def solver_commands(periods: int, has_surprises: bool) -> tuple[Command, Command]:
+def solver_commands(periods: int, has_surprises: bool, tolerance: Number) -> tuple[Command, Command]:
     name = "perfect_foresight" + "_with_expectation_errors" * has_surprises
     setup = command(f"{name}_setup", periods=Number(periods))
     if has_surprises:
-        return setup, command(f"{name}_solver", "constant_simulation_length", tolf=_TOLERANCE)
-    return setup, command(f"{name}_solver", tolf=_TOLERANCE, tolx=_TOLERANCE)
+        return setup, command(f"{name}_solver", "constant_simulation_length", tolf=tolerance)
+    return setup, command(f"{name}_solver", tolf=tolerance, tolx=tolerance)
 
 
 class PathWriter(DynareWriter):
     offsets: Mapping[str, float] = OFFSETS
+    tolerance = Number(1e-10)  # Dynare's own, 1e-5, would hide the error of the rule
 
     def __init__(self, steady_states: SteadyStates, horizon: float, step: float, notes: Notes) -> None:
         self.finder, self.horizon, self.periods = steady_states, horizon, period_count(horizon, step, notes)
@@ -103,7 +104,7 @@ class PathWriter(DynareWriter):
         self._beliefs(out, reveals)
         if reveals:
             self.notes.add("a reveal becomes a learnt_in block, which needs Dynare 6", self._reveal_place())
-        out.add(*solver_commands(self.periods, bool(reveals)))
+        out.add(*solver_commands(self.periods, bool(reveals), self.tolerance))
         return out.text()
 
     def _listed(self, role: Role) -> str:

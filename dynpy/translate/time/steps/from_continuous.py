@@ -11,7 +11,7 @@ from dynpy.syntax.expressions import Expr
 from dynpy.syntax.statements import Equation
 from dynpy.translate.shared.result import END, START
 from dynpy.translate.time.steps.plain_rule import PlainRule
-from dynpy.translate.time.to_discrete import PathWriter
+from dynpy.translate.time.to_discrete import PLAIN_TOLERANCE, PathWriter
 from dynpy.translate.time.to_stochastic import StochasticWriter
 
 
@@ -24,6 +24,7 @@ def _opening(name: str, step: str) -> list[str]:
 
 class PlainPathWriter(PathWriter):
     offsets = {Role.STATE: END, Role.JUMP: START, Role.ALGEBRAIC: START}
+    tolerance = PLAIN_TOLERANCE
 
     def _rule(self) -> PlainRule:
         return PlainRule(self.definition, self.names, self.notes, self.parameters, self.step)

@@ -15,7 +15,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from dynpy.model.definition import residual
-from dynpy.syntax.expressions import Expr, Name, Sum
+from dynpy.syntax.expressions import Expr, Name, Sum, walk
 from dynpy.syntax.statements import Equation, LocalDefinition
 from dynpy.translate.shared.trees import (
     ONE,
@@ -115,7 +115,8 @@ class Rescaled:
             forms = [total([right, times(kept, gap)]) for gap in gaps]
         if moved.left == still.left and moved.right:
             forms += [plus(self._simplified(still_right), over(self._simplified(minus(right, still_right)), share))]
-        return replace(moved, right=tidy(min([*map(self._simplified, forms), *forms], key=size)))
+        forms = [*map(self._simplified, forms), *forms]
+        return replace(moved, right=tidy(min(forms, key=lambda form: (moved.left in walk(form), size(form)))))
 
     def _simplified(self, expression: Expr) -> Expr:
         return simplified(expression, frozenset(self._moving))
@@ -204,6 +205,6 @@ def _with_scaled_flows(moved: Equation, still: Equation, share: Expr) -> tuple[E
     if not (isinstance(new, Sum) and isinstance(old, Sum) and moved.right and new != old and new.signs == old.signs):
         return moved, still
     pairs = list(zip(new.terms, old.terms, strict=True))
-    scaled = tuple(times(share, term) if term == other else term for term, other in pairs)
+    scaled = tuple(simplified(times(share, term), ()) if term == other else term for term, other in pairs)
     stocks = tuple(ZERO if term == other else other for term, other in pairs)
     return replace(moved, left=Sum(scaled, new.signs)), replace(still, left=tidy(Sum(stocks, old.signs)))

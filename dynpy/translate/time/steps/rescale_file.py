@@ -22,7 +22,7 @@ from dynpy.translate.time.steps.rescale_equations import Rescaled
 from dynpy.translate.time.textbook.dated_model import Added, DatedModel
 from dynpy.translate.time.textbook.twin import Twin
 from dynpy.translate.time.textbook.write_file import RandomRun, TwinWriter
-from dynpy.translate.time.to_discrete import period_count, solver_commands
+from dynpy.translate.time.to_discrete import PLAIN_TOLERANCE, period_count, solver_commands
 
 _SHORT_FRACTION = 1000
 
@@ -117,7 +117,7 @@ class RescaledWriter(TwinWriter):
         for period, paths in experiment.surprises.items():
             self._beliefs(paths, held, self._learnt_in(period), periods)
             held = dict(paths)
-        self.out.add(*solver_commands(periods, bool(experiment.surprises)))
+        self.out.add(*solver_commands(periods, bool(experiment.surprises), PLAIN_TOLERANCE))
         return self.out.text()
 
     def _formulas(self, steady: Mapping[str, float], imposed: bool = False) -> list[Assignment]:
@@ -136,6 +136,7 @@ class RescaledWriter(TwinWriter):
     def _ends(self, given: Mapping[Dated, float]) -> dict[str, float]:
         """The values before the first period, or after the last."""
         values = self._with_added({name: value for (name, shift), value in given.items() if not shift})
+        values = {name: value for name, value in values.items() if name in self.steady}  # not an idle multiplier
         dates = {link.name: (link.equals.name, link.equals.shift) for link in self.twin.rescaled.links.values()}
         return values | {name: given[date] for name, date in dates.items() if date in given}
 
