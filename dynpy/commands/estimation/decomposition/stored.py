@@ -26,8 +26,8 @@ PLOTTED, _KEPT = "plot_shock_decomposition_info.i_var", "shock_decomposition_inf
 
 def stored_rows(session: Session, path: str, rows: np.ndarray) -> np.ndarray:
     """[variable, source, period] for these places in y, even if they have been squeezed out of `oo_`."""
-    whole = session.states.of(Estimation).unsqueezed.get(path)
-    if whole is None and len(whole := np.atleast_3d(session.oo.matrix(path))) < session.model.size:
+    kept = session.states.of(Estimation).unsqueezed
+    if len(whole := kept[path] if path in kept else np.atleast_3d(session.oo.matrix(path))) < session.model.size:
         message = f"oo_.{path} was squeezed in another run, so its rows cannot be told apart"
         raise ModelError(message, hint="compute the decomposition again")
     return whole[rows]

@@ -59,10 +59,10 @@ class Crew:
                     and (time.monotonic() - began) * left > _WORTH_A_PROCESS * (chains.made.sum() - before) > 0
                 ):
                     undecided = not self._hire(settings, cleanup, usable_cores())
+                while not self._failures.empty():
+                    self._warn(f"a worker could not run its chain, and leaves it to the rest: {self._failures.get()}")
                 with self._lock:
                     watch()
-        while not self._failures.empty():
-            self._warn(f"a worker could not run its chain, so this process did: {self._failures.get()}")
         for counts in self._counts:
             self._problem.count(*counts)
 
