@@ -148,7 +148,7 @@ def _warn_of_doubts(mode: Mode, problem: EstimationProblem, warn: Warn, at: Plac
             f"the mode is at the edge of the values for which the model has one stable solution, so {what} are"
             f" unreliable: a small change in {named(problem.parameters, mode.at_cliff)} crosses that edge"
         )
-        warn(message, at, "the data ask for a unit root or for indeterminacy; look for a trend or a break in them")
+        warn(message, at, "look for a trend or a break in the data, or a prior that favours indeterminacy")
     if mode.curvature and (unsound := mode.curvature.unsound).any():
         message = (
             f"the Hessian is not positive definite along {named(problem.parameters, unsound)}, so there is no standard"
