@@ -61,11 +61,11 @@ class Estimates(Results):
 
     def to_arviz(self) -> Any:
         """The draws after the burn-in, with the log posterior as the sample statistic `lp`."""
+        posterior = dict(zip(self._labels, np.moveaxis(self._draws.kept, -1, 0).copy(), strict=True))
         try:
             import arviz
         except ImportError:
             raise UsageError("to_arviz needs ArviZ", hint="install it: pip install arviz") from None
-        posterior = dict(zip(self._labels, np.moveaxis(self._draws.kept, -1, 0).copy(), strict=True))
         groups = {"posterior": posterior, "sample_stats": {"lp": self._draws.values.copy()}}
         return arviz.from_dict(**groups) if arviz.__version__.startswith("0.") else arviz.from_dict(groups)
 
