@@ -20,7 +20,7 @@ from dynpy.commands.replay import replay
 from dynpy.commands.runtime.program import read_program
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.steady_state.inputs import model_solver
-from dynpy.discrete.failures import Failure
+from dynpy.model.failures import Failure
 from dynpy.numerics.threads import one_thread
 from dynpy.report.console import Console
 

@@ -8,12 +8,12 @@ import pytest
 import dynpy
 from dynpy.commands.runtime.program import read_program
 from dynpy.commands.runtime.settings import Settings
-from dynpy.discrete.failures import Failure, Info
 from dynpy.discrete.solver import ModelSolver, SolverOptions
 from dynpy.discrete.steady_state.block import SteadyStateBlock
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.compilation import compile_discrete
 from dynpy.model.evaluation import Scope
+from dynpy.model.failures import Failure, Info
 from dynpy.model.kernel import Kernel
 
 GROWTH = """

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure
 from dynpy.discrete.perturbation.stationary import stationary_part
 from dynpy.discrete.perturbation.system import Indices
 from dynpy.discrete.policy.variance_loss import VarianceLoss
 from dynpy.discrete.solver import ModelSolver
 from dynpy.messages.diagnostics import SolveError
+from dynpy.model.failures import Failure
 from dynpy.model.kernel import Array
 from dynpy.numerics.differences import jacobian_by_differences
 

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure, PerturbationError
 from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM, QZ_ZERO_THRESHOLD
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.finder import GivenSteadyState, SteadyStateFinder, SteadyStateOptions
 from dynpy.messages.diagnostics import Diagnostic, SolveError, warning
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Failure, PerturbationError
 from dynpy.model.kernel import Array
 
 if TYPE_CHECKING:  # perturbation is loaded on first use, since a perfect-foresight run needs only the steady state

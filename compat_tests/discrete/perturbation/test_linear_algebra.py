@@ -7,13 +7,13 @@ import numpy as np
 import pytest
 from scipy.linalg import solve_discrete_lyapunov
 
-from dynpy.discrete.failures import Info
 from dynpy.discrete.perturbation.first_order import solve_first_order
 from dynpy.discrete.perturbation.moments import theoretical_moments
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.stationary import stationary_part
 from dynpy.discrete.perturbation.system import LinearSystem, VariableOrder
 from dynpy.messages.diagnostics import ModelError
+from dynpy.model.failures import Info
 from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.numerics.matrices.sylvester import KroneckerSylvester
 

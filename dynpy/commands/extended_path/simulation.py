@@ -22,7 +22,6 @@ from dynpy.commands.steady_state.inputs import COMPLEMENTARITY_SOLVERS, present_
 from dynpy.commands.steady_state.steady import update_steady_state
 from dynpy.discrete.extended_path.simulation import ExtendedPath, Foresight
 from dynpy.discrete.extended_path.simulation import extended_path as solve
-from dynpy.discrete.failures import or_raise
 from dynpy.discrete.perfect_foresight.paths import PathOptions
 from dynpy.discrete.policy.planner import path_bounds, refuse_discretion
 from dynpy.discrete.steady_state.equations import SteadyState
@@ -30,6 +29,7 @@ from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import ModelError, SolveError, UnsupportedError, Warn, error
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import or_raise
 from dynpy.numerics.linear import BackendUnavailableError
 from dynpy.numerics.normal_draws import seeded
 from dynpy.processes.arguments import ProcessError

@@ -79,7 +79,7 @@ def get_mean(session: Session, *inputs: Value) -> Value:
     if session.settings.compat > 5 and oo.get("dr.ys") is not None:
         return oo.vector("dr.ys", model.size)[rows, None]
     from dynpy.commands.steady_state.inputs import model_solver
-    from dynpy.discrete.failures import or_raise
+    from dynpy.model.failures import or_raise
 
     return or_raise(model_solver(session, model).steady_state()).y[rows, None]
 

@@ -18,12 +18,12 @@ from dynpy.commands.stochastic.dr_struct import ordering_fields
 from dynpy.commands.stochastic.solving import solve_rule
 from dynpy.commands.stochastic.state import Failures, Stochastic
 from dynpy.commands.stochastic.stoch_simul import solve_and_report
-from dynpy.discrete.failures import Failure, Info, or_raise
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.matlab.arrays import is_true, text, vector
 from dynpy.matlab.errors import unsupported
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import SolveError
+from dynpy.model.failures import Failure, Info, or_raise
 
 _BLANCHARD_KAHN = "Blanchard & Kahn conditions are not satisfied"
 _CAUSES: dict[int, str] = {

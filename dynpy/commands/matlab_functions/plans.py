@@ -11,7 +11,6 @@ from dynpy.commands.perfect_foresight.options import path_options
 from dynpy.commands.runtime.names import places
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.steady_state.inputs import model_solver
-from dynpy.discrete.failures import or_raise
 from dynpy.discrete.perfect_foresight.controlled_paths import Condition, UnreachableError, follow_conditions
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.matlab.arrays import text, vector
@@ -20,6 +19,7 @@ from dynpy.matlab.time_series import labels, series
 from dynpy.matlab.value_types import Dates, TimeSeries, Value, cell_column
 from dynpy.messages.diagnostics import SolveError
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import or_raise
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.report.tables import Table
 

@@ -12,12 +12,12 @@ from dynpy.commands.steady_state.inputs import given_steady_state, present_state
 from dynpy.commands.steady_state.results import show_steady_state, steady_state_table
 from dynpy.commands.stochastic.solving import rule_solver
 from dynpy.commands.stochastic.state import Failures
-from dynpy.discrete.failures import Failure
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import static_residuals
 from dynpy.discrete.steady_state.finder import completed, given_values
 from dynpy.matlab.arrays import is_true, vector
 from dynpy.matlab.value_types import Value, from_python
+from dynpy.model.failures import Failure
 
 
 def steady(session: Session, *structs: Value, nargout: int) -> Value:

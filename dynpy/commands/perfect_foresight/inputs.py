@@ -14,11 +14,11 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.scheduled import ScheduledShocks, horizon_faults
 from dynpy.commands.steady_state.inputs import OF_PATH_END, given_steady_state, model_solver, present_state
-from dynpy.discrete.failures import or_raise
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.steady_state.finder import completed
 from dynpy.messages.diagnostics import ModelError, Warn
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import or_raise
 
 
 def expected_paths(session: Session, periods: int) -> tuple[np.ndarray, np.ndarray]:

@@ -6,7 +6,6 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, NoReturn
 
-from dynpy.discrete.failures import Failure
 from dynpy.discrete.perfect_foresight.paths import PathOptions, PathResult, Rest, no_terminal_state, settled, solve_path
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.solver import ModelSolver
@@ -14,6 +13,7 @@ from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.messages.diagnostics import ModelError, SolveError, UnsupportedError, error
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Failure
 from dynpy.numerics.linear import BackendUnavailableError
 
 if TYPE_CHECKING:

@@ -14,9 +14,9 @@ from dynpy.commands.steady_state.inputs import model_solver
 from dynpy.commands.steady_state.results import show_steady_state, store_steady_state
 from dynpy.commands.stochastic import stoch_simul as stochastic
 from dynpy.commands.stochastic.state import Stochastic
-from dynpy.discrete.failures import or_raise
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import UnsupportedError
+from dynpy.model.failures import or_raise
 from dynpy.model.planner import DISCRETION
 from dynpy.syntax.statements import Keyworded
 

@@ -16,11 +16,11 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import shock_draws
 from dynpy.commands.stochastic import stoch_simul as stochastic
 from dynpy.commands.stochastic.solving import rule_solver
-from dynpy.discrete.failures import Failure, or_raise
 from dynpy.discrete.policy.variance_loss import VarianceLoss
 from dynpy.discrete.rule_loss import RuleLoss
 from dynpy.messages.diagnostics import ModelError, Place, SolveError
 from dynpy.messages.wording import listed
+from dynpy.model.failures import Failure, or_raise
 from dynpy.model.symbols import Kind, SymbolTable
 from dynpy.report.tables import Table
 from dynpy.syntax.expressions import Expr, Name

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure
 from dynpy.discrete.rule_loss import RuleLoss
+from dynpy.model.failures import Failure
 from dynpy.numerics.differences import jacobian_by_differences
 
 

@@ -12,10 +12,10 @@ from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
-from dynpy.discrete.failures import or_raise
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import ModelError, SolveError, error
+from dynpy.model.failures import or_raise
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.numerics.continuation import continuation
 from dynpy.numerics.newton import NewtonResult

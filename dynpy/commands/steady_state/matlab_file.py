@@ -13,7 +13,6 @@ from pathlib import Path
 import numpy as np
 
 from dynpy.commands.runtime.structs import Struct
-from dynpy.discrete.failures import Failure, Info
 from dynpy.discrete.steady_state.block import invalid_value_code
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.files.decoding import read_text
@@ -23,6 +22,7 @@ from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import ModelError, error
 from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Failure, Info
 
 _NAMES = ("endo_names", "exo_names", "exo_det_names", "param_names")
 _ROUNDING = 1e-12  # a smaller relative imaginary part is left over from a detour through complex numbers

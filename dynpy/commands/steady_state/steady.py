@@ -16,10 +16,10 @@ from dynpy.commands.steady_state.results import (
     warn_of_broken_bounds,
     warn_of_unset_parameters,
 )
-from dynpy.discrete.failures import Failure, or_raise
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.finder import completed, given_values
 from dynpy.discrete.steady_state.residual_check import ROUNDING, check_residuals
+from dynpy.model.failures import Failure, or_raise
 from dynpy.report.tables import format_number
 from dynpy.syntax.statements import Command
 

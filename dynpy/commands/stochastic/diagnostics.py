@@ -10,7 +10,6 @@ import numpy as np
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.stochastic.solving import rule_solver
-from dynpy.discrete.failures import Failure, PerturbationError, or_raise
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.diagnosis import static_dependence
 from dynpy.discrete.perturbation.first_order import FirstOrder
@@ -18,6 +17,7 @@ from dynpy.discrete.policy.planner import refuse_discretion
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import locate
+from dynpy.model.failures import Failure, PerturbationError, or_raise
 from dynpy.numerics.matrices.dependence import listing
 from dynpy.report.stochastic import eigenvalue_table
 from dynpy.syntax.statements import Keyworded

@@ -13,7 +13,6 @@ from dynpy.commands.steady_state.results import steady_state_table
 from dynpy.commands.stochastic.dr_struct import ordering_fields, rule_fields
 from dynpy.commands.stochastic.selection import observed_variables
 from dynpy.commands.stochastic.state import Stochastic
-from dynpy.discrete.failures import Failure, or_raise
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.forecast import anticipation_matrices
 from dynpy.discrete.perturbation.rule import DecisionRule
@@ -21,6 +20,7 @@ from dynpy.discrete.perturbation.solution import Perturbation, log_linear
 from dynpy.discrete.solver import ModelSolver
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Failure, or_raise
 from dynpy.model.symbols import Kind
 
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from dynpy.discrete.failures import Failure, Info
 from dynpy.discrete.perturbation.solution import Perturbation
 from dynpy.messages.positions import Location
+from dynpy.model.failures import Failure, Info
 
 ResponseAxes = tuple[Sequence[str], Sequence[str]]  # the shocks and the variables of the table `irfs`
 

@@ -23,12 +23,12 @@ from dynpy.commands.stochastic.selection import Selection, responding_shocks
 from dynpy.commands.stochastic.simulation import replications, report_sample_moments, run_simulation, starting_values
 from dynpy.commands.stochastic.solving import solve_rule
 from dynpy.commands.stochastic.state import Failures, Stochastic
-from dynpy.discrete.failures import Failure
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.solution import require_supported_order
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import Place, Warn, locate
 from dynpy.model.definition import ModelDefinition
+from dynpy.model.failures import Failure
 from dynpy.model.functions import FUNCTIONS, OPERATORS
 from dynpy.model.symbols import VARIABLES
 from dynpy.numerics.normal_draws import seeded

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dynpy.discrete.failures import PerturbationError
 from dynpy.discrete.perturbation.blocks import DynamicBlock
 from dynpy.discrete.perturbation.system import Origin
 from dynpy.model.definition import residual
+from dynpy.model.failures import PerturbationError
 from dynpy.model.symbols import collect_symbols
 from dynpy.numerics.matrices.dependence import listing
 from dynpy.syntax.expressions import Call, Expr, Name, Sum

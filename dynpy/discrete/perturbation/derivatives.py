@@ -8,11 +8,11 @@ from weakref import WeakKeyDictionary, ref
 import casadi
 import numpy as np
 
-from dynpy.discrete.failures import Info, PerturbationError
 from dynpy.discrete.perturbation.rounding import without_rounding
 from dynpy.discrete.perturbation.system import Indices, LinearSystem, Origin, VariableOrder
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Info, PerturbationError
 from dynpy.model.kernel import Array, Kernel, require_dense_fits
 from dynpy.model.sparse_derivatives import DerivativeEntries, SparseDerivative
 from dynpy.numerics.matrices.dependence import Names

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure, Info, PerturbationError
 from dynpy.discrete.perturbation.accuracy import Misfit
 from dynpy.discrete.perturbation.blocks import DynamicBlock, dynamic_blocks
 from dynpy.discrete.perturbation.causes import likely_cause
@@ -14,6 +13,7 @@ from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, Place, error
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Failure, Info, PerturbationError
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.dependence import dependence, listing
 from dynpy.numerics.matrices.qz import OrderedQZ, participation

@@ -7,13 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure, Info
 from dynpy.discrete.perturbation import diagnosis
 from dynpy.discrete.perturbation.accuracy import Misfit, checked_slopes
 from dynpy.discrete.perturbation.blocks import dynamic_blocks
 from dynpy.discrete.perturbation.pencil import decompose
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM, QZ_ZERO_THRESHOLD
+from dynpy.model.failures import Failure, Info
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.balancing import Scales, balance
 from dynpy.numerics.matrices.factorisation import BlockFactorisation, Factorisation

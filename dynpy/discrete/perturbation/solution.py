@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure, Info, residual_distance
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.diagnosis import lost_in_rounding
 from dynpy.discrete.perturbation.first_order import FirstOrder
@@ -17,6 +16,7 @@ from dynpy.discrete.perturbation.sensitivity import disagreement, has_cancelling
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, error
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Failure, Info, residual_distance
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.numerics.matrices.covariance import require_finite

@@ -11,11 +11,11 @@ from dataclasses import replace
 import numpy as np
 from scipy.linalg import qr
 
-from dynpy.discrete.failures import Info, PerturbationError
 from dynpy.discrete.perturbation.accuracy import Misfit, checked_slopes, without_noise
 from dynpy.discrete.perturbation.diagnosis import inaccurate
 from dynpy.discrete.perturbation.first_order import FirstOrder
 from dynpy.discrete.perturbation.system import LinearSystem
+from dynpy.model.failures import Info, PerturbationError
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import ROUNDING
 from dynpy.numerics.matrices.balancing import balance

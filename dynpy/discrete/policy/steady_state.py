@@ -7,7 +7,6 @@ from functools import cached_property, partial
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure
 from dynpy.discrete.policy.planner import require_objective_parameters
 from dynpy.discrete.policy.ramsey_steady_state import RamseySteadyState
 from dynpy.discrete.steady_state.equations import SteadyState
@@ -15,6 +14,7 @@ from dynpy.discrete.steady_state.finder import SteadyStateFinder, completed, giv
 from dynpy.discrete.steady_state.residual_check import ResidualCheck
 from dynpy.messages.diagnostics import Diagnostic
 from dynpy.messages.wording import listed
+from dynpy.model.failures import Failure
 from dynpy.syntax.expressions import Name
 
 

@@ -10,12 +10,12 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from dynpy.discrete.failures import Failure, Info
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, ModelError, Place, error
 from dynpy.model.compiled_assignments import Segment, compile_assignments
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.evaluation import Scope
+from dynpy.model.failures import Failure, Info
 from dynpy.model.symbols import Kind
 from dynpy.syntax.expressions import Call, Name
 from dynpy.syntax.statements import Assignment

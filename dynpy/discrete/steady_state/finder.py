@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Protocol
 
 from dynpy.discrete.bounds import Bounds, evaluate_bounds, steady_conditions
-from dynpy.discrete.failures import Failure, Info, or_raise, residual_distance
 from dynpy.discrete.steady_state.equations import SteadyState, solve_steady, static_residuals
 from dynpy.discrete.steady_state.residual_check import ResidualCheck, check_residuals
 from dynpy.discrete.steady_state.unit_roots import choose_steady_state
@@ -16,6 +15,7 @@ from dynpy.messages.diagnostics import Diagnostic, error, warning
 from dynpy.messages.wording import listed
 from dynpy.model.conditions import Condition
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import Failure, Info, or_raise, residual_distance
 from dynpy.model.kernel import Array
 from dynpy.numerics.newton import DEFAULT_OPTIONS, NewtonOptions, NewtonResult
 

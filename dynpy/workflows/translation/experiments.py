@@ -24,10 +24,10 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.learnt_in import has_surprises
 from dynpy.commands.steady_state.inputs import model_solver, present_state
 from dynpy.commands.steady_state.steady import update_steady_state
-from dynpy.discrete.failures import or_raise
 from dynpy.discrete.steady_state.equations import SteadyState, dynamic_residuals
 from dynpy.messages.diagnostics import ModelError, UnsupportedError, UsageError, did_you_mean
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.failures import or_raise
 from dynpy.model.symbols import Kind, SymbolTable
 from dynpy.report.console import Console
 from dynpy.syntax.statements import Command, Keyworded, Statement

@@ -9,10 +9,10 @@ import numpy as np
 
 from dynpy.commands.estimation.posterior.draws import Draws
 from dynpy.commands.runtime.structs import Struct
-from dynpy.discrete.failures import or_raise
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.sampling.summaries import kernel_density, summarise
 from dynpy.estimation.solution import Solution
+from dynpy.model.failures import or_raise
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.report.console import Console
 from dynpy.report.figures import Panel

@@ -9,9 +9,9 @@ from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.stochastic.responses import chosen_impulses
 from dynpy.commands.stochastic.selection import Selection
-from dynpy.discrete.failures import or_raise
 from dynpy.discrete.perturbation.simulation import impulse_responses
 from dynpy.estimation.solution import Solution
+from dynpy.model.failures import or_raise
 from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.report.tables import Table
 
