@@ -14,7 +14,7 @@ _BAD = {Outcome.FAILED, Outcome.FAR}
 
 
 def best_twin(
-    source: Source, write: Callable[[Twin], str], check: Callable[[Twin, str], Verdict], *, plain_first: bool = False
+    source: Source, write: Callable[[Twin], str], check: Callable[[str], Verdict], *, plain_first: bool = False
 ) -> tuple[Twin, str, Verdict]:
     """The first that passes its check, or else the one with the smallest gap.
 
@@ -23,7 +23,7 @@ def best_twin(
     tried: dict[str, tuple[Twin, Verdict]] = {}
     for twin, rejected in _candidates(source, plain_first):
         if (text := write(twin)) not in tried:
-            tried[text] = twin, check(twin, text)
+            tried[text] = twin, check(text)
         if tried[text][1].outcome not in rejected:
             break
     else:

@@ -15,11 +15,13 @@ from dynpy.numerics.matrices.arrays import Array
 from dynpy.translate.continuo.impulse_file import ImpulseWriter
 from dynpy.translate.shared.comments import comment
 from dynpy.translate.shared.experiment import Experiment
-from dynpy.translate.shared.result import Translation
+from dynpy.translate.shared.result import Notes, Translation
 from dynpy.translate.shared.verdict import Outcome, Verdict
 from dynpy.translate.time.period_options import IRF
+from dynpy.translate.time.textbook.explain_verdict import explained
 from dynpy.translate.time.textbook.solve_plan import solve_plan
 from dynpy.translate.time.textbook.twin import Twin
+from dynpy.translate.time.textbook.write_file import stochastic_file
 from dynpy.workflows.translation import targets
 from dynpy.workflows.translation.best_twin import best_twin
 from dynpy.workflows.translation.check_twin import check_twin
@@ -42,20 +44,20 @@ def continuo_textbook(job: targets.Job) -> Translation:
     shock, impulse = _chosen(job, source)
     options = file_options(job.program, "stoch_simul") if job.program.definition.statements("stoch_simul") else {}
     periods = _SETTLING_PERIODS + int(options.get("irf", IRF))
-    source = replace(source, run=_response(source, shock, impulse, periods))
-    impulses = impulse[source.noise_rows, None]
+    linear, source = source.run, replace(source, run=_response(source, shock, impulse, periods))
 
-    def write(twin: Twin) -> str:
-        return _restricted(ImpulseWriter(twin, job.notes).impulse(shock, _jumps(twin, impulses), periods), job)
-
-    def check(twin: Twin, text: str) -> Verdict:
-        if isinstance(rule := solve_plan(twin.plan), Failure):
-            cause = f"the twin does not solve: {rule.diagnostics[0].message.splitlines()[0]}"
-            return Verdict(Outcome.FAILED, unique=False, cause=cause)
+    def judged(text: str, run: SourceRun) -> Verdict:
         program = targets.program_from_text(text, job.program.path, Settings(save=False))
-        return check_twin(program, source.run, source.model.declared, impulses)
+        return check_twin(program, run, source.model.declared, impulse[:, None])
 
-    twin, text, verdict = best_twin(source, write, check)
+    # The form is chosen by its linear responses, since a path after a large shock can take long to solve.
+    twin, _, verdict = best_twin(
+        source, lambda twin: stochastic_file(twin, linear.runs, Notes()), lambda text: judged(text, linear)
+    )
+    jumps = _jumps(twin, impulse[source.noise_rows, None])
+    text = _restricted(ImpulseWriter(twin, job.notes).impulse(shock, jumps, periods), job)
+    if not verdict.failed:
+        verdict = explained(judged(text, source.run), twin)
     if verdict.unique is not False and verdict.outcome not in (Outcome.CLOSE, Outcome.UNCHECKED):
         cause = "The source's response is linear, so in a nonlinear model a smaller shock comes closer"
         verdict = replace(verdict, cause=". ".join(filter(None, [verdict.cause, cause])))

@@ -74,7 +74,7 @@ def _from_discrete(job: targets.Job, length: float) -> Translation:
         text = writer.path(experiment) if experiment else writer.stochastic(random_runs)
         return f"{_NOSTRICT * member.needs_nostrict}{header}\n\n{text}"
 
-    def check(twin: Twin, text: str) -> Verdict:
+    def check(text: str) -> Verdict:
         return check_steps.against_discrete(_program(text, job), source, length)
 
     twin, text, verdict = best_twin(source, write, check, plain_first=length >= _LONG_STEP)
