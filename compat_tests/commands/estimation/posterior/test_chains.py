@@ -38,6 +38,10 @@ def made_here(monkeypatch):
         "mh_replic=2500",
         "mh_replic=600, posterior_sampling_method='independent_metropolis_hastings'",
         "mh_replic=400, posterior_sampling_method='slice'",
+        "mh_replic=400, posterior_sampling_method='slice',"
+        " posterior_sampler_options=('rotated', 1, 'use_mh_covariance_matrix', 0, 'slice_initialize_with_mode', 1)",
+        "mh_replic=2500, mh_posterior_mode_estimation",
+        "mh_replic=2500, dirname=elsewhere",
         "mh_replic=400, posterior_sampling_method='tailored_random_block_metropolis_hastings',"
         " posterior_sampler_options=('proposal_distribution', 'rand_multivariate_student')",
     ],
