@@ -156,9 +156,14 @@ class SteadyStateFinder:
         held, moved = (
             [model.endogenous[i] for i in some if i < len(model.declared)] for some in (choice.held, choice.moved)
         )
-        if moved and self.warn:
-            which = f"keeps the guess for {listed(held)}" if held else "is the one that the solver reached"
-            message = f"the steady state of {listed(moved)} is not unique, as with a unit root; this one {which}"
+        if moved and held and self.warn:
+            message = f"the steady state of {listed(moved)} is not unique, as with a unit root"
             hint = "Dynare may pick another: choose one with steady_state_model, or an exact initval"
-            self.warn(warning(message, hint=hint))
+            self.warn(warning(f"{message}; this one keeps the guess for {listed(held)}", hint=hint))
+        elif moved and self.warn:
+            name, far = model.endogenous[choice.farthest], choice.farthest
+            message = f"the equations do not pin down the steady state of {listed(moved)}: it is not unique, or lies at"
+            message += " infinity, as a log of zero does"
+            message += f"; the search took '{name}' from {guess.y[far]:g} to {root[far]:g}"
+            self.warn(warning(message, hint=f"do not rely on '{name}'; choose a steady state in steady_state_model"))
         return replace(guess, y=choice.y)

@@ -30,6 +30,7 @@ class Choice:
     y: Array
     held: list[int]  # the variables that keep their guess; none if no steady state has those values
     moved: list[int]  # the other variables that differ among the steady states, and that left their guess
+    farthest: int  # the one of those that left it most, in its own units
 
 
 def choose_steady_state(model: DiscreteModel, guess: SteadyState, root: Array, options: NewtonOptions) -> Choice | None:
@@ -54,7 +55,9 @@ def choose_steady_state(model: DiscreteModel, guess: SteadyState, root: Array, o
     held = _pivots(directions * _preference(model, replace(guess, y=root), relations / system.scale, system.sizes))
     y = _solve_holding(model, replace(guess, y=start), held, _pivots(relations), options)
     y, held = (root, held[:0]) if y is None else (y, held)
-    return Choice(y, held.tolist(), np.flatnonzero(differs(y) & is_open).tolist())
+    moved = differs(y) & is_open
+    distances = (moved * np.abs(y - start) / (system.units + np.abs(start)))[: len(model.declared)]
+    return Choice(y, held.tolist(), np.flatnonzero(moved).tolist(), int(distances.argmax()))
 
 
 def _pivots(basis: Array) -> np.ndarray:
