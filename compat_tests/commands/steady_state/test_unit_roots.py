@@ -49,6 +49,6 @@ def test_an_exact_guess_or_a_unique_steady_state_gets_no_warning(write_model, co
 
 def test_a_guess_that_no_steady_state_has_is_given_up(write_model, command):
     text = "var p q; model; p = p(-1); q^2 = p; end; initval; p = -1; q = 2; end; steady;"
-    assert "the one that the solver reached" in command(write_model(text), "nograph").err
+    assert "do not pin down the steady state" in command(write_model(text), "nograph").err
     found = steady_values(dynpy.run("m.mod", "nograph"))
     assert found["q"] ** 2 == pytest.approx(found["p"])
