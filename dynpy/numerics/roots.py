@@ -25,9 +25,9 @@ from dynpy.numerics.trust_region import Dogleg, LevenbergMarquardt, Undamped
 
 # Cautious rules take many short steps: they get this multiple of the iteration limit.
 PATIENCE = 4
-# Iterations that may go to waste before a search ends. A small system then fails within a second; above SMALL
-# unknowns, where several blocks may each be hard, the effort grows with the size.
-EFFORT, SMALL = 3000, 15
+# Iterations that may go to waste before a search ends. Above SMALL unknowns, where several blocks may each be hard,
+# the effort grows with the size.
+EFFORT, SMALL = 3000, 40
 LAST_STAGE = 1 / 6  # the share of that effort which is kept for the whole system, after its blocks have failed
 UNDERFLOW = 1e-200  # terms this small have lost their digits
 RESTARTS_SMALL, RESTARTS_LARGE = 16, 3  # from other starts, for systems up to and above LARGEST_DENSE unknowns
