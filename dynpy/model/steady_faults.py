@@ -69,7 +69,7 @@ class SteadyFaults:
         self.model, self.start, self.x, self.result = model, start, result.x, result
         self.unsolved = ~(result.misses <= UNSOLVED)
         if result.failure == "runs_off":  # an equation whose slopes have faded holds only by rounding
-            self.unsolved |= self._has_faded(self.x) & ~self._has_faded(self._beside(start))
+            self.unsolved |= self._has_faded(self.x) & ~self._has_faded(self._beside_start)
 
     @cached_property
     def cause(self) -> Cause | None:
@@ -98,6 +98,10 @@ class SteadyFaults:
 
     def _at(self, x: Array) -> System:
         return linearised_at(self.model.equations, x)
+
+    @cached_property
+    def _beside_start(self) -> Array:
+        return self._beside(self.start)
 
     def _has_faded(self, x: Array) -> np.ndarray:
         system = self._at(x)
@@ -163,9 +167,9 @@ class SteadyFaults:
         alone = [(int(b.rows[0]), int(b.columns[0])) for b in block_triangular(matrix) if b.rows.size == 1]
         motion, units = self.model.motion(self.x), self._at(self.start).units
         suspects = [(row, j) for row, j in alone if self.x[j] == 0 and not self.unsolved[row] and motion[row, j] != 0]
-        suspects.sort(key=lambda pair: bool(self.start[pair[1]] == 0))  # an author who guessed a level expects one
+        guessed = [(row, j) for row, j in suspects if self.start[j] != 0]  # an author who guessed a level expects one
+        suspects = guessed + [(row, j) for row, j in suspects if self.start[j] == 0 and self._multiplies(j)]
         levels = np.where(self.start != 0, self.start, units)
-        guessed = [pair for pair in suspects if self.start[pair[1]] != 0]
         for held in [[pair] for pair in suspects[:_SUSPECTS]] + [guessed] * (len(guessed) > 1):
             rows, columns = np.transpose(held)
             start = self.start.copy()
@@ -177,18 +181,22 @@ class SteadyFaults:
                 return self._zero(row, column, levels[column], grows)
         return None
 
+    def _multiplies(self, column: int) -> bool:
+        """Whether this variable, at zero, takes away some other's effect. A process in logs does not."""
+        point = self._beside_start
+        at_zero = np.where(np.arange(point.size) == column, 0.0, point)
+        return _effects(self.model.equations, at_zero) < _effects(self.model.equations, point)
+
     def _holding(self, rows: np.ndarray, columns: np.ndarray, levels: Array, share: float) -> Equations:
         return self.model.equations.holding(rows, columns, share * levels)
 
     def _idle_level(self) -> Cause | None:
         """An exogenous variable that multiplies something, and that was left at zero."""
-        model, point = self.model, self._beside(self.start)
+        model, point = self.model, self._beside_start
 
-        def effects(exogenous: Mapping[str, float]) -> int:
-            return int(np.count_nonzero(dense(model.with_values(exogenous).matrix_at(point))))
-
-        zeros, at_zero = [name for name, value in model.exogenous.items() if value == 0], effects({})
-        suspects = [name for name in zeros if effects({name: 1.0}) > at_zero]
+        zeros = [name for name, value in model.exogenous.items() if value == 0]
+        at_zero = _effects(model.equations, point)
+        suspects = [name for name in zeros if _effects(model.with_values({name: 1.0}), point) > at_zero]
         for names in [[name] for name in suspects[:_SUSPECTS]] + [suspects] * (len(suspects) > 1):
             share = _way_to_zero(partial(self._raising, names), self.start)
             if share is not None and share > _NEARLY_THERE:
@@ -210,7 +218,7 @@ class SteadyFaults:
 
     def _constant_gap(self) -> Cause | None:
         """One equation whose sides keep their ratio at any level of its variable, as 1/c = beta R / c(+1) does."""
-        (rows, columns), motion = self.first_block, self.model.motion(self._beside(self.start))
+        (rows, columns), motion = self.first_block, self.model.motion(self._beside_start)
         for row in rows[self.unsolved[rows]].tolist():
             moved = [j for j in columns.tolist() if motion[row, j] != 0]
             if len(moved) == 1 and self._keeps_its_gap(row, columns):
@@ -248,3 +256,10 @@ def _way_to_zero(equations_at: Callable[[float], Equations], start: Array) -> fl
         min_step=_LEAST_STEP,
     )
     return None if way.complete else way.share
+
+
+def _effects(equations: Equations, x: Array) -> int:
+    """The number of slopes that are finite and not zero."""
+    slopes = equations.matrix_at(x)
+    values = slopes if isinstance(slopes, np.ndarray) else slopes.data
+    return int(np.count_nonzero(np.isfinite(values) & (values != 0)))
