@@ -1,8 +1,8 @@
 """Record real Dynare's answers for the models under models/.
 
-python compat_tests/record.py [--dynare 5|6] [NAME...]      # by default, both versions and all models
+python compat_tests/record.py [--dynare 5|6|7] [NAME...]      # by default, all versions and all models
 
-DYNARE5_OCTAVE and DYNARE6_OCTAVE hold the commands that start an Octave with that Dynare on its path.
+DYNARE5_OCTAVE, DYNARE6_OCTAVE and DYNARE7_OCTAVE hold the commands that start an Octave with that Dynare on its path.
 Each defaults to `octave-cli`.
 """
 

@@ -1,8 +1,10 @@
 """The models under models/, and what real Dynare gave for each: `NAME.5.json` from 5.3, and `NAME.6.json` from 6.3.
+A model that needs Dynare 7 has only `NAME.7.json`, from 7.2.
 
 Comments in a model declare its exceptions, one a line:
 
     // skip: REGEX                             fields that rest on random draws
+    // needs Dynare 7: REASON                  it is recorded by 7.2, and by no other version
     // not in Dynare 6: REASON                 that version cannot run the file
     // Dynare 6 is wrong in REGEX: REASON      fields that are not compared with that version
 """
@@ -13,7 +15,7 @@ from pathlib import Path
 
 FOLDER = Path(__file__).parent / "models"
 MODELS = sorted(FOLDER.glob("*/*.mod"))
-VERSIONS = (5, 6)
+VERSIONS = (5, 6, 7)
 
 
 def record_file(model, version):
@@ -25,7 +27,8 @@ def read_record(model, version):
 
 
 def runs_in(model, version):
-    return not _declared(model, rf"not in Dynare {version}: (.+)")
+    needs_7 = bool(_declared(model, r"needs Dynare 7: (.+)"))
+    return needs_7 == (version == 7) and not _declared(model, rf"not in Dynare {version}: (.+)")
 
 
 def compared(fields, model, version):

@@ -1,4 +1,4 @@
-"""Every model under models/ gives the numbers of real Dynare: 6.3's by default, and 5.3's with `--compat 5`."""
+"""Every model under models/ gives the numbers of real Dynare: 6.3's or 7.2's, and 5.3's with `--compat 5`."""
 
 import shutil
 
