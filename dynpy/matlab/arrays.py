@@ -11,14 +11,12 @@ from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.value_types import (
     CaughtError,
-    DataTable,
-    Dates,
     FunctionHandle,
     Map,
+    Object,
     String,
     StringArray,
     StructArray,
-    TimeSeries,
     Value,
 )
 
@@ -35,10 +33,8 @@ def shape_of(value: Value) -> tuple[int, ...]:
         return (1, len(value)) if value else (0, 0)
     if isinstance(value, StructArray):
         return value.items.shape
-    if isinstance(value, DataTable):
-        return next((shape_of(column)[0] for column in value.columns.values()), 0), len(value.columns)
-    if isinstance(value, Dates | TimeSeries):
-        return value.data.shape if isinstance(value, TimeSeries) else (len(value.periods), 1)
+    if isinstance(value, Object):
+        return value.shape
     return (len(value.entries), 1) if isinstance(value, Map) else (1, 1)
 
 
@@ -58,7 +54,7 @@ def class_of(value: Value) -> str:
     for kind, name in _CLASS_NAMES:
         if isinstance(value, kind):
             return name
-    return "double"
+    return value.class_name if isinstance(value, Object) else "double"
 
 
 _CLASS_NAMES = (
@@ -69,9 +65,6 @@ _CLASS_NAMES = (
     (StructArray, "struct"),
     (FunctionHandle, "function_handle"),
     (Map, "containers.Map"),
-    (DataTable, "table"),
-    (Dates, "dates"),
-    (TimeSeries, "dseries"),
 )
 
 
@@ -142,7 +135,7 @@ def as_array(value: Value) -> np.ndarray:
         return np.array(value, ndmin=2, dtype=float if type(value) is int else None)
     if isinstance(value, String):
         return boxed(str(value)).view(StringArray)
-    if isinstance(value, DataTable | Dates | TimeSeries):
+    if isinstance(value, Object):
         hint = "work on the plain numbers, as in table.name or series.data"
         raise unsupported(f"this operation on {describe(value)}", hint)
     return value.items if isinstance(value, StructArray) else boxed(value)

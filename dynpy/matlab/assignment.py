@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from dynpy.matlab import data_tables
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import (
     EMPTY,
     as_array,
@@ -39,9 +39,9 @@ from dynpy.matlab.concatenation import as_strings
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.indexing import is_colon, map_key, out_of_range, pick, seen_with, single_position, subscript
 from dynpy.matlab.limits import check_size
-from dynpy.matlab.value_types import DataTable, FunctionHandle, Map, StringArray, StructArray, Value, is_graphic
+from dynpy.matlab.objects import Path
+from dynpy.matlab.value_types import FunctionHandle, Map, Object, StringArray, StructArray, Value, is_graphic
 
-Path = Sequence[tuple[str, Any]]  # ("(", subscripts), ("{", subscripts) or (".", name)
 DELETE = object()
 _ALONE = 2  # the holder's reference, and the one passed to getrefcount
 
@@ -65,12 +65,19 @@ def store(holder: Any, key: Any, path: Path, value: Value) -> None:
         holder[key] = _updated(holder[key], alone, path, value)
 
 
+def with_part(current: Value, path: Path, value: Value) -> Value:
+    """`current` with `value` at the end of `path`. An array or a struct is copied first."""
+    return _updated(current, False, path, value) if path else value
+
+
 def _updated(current: Value, alone: bool, path: Path, value: Value) -> Value:
     (kind, key), rest = path[0], path[1:]
     if isinstance(current, StructArray):
         alone = alone and sys.getrefcount(current.items) == _ALONE and current.items.flags.owndata
     elif isinstance(current, np.ndarray):
         alone = alone and current.flags.owndata and current.flags.writeable
+    elif isinstance(current, Object):
+        return objects.behaviour(current).assign(current, path, value)
     if kind == ".":
         return _with_field(current, alone, path, value)
     if kind == "{":
@@ -85,8 +92,6 @@ def _updated(current: Value, alone: bool, path: Path, value: Value) -> Value:
 
 def _with_field(current: Value, alone: bool, path: Path, value: Value) -> Value:
     name = path[0][1]
-    if isinstance(current, DataTable):
-        return data_tables.from_fields(_with_field(data_tables.fields(current), True, path, value))
     if isinstance(current, dict):
         struct = current if alone else type(current)(current)
     elif is_graphic(current):
@@ -184,6 +189,8 @@ def _with_elements(current: Value, alone: bool, subscripts: Sequence[Value], val
         return current
     if not subscripts:
         raise MatlabError("an index is missing between the parentheses")
+    if isinstance(value, Object) and is_blank(current):
+        return objects.behaviour(value).assign(None, [("(", subscripts)], value)
     template, target, source, filler = _common_class(current, value)
     alone = alone and target is as_array(current)
     write = _write_linear if len(subscripts) == 1 else _write_block
@@ -192,6 +199,8 @@ def _with_elements(current: Value, alone: bool, subscripts: Sequence[Value], val
 
 def _common_class(current: Value, value: Value) -> tuple[Value, np.ndarray, np.ndarray, Value]:
     """A value of the result's class, both sides as arrays of that class, and what fills gaps."""
+    if is_cell(current) and isinstance(value, Object) and not is_string(current):
+        value = boxed(value)
     target, source = as_array(current), as_array(value)
     fresh = is_blank(current) and (target.shape == (0, 0) or source.dtype.kind == "O")
     if is_string(current) or (fresh and is_string(value)):

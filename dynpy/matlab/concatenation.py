@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import (
     EMPTY,
     as_array,
@@ -23,9 +24,9 @@ from dynpy.matlab.arrays import (
     size_text,
     texts,
 )
-from dynpy.matlab.errors import MatlabError, unsupported
+from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.limits import check_size
-from dynpy.matlab.value_types import StringArray, Value
+from dynpy.matlab.value_types import Object, StringArray, Value
 
 
 def concatenate(values: Sequence[Value], axis: int) -> Value:
@@ -41,13 +42,15 @@ def concatenate(values: Sequence[Value], axis: int) -> Value:
     classes = set(map(class_of, values))
     if classes <= {"double", "logical"}:
         return simplify(_join([as_array(value) for value in values], axis))
+    if any(isinstance(value, Object) for value in values) and ("cell" not in classes or "table" in classes):
+        return objects.operate("horzcat" if axis else "vertcat", *(value for value in values if not is_blank(value)))
     if "cell" in classes:
         return _join([_as_cells(value) for value in values], axis)
     if "string" in classes:
         return simplify(_join([as_strings(value) for value in values], axis).view(StringArray))
     if classes <= {"double", "logical", "char"}:
         return simplify(_join([characters(value) for value in values], axis))
-    return _join_objects([value for value in values if not is_blank(value)], axis)
+    return _join_structs([value for value in values if not is_blank(value)], axis)
 
 
 def cell_literal(rows: Sequence[Sequence[Value]]) -> np.ndarray:
@@ -73,11 +76,9 @@ def _as_cells(value: Value) -> np.ndarray:
     return np.empty((0, 0), dtype=object) if is_blank(value) else boxed(value)
 
 
-def _join_objects(values: list[Value], axis: int) -> Value:
+def _join_structs(values: list[Value], axis: int) -> Value:
     if len(values) == 1:
         return values[0]
-    for kind in {"table", "dates", "dseries"} & set(map(class_of, values)):
-        raise unsupported(f"joining values of class {kind}")
     if not all(map(is_struct, values)):
         raise MatlabError(f"values of class {' and '.join(sorted(set(map(class_of, values))))} cannot be joined")
     values = [value for value in values if count_of(value)] or values[:1]

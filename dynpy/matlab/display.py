@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import (
     as_array,
     class_of,
@@ -21,8 +22,7 @@ from dynpy.matlab.arrays import (
     texts,
 )
 from dynpy.matlab.formatting import sprintf
-from dynpy.matlab.time_series import labels
-from dynpy.matlab.value_types import DataTable, Dates, FunctionHandle, Map, StructArray, TimeSeries, Value
+from dynpy.matlab.value_types import FunctionHandle, Map, Object, StructArray, Value
 
 _LONGEST_SUMMARY = 10
 
@@ -49,13 +49,8 @@ def _lines(value: Value, digits: int) -> list[str]:
         ]
     if isinstance(value, FunctionHandle | Map):
         return [f"    {_summary(value, digits)}"]
-    if isinstance(value, Dates):
-        return [f"<dates: {', '.join(labels(value))}>"]
-    if isinstance(value, TimeSeries):
-        columns = {name: value.data[:, [index]] for index, name in enumerate(value.names)}
-        value = DataTable(columns, tuple(labels(value.dates)))
-    if isinstance(value, DataTable):
-        return _table_lines(value, digits)
+    if isinstance(value, Object):
+        return objects.behaviour(value).lines(value, digits)
     array = as_array(value)
     if array.ndim > 2 and array.size:
         pages = [index[::-1] for index in np.ndindex(array.shape[:1:-1])]
@@ -71,13 +66,6 @@ def _lines(value: Value, digits: int) -> list[str]:
     shown = _number_texts(numbers(value), digits)
     width = max(max(len(item) for row in shown for item in row) + 3, 6)
     return ["".join(item.rjust(width) for item in row) for row in shown]
-
-
-def _table_lines(table: DataTable, digits: int) -> list[str]:
-    columns = [["", *table.row_names]] if table.row_names else []
-    columns += [[name, *map(str.strip, _lines(column, digits))] for name, column in table.columns.items()]
-    padded = [[item.rjust(max(map(len, column)) + 4) for item in column] for column in columns]
-    return ["".join(row) for row in zip(*padded, strict=False)]
 
 
 def _page(value: Value, page: tuple[int, ...], digits: int) -> list[str]:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 
-from dynpy.matlab import data_tables, time_series, tree
+from dynpy.matlab import objects, tree
 from dynpy.matlab.arrays import EMPTY, count_of, is_true, joined_text, text
 from dynpy.matlab.call_frames import Frame, Unit
 from dynpy.matlab.concatenation import cell_literal, concatenate
 from dynpy.matlab.errors import MatlabError, placed
 from dynpy.matlab.indexing import contents, field, last_index, pick
 from dynpy.matlab.operators import BINARY, ON_FLOATS, UNARY, make_range
-from dynpy.matlab.value_types import DataTable, Dates, FunctionHandle, Map, TimeSeries, Value, is_graphic
+from dynpy.matlab.value_types import FunctionHandle, Map, Object, Value, is_graphic
 from dynpy.messages.diagnostics import DynpyError
 
 One = Callable[[Frame], Value]
@@ -274,10 +274,13 @@ def _call_by_name(
         name, steps = f"{name}.{text(steps[0][1](frame, None)[0])}", steps[1:]
         callee = machine.find_function(name, frame.unit)
     has_arguments = bool(steps) and steps[0][0] == "("
+    values = []
+    if has_arguments and (callee or objects.is_method_name(name)):
+        values = steps[0][1](frame, None)
+        callee = objects.method(name, values) or callee
     if callee is None:
         is_call = (has_arguments and (name == node.base or name.count(".") == 1)) or (nargout != 1 and not node.steps)
         raise machine.unknown(name if is_call else node.base, is_call)
-    values = steps[0][1](frame, None) if has_arguments else []
     machine.site = unit, node.offset
     if len(steps) == has_arguments:
         return callee(machine, values, nargout)
@@ -292,10 +295,9 @@ def follow(frame: Frame, values: list[Value], steps: Sequence[tuple[str, Argumen
         if len(values) != 1:
             raise MatlabError(f"one value is needed before '{kind}', but there are {len(values)}")
         value = values[0]
-        if type(value) is DataTable:
-            values = _in_table(value, kind, listed(frame, value))
-        elif type(value) in (Dates, TimeSeries):
-            values = [time_series.indexed(value, kind, listed(frame, value))]
+        if isinstance(value, Object):
+            is_called, wanted = remaining and steps[-remaining][0] == "(", 1 if remaining else nargout
+            values = _in_object(frame, value, kind, listed(frame, value), None if is_called else wanted)
         elif kind == "{":
             values = contents(value, listed(frame, value))
         elif kind == ".":
@@ -316,11 +318,14 @@ def follow_path(frame: Frame, value: Value, path: Sequence[tuple[str, Value]], n
     return follow(frame, [value], [(kind, given(key)) for kind, key in path], nargout)
 
 
-def _in_table(table: DataTable, kind: str, keys: list[Value]) -> list[Value]:
-    if kind == ".":
-        return field(data_tables.fields(table), text(keys[0]))
-    chosen = data_tables.part(table, keys)
-    return [chosen if kind == "(" else data_tables.as_matrix(chosen)]
+def _in_object(frame: Frame, value: Object, kind: str, keys: list[Value], nargout: int | None) -> list[Value]:
+    """`nargout` is None if parentheses follow, which then hold the other inputs of a method."""
+    behaviour = objects.behaviour(value)
+    if (found := behaviour.index(value, kind, keys)) is not None:
+        return [found]
+    method = behaviour.methods[name := text(keys[0])]
+    bound = FunctionHandle(name, lambda values, count: method(frame.machine, [value, *values], count))
+    return [bound] if nargout is None else bound.call([], nargout)
 
 
 def _member(frame: Frame, value: Value, name: str, is_followed: bool) -> list[Value]:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import (
     as_array,
     describe,
@@ -24,7 +25,7 @@ from dynpy.matlab.arrays import (
 )
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.limits import check_size
-from dynpy.matlab.value_types import Map, String, Value
+from dynpy.matlab.value_types import Map, Object, String, Value
 from dynpy.messages.diagnostics import did_you_mean
 
 
@@ -95,6 +96,8 @@ def pick(value: Value, subscripts: Sequence[Value]) -> Value:
         return value.item(at)
     if isinstance(value, Map):
         return _entry(value, subscripts)
+    if isinstance(value, Object):
+        return objects.behaviour(value).index(value, "(", list(subscripts))
     if not subscripts:
         return value
     array = as_array(value)

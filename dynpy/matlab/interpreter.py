@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from dynpy.matlab import library, limits
+from dynpy.matlab import library, limits, objects
 from dynpy.matlab.arrays import text
 from dynpy.matlab.call_frames import Callee, Frame, Unit
 from dynpy.matlab.errors import MatlabError, MatlabWarning, explained, leaving, placed
@@ -161,7 +161,7 @@ class Interpreter:
         def call(arguments: list[Value], nargout: int) -> list[Value]:
             if own:
                 return own.run(self, arguments, nargout, outer)
-            if callee := self.find_function(name, unit):
+            if callee := objects.method(name, arguments) or self.find_function(name, unit):
                 return callee(self, arguments, nargout)
             raise self.unknown(name, is_call=True)
 

@@ -11,23 +11,13 @@ from typing import Any
 import numpy as np
 
 from dynpy.files.decoding import refuse_lfs_pointer
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import EMPTY, as_array, cells, elements, like, simplify, texts, trimmed
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.matfile_octave import is_octave_text, read_octave_text
 from dynpy.matlab.matfile_text import with_wide_text
-from dynpy.matlab.time_series import labels, series_fields
-from dynpy.matlab.value_types import (
-    DataTable,
-    Dates,
-    FunctionHandle,
-    Map,
-    StructArray,
-    TimeSeries,
-    Value,
-    cell_column,
-    from_python,
-)
+from dynpy.matlab.value_types import FunctionHandle, Map, Object, StructArray, Value, from_python
 from dynpy.messages.diagnostics import DynpyError
 
 _LONGEST_FIELD = 63
@@ -132,10 +122,8 @@ def _to_scipy(value: Value) -> Any:
         return _records(value.fields, value.items) if value.fields else EMPTY
     if isinstance(value, FunctionHandle):
         return value.text
-    if isinstance(value, DataTable):
-        return _to_scipy(value.columns)
-    if isinstance(value, Dates | TimeSeries):
-        return _to_scipy(cell_column(labels(value)) if isinstance(value, Dates) else series_fields(value))
+    if isinstance(value, Object):
+        return _to_scipy(objects.behaviour(value).stored(value))
     if isinstance(value, Map):
         return _to_scipy({"keys": cells(value.entries), "values": cells(value.entries.values())})
     if isinstance(value, str):

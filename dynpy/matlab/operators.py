@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dynpy.matlab import time_series
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import (
     as_array,
     count_of,
@@ -27,7 +27,7 @@ from dynpy.matlab.arrays import (
 )
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.limits import check_size
-from dynpy.matlab.value_types import Dates, StringArray, Value
+from dynpy.matlab.value_types import Object, StringArray, Value
 
 Binary = Callable[[Value, Value], Value]
 _EPS = float(np.finfo(float).eps)
@@ -81,10 +81,17 @@ def _also_on_strings(symbol: str, function: Callable) -> Binary:
     return apply
 
 
-def _also_on_dates(symbol: str, otherwise: Binary) -> Binary:
-    return lambda left, right: (
-        time_series.shifted(symbol, left, right) if type(left) is Dates else otherwise(left, right)
-    )
+def _also_on_objects(name: str, otherwise: Binary) -> Binary:
+    def apply(left: Value, right: Value) -> Value:
+        if isinstance(left, Object) or isinstance(right, Object):
+            return objects.operate(name, left, right)
+        return otherwise(left, right)
+
+    return apply
+
+
+def _signed(name: str, function: Callable, value: Value) -> Value:
+    return objects.operate(name, value) if isinstance(value, Object) else simplify(function(numbers(value)))
 
 
 def _power(base: np.ndarray, exponent: np.ndarray) -> np.ndarray:
@@ -150,6 +157,8 @@ def matrix_power(left: Value, right: Value) -> Value:
 def transpose(value: Value) -> Value:
     if type(value) is float:
         return value
+    if isinstance(value, Object):
+        return objects.operate("transpose", value)
     array = as_array(value)
     if array.ndim > 2:
         raise MatlabError(f"{describe(value)} cannot be transposed", "use permute or squeeze")
@@ -184,8 +193,8 @@ def range_limits(*values: Value) -> tuple[float, float, float]:
 
 
 def make_range(first: Value, stride: Value, last: Value) -> Value:
-    if isinstance(first, Dates):
-        return time_series.date_range(first, stride, last)
+    if isinstance(first, Object) or isinstance(last, Object):
+        return objects.operate("colon", first, stride, last)
     start, step, length = range_limits(first, stride, last)
     check_size((1, length))
     row = start + step * np.arange(length, dtype=float)
@@ -197,9 +206,9 @@ def make_range(first: Value, stride: Value, last: Value) -> Value:
     return simplify(row)
 
 
-BINARY: dict[str, Binary] = {
-    "+": _also_on_dates("+", _also_on_strings("+", np.add)),
-    "-": _also_on_dates("-", elementwise("-", np.subtract)),
+_ON_ARRAYS: dict[str, Binary] = {
+    "+": _also_on_strings("+", np.add),
+    "-": elementwise("-", np.subtract),
     "*": multiply,
     "/": right_divide,
     "\\": left_divide,
@@ -217,6 +226,11 @@ BINARY: dict[str, Binary] = {
     "&": elementwise("&", np.logical_and, logical),
     "|": elementwise("|", np.logical_or, logical),
 }
+
+BINARY_NAMES = {"plus": "+", "minus": "-", "mtimes": "*", "mrdivide": "/", "mldivide": "\\", "mpower": "^"}
+BINARY_NAMES |= {"times": ".*", "rdivide": "./", "ldivide": ".\\", "power": ".^", "and": "&", "or": "|"}
+BINARY_NAMES |= {"eq": "==", "ne": "~=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+BINARY = {symbol: _also_on_objects(name, _ON_ARRAYS[symbol]) for name, symbol in BINARY_NAMES.items()}
 
 # For two floats. These raise where the answer is infinite or complex, and BINARY then takes over.
 ON_FLOATS: dict[str, Callable[[float, float], Value]] = {
@@ -237,8 +251,8 @@ ON_FLOATS: dict[str, Callable[[float, float], Value]] = {
 }
 
 UNARY: dict[str, Callable[[Value], Value]] = {
-    "-": lambda value: -value if type(value) is float else simplify(-numbers(value)),
-    "+": lambda value: simplify(numbers(value)),
+    "-": lambda value: -value if type(value) is float else _signed("uminus", np.negative, value),
+    "+": lambda value: _signed("uplus", np.asarray, value),
     "~": lambda value: not value if type(value) is bool else simplify(~logical(value)),
     "'": conjugate_transpose,
     ".'": transpose,

@@ -10,13 +10,14 @@ import numpy as np
 
 from dynpy.matlab import limits, tree
 from dynpy.matlab.arrays import EMPTY, as_array, count_of, elements, is_cell, is_text, like, shape_of, text, vector
-from dynpy.matlab.assignment import DELETE, GraphicProperty, Path, store
+from dynpy.matlab.assignment import DELETE, GraphicProperty, store
 from dynpy.matlab.call_frames import Frame, Unit
 from dynpy.matlab.errors import MatlabError, placed
 from dynpy.matlab.expressions import arguments, condition, follow_path, one, several, uses_end
-from dynpy.matlab.indexing import seen_with, subscript
-from dynpy.matlab.operators import range_limits
-from dynpy.matlab.value_types import StructArray, Value
+from dynpy.matlab.indexing import pick, seen_with, subscript
+from dynpy.matlab.objects import Path
+from dynpy.matlab.operators import make_range, range_limits
+from dynpy.matlab.value_types import Dates, Object, StructArray, Value
 from dynpy.messages.diagnostics import ModelError, SolveError
 
 Run = Callable[[Frame], str | None]  # gives "break", "continue" or "return" if one of them ended it
@@ -84,7 +85,7 @@ class _Target:
     def paths(self, frame: Frame) -> list[Path]:
         """One path for each value taken: `[c{1:2}] = ...` and `[s.name] = ...` take several."""
         path = self.path(frame)
-        if path and path[-1][0] == "{":
+        if path and path[-1][0] == "{" and not isinstance(frame.get(self.name), Object):
             return [[*path[:-1], step] for step in _each_element(self._existing(frame, path[:-1]), *path[-1])]
         if len(path) > 1 and path[-2][0] == "(":
             steps = _each_element(self._existing(frame, path[:-2]), *path[-2])
@@ -236,8 +237,12 @@ def _loop_values(node: tree.Node, unit: Unit) -> Callable[[Frame], Iterable[Valu
         return lambda frame: _columns(value(frame))
     parts = [one(part, unit) for part in node]
 
-    def counted(frame: Frame) -> Iterable[float]:
-        start, step, length = range_limits(*(part(frame) for part in parts))
+    def counted(frame: Frame) -> Iterable[Value]:
+        ends = [part(frame) for part in parts]
+        if isinstance(ends[0], Object):
+            yield from _columns(make_range(*ends))
+            return
+        start, step, length = range_limits(*ends)
         for index in range(int(min(length, limits.LOOP_PASSES))):
             yield start + index * step if index else start
         if length > limits.LOOP_PASSES:
@@ -247,6 +252,10 @@ def _loop_values(node: tree.Node, unit: Unit) -> Callable[[Frame], Iterable[Valu
 
 
 def _columns(value: Value) -> Iterable[Value]:
+    if isinstance(value, Dates):
+        return (pick(value, [index + 1.0]) for index in range(len(value.periods)))
+    if isinstance(value, Object):
+        return (pick(value, [":", index + 1.0]) for index in range(value.shape[1]))
     array = as_array(value)
     if not count_of(value):
         return ()

@@ -1,91 +1,102 @@
-"""The core of Dynare's `dates` and `dseries`: enough to build, cut, read and plot a series."""
+"""Dynare's dates, and the plain ways to make a `dates` or a `dseries`. Their methods are in `matlab.classes`."""
 
 from __future__ import annotations
 
+import datetime
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from dynpy.matlab.arrays import integer, numbers, simplify, text, texts
-from dynpy.matlab.errors import MatlabError, unsupported
-from dynpy.matlab.indexing import pick
-from dynpy.matlab.limits import check_size
-from dynpy.matlab.value_types import Dates, TimeSeries, Value, cell_column
-from dynpy.messages.diagnostics import did_you_mean
+from dynpy.matlab.errors import MatlabError
+from dynpy.matlab.value_types import Dates, TimeSeries
 
-_FREQUENCIES = {"Y": 1, "A": 1, "S": 2, "H": 2, "Q": 4, "M": 12}
-_LETTERS = {1: "Y", 2: "S", 4: "Q", 12: "M"}
+DAILY = 365
+FREQUENCIES = {"Y": 1, "A": 1, "S": 2, "H": 2, "Q": 4, "M": 12, "D": DAILY}
+_LETTERS = {2: "S", 4: "Q", 12: "M"}
+_PERIOD = re.compile(r"(-?\d{1,5})[\s:-]*([YASHQM])\s*(\d{0,2})", re.IGNORECASE)
+_DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
+_DAYS_OF_YEAR_0 = 366  # MATLAB counts days from year 0, and Python from year 1
+
+
+@dataclass(frozen=True, order=True)
+class Date:
+    frequency: int  # periods in a year: 1, 2, 4, 12 or 365
+    count: int  # periods since the first of year 0; for a day, MATLAB's `datenum`
+
+    @staticmethod
+    def parse(text: str) -> Date | None:
+        """`2001Q3`, `2001M7`, `2001S2` or `2001Y`."""
+        if not (match := _PERIOD.fullmatch(text.strip())):
+            return None
+        frequency, within = FREQUENCIES[match[2].upper()], int(match[3] or 1)
+        return Date(frequency, int(match[1]) * frequency + within - 1) if 1 <= within <= frequency else None
+
+    @staticmethod
+    def parse_day(text: str) -> Date | None:
+        """`2001-07-31`."""
+        try:
+            return Date.of_day(*map(int, match.groups())) if (match := _DAY.fullmatch(text.strip())) else None
+        except ValueError:
+            return None
+
+    @staticmethod
+    def of_day(year: int, month: int, day: int) -> Date:
+        return Date(DAILY, datetime.date(year, month, day).toordinal() + _DAYS_OF_YEAR_0)
+
+    @staticmethod
+    def first_of(dates: Dates) -> Date:
+        return Date(dates.frequency, int(dates.periods[0]))
+
+    @property
+    def day(self) -> datetime.date:
+        """The calendar day of a daily date."""
+        return datetime.date.fromordinal(self.count - _DAYS_OF_YEAR_0)
+
+    def __add__(self, periods: int) -> Date:
+        return Date(self.frequency, self.count + periods)
+
+    def __str__(self) -> str:
+        if self.frequency == DAILY:
+            return self.day.isoformat()
+        year, within = divmod(self.count, self.frequency)
+        return f"{year}Y" if self.frequency == 1 else f"{year}{_LETTERS[self.frequency]}{within + 1}"
+
+    def span(self, length: int = 1) -> Dates:
+        """A `dates` of so many periods from this one."""
+        return Dates(self.frequency, self.count + np.arange(length))
+
+    def starting(self, data: np.ndarray, names: Sequence[str]) -> TimeSeries:
+        """A `dseries` whose first row has this date. `data` has a column for each name."""
+        return TimeSeries(data, tuple(names), self.span(len(data)))
+
+
+UNDATED = Date(1, 1)  # Dynare's first date when none is given
 
 
 def date(written: str) -> Dates:
-    """From text such as '2001Q3', '1990M12' or '1Y'."""
-    match = re.fullmatch(r"(-?\d+)([YASHQM])(\d*)", written.strip().upper())
-    if not match or not 1 <= int(match[3] or 1) <= _FREQUENCIES[match[2]]:
-        raise MatlabError(f"'{written}' is not a date", "write it like 2001Y, 2001Q3 or 2001M12")
-    frequency = _FREQUENCIES[match[2]]
-    return Dates(frequency, np.array([int(match[1]) * frequency + int(match[3] or 1) - 1]))
+    """From text such as '2001Q3', '1Y' or '2001-07-31'."""
+    if not (found := Date.parse(written) or Date.parse_day(written)):
+        raise MatlabError(f"'{written}' is not a date", "write it like 2001Y, 2001S2, 2001Q3, 2001M12 or 2001-07-31")
+    return found.span()
+
+
+def each_date(dates: Dates) -> list[Date]:
+    return [Date(dates.frequency, count) for count in dates.periods.tolist()]
 
 
 def labels(dates: Dates) -> list[str]:
-    letter = _LETTERS[dates.frequency]
-    pairs = (divmod(int(period), dates.frequency) for period in dates.periods)
-    return [f"{year}{letter}{part + 1 if dates.frequency > 1 else ''}" for year, part in pairs]
+    return list(map(str, each_date(dates)))
 
 
 def years(dates: Dates) -> np.ndarray:
-    return dates.periods[:, None] / dates.frequency
+    """A column of years with fractions, as an axis shows them."""
+    return dates.periods[:, None] / (365.2425 if dates.frequency == DAILY else dates.frequency)
 
 
 def series(data: np.ndarray, names: Sequence[str], first: Dates) -> TimeSeries:
     """`data` has a row for each period from `first`, and a column for each name."""
     if data.shape != (len(data), len(names)):
         raise MatlabError("a dseries needs one name for each column of its data")
-    return TimeSeries(data, tuple(names), Dates(first.frequency, first.periods[0] + np.arange(len(data))))
-
-
-def _periods(value: Value, frequency: int) -> np.ndarray:
-    if not isinstance(value, Dates) or value.frequency != frequency:
-        raise MatlabError("dates of one frequency are needed here")
-    return value.periods
-
-
-def date_range(first: Dates, step: Value, last: Value) -> Dates:
-    start, stop = first.periods.item(), _periods(last, first.frequency).item()
-    check_size((stop - start,))
-    return Dates(first.frequency, np.arange(start, stop + 1, integer(step)))
-
-
-def shifted(symbol: str, dates: Dates, other: Value) -> Value:
-    """A date plus or minus a number of periods, or the periods between two dates."""
-    if symbol == "-" and isinstance(other, Dates):
-        return simplify((dates.periods - _periods(other, dates.frequency))[:, None])
-    return Dates(dates.frequency, dates.periods + integer(other) * (1 if symbol == "+" else -1))
-
-
-def series_fields(value: TimeSeries) -> dict[str, Value]:
-    known = {"data": simplify(value.data), "name": cell_column(value.names), "dates": value.dates}
-    ends = {"init": 0, "firstdate": 0, "lastdate": -1}
-    known |= {name: Dates(value.dates.frequency, value.dates.periods[[at]]) for name, at in ends.items()}
-    return known | {"nobs": float(len(value.data)), "vobs": float(len(value.names))}
-
-
-def indexed(value: Dates | TimeSeries, kind: str, keys: list[Value]) -> Value:
-    """`s.name`, `s{'a', 'b'}`, `s(dates)` and `d(k)`."""
-    if isinstance(value, Dates):
-        if kind != "(":
-            raise unsupported("this method of dates")
-        return Dates(value.frequency, numbers(pick(value.periods[:, None] * 1.0, keys)).ravel().astype(int))
-    if kind == "(":
-        if len(keys) != 1 or not isinstance(keys[0], Dates):
-            raise unsupported("indexing a dseries by anything but dates", "index its .data")
-        periods = _periods(keys[0], value.dates.frequency)
-        if not len(periods) or not np.isin(periods, value.dates.periods).all():
-            raise MatlabError("these dates are outside the series")
-        return TimeSeries(value.data[np.searchsorted(value.dates.periods, periods)], value.names, keys[0])
-    if kind == "." and text(keys[0]) in series_fields(value):
-        return series_fields(value)[text(keys[0])]
-    names = [name for key in keys for name in texts(key)]
-    for missing in (name for name in names if name not in value.names):
-        raise unsupported(f"'{missing}', which is not a variable of this dseries,", did_you_mean(missing, value.names))
-    return TimeSeries(value.data[:, [value.names.index(name) for name in names]], tuple(names), value.dates)
+    return Date.first_of(first).starting(data, names)

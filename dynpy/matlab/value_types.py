@@ -14,13 +14,13 @@
 | Dynare's `dates` and `dseries` | `Dates`, `TimeSeries` |
 
 MATLAB copies on assignment. Here values are shared instead, so one that anybody else holds is never changed
-in place.
+in place. The exceptions are those of MATLAB: a `Map`, and the attributes, never the arrays, of a `dates` or `dseries`.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -64,29 +64,68 @@ class Map:
         self.entries = entries
 
 
-class DataTable:
+class Object:
+    """A value of a class that has methods. `module` names the module of `matlab.classes` that holds them."""
+
+    class_name: ClassVar[str]
+    module: ClassVar[str]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        raise NotImplementedError
+
+
+class DataTable(Object):
     """A `table`: named columns of one height, and perhaps a name for each row."""
 
-    def __init__(self, columns: dict[str, Value], row_names: tuple[str, ...]) -> None:
+    class_name = module = "table"
+
+    def __init__(
+        self, columns: dict[str, Value], row_names: tuple[str, ...], properties: dict[str, Value] | None = None
+    ) -> None:
         self.columns = columns
         self.row_names = row_names
+        self.properties = properties or {}  # those that only describe it, such as `VariableUnits`
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        first = next(iter(self.columns.values()), np.zeros((len(self.row_names), 0)))
+        first = first.items if isinstance(first, StructArray) else first
+        return getattr(first, "shape", (1,))[0], len(self.columns)
 
 
-class Dates:
-    """Dynare's `dates`: periods counted from the start of year 0, with `frequency` of them a year."""
+class Dates(Object):
+    """Dynare's `dates`. `periods` holds whole numbers that count as `time_series.Date` does."""
+
+    class_name = module = "dates"
 
     def __init__(self, frequency: int, periods: np.ndarray) -> None:
-        self.frequency = frequency
+        self.frequency = frequency  # 0 while it has neither dates nor a frequency
         self.periods = periods
 
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return len(self.periods), 1
 
-class TimeSeries:
-    """Dynare's `dseries`: `data` has a row for each date and a column for each name."""
+
+class TimeSeries(Object):
+    """Dynare's `dseries`: `data` has a row for each date and a column for each name.
+
+    `notes` holds, by variable, what differs from the default: "tex", "ops", and ".NAME" for each of `tag_names`.
+    """
+
+    class_name = module = "dseries"
 
     def __init__(self, data: np.ndarray, names: tuple[str, ...], dates: Dates) -> None:
         self.data = data
         self.names = names
         self.dates = dates
+        self.notes: dict[str, dict[str, Value]] = {}
+        self.tag_names: tuple[str, ...] = ()
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.data.shape
 
 
 class CaughtError(dict):

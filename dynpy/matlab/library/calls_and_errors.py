@@ -12,7 +12,7 @@ from dynpy.matlab.expressions import input_count
 from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.operators import BINARY, UNARY, make_range
+from dynpy.matlab.operators import BINARY, BINARY_NAMES, UNARY, make_range
 from dynpy.matlab.value_types import CaughtError, FunctionHandle, Value
 from dynpy.messages.diagnostics import ModelError, SolveError
 
@@ -21,11 +21,7 @@ if TYPE_CHECKING:
 
 TABLE = Table("Language")
 _IDENTIFIER = re.compile(r"[A-Za-z][\w-]*(:[\w-]+)+")
-_BINARY_NAMES = {"plus": "+", "minus": "-", "mtimes": "*", "mrdivide": "/", "mldivide": "\\", "mpower": "^"}
-_BINARY_NAMES |= {"times": ".*", "rdivide": "./", "ldivide": ".\\", "power": ".^", "and": "&", "or": "|"}
-_BINARY_NAMES |= {"eq": "==", "ne": "~=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
-
-for _name, _symbol in _BINARY_NAMES.items():
+for _name, _symbol in BINARY_NAMES.items():
     TABLE.add(_name, BINARY[_symbol])
 for _name, _symbol in {"uminus": "-", "uplus": "+", "not": "~", "ctranspose": "'", "transpose": ".'"}.items():
     TABLE.add(_name, UNARY[_symbol])
