@@ -53,8 +53,3 @@ def static_equations(model: DiscreteModel, state: SteadyState) -> Equations:
 
 def static_residuals(model: DiscreteModel, state: SteadyState, bounds: Bounds = ()) -> Array:
     return bounded_residuals(bounds, state.y, model.static(state.y, state.x, state.parameters))
-
-
-def dynamic_residuals(model: DiscreteModel, state: SteadyState, bounds: Bounds = ()) -> Array:
-    """The same as the static ones, except where a [static] equation stands in for a [dynamic] one."""
-    return bounded_residuals(bounds, state.y, model.dynamic(*model.at_rest(state.y, state.x, state.parameters)))

@@ -31,7 +31,7 @@ from dynpy.translate.continuo.expressions import plain_bound, plain_expression
 from dynpy.translate.dynare.layout import block, declaration
 from dynpy.translate.passes.choose_names import Names
 from dynpy.translate.passes.spell_values import calibration
-from dynpy.translate.shared.result import Notes
+from dynpy.translate.shared.result import Notes, Topic
 from dynpy.translate.shared.trees import (
     ZERO,
     assign,
@@ -137,7 +137,9 @@ class Restriction:
                 inner = node.arguments[0]
                 name = self._names.fresh(f"{inner.name}_ss" if isinstance(inner, Name) else "steady_value")
                 anchors[node] = self._helper(name, number(self._values.at_rest(node)))
-                self._notes.add(f"this STEADY_STATE becomes the parameter '{name}', which is a number", node.at)
+                self._notes.add(
+                    f"this STEADY_STATE becomes the parameter '{name}', which is a number", node.at, topic=Topic.TEXT
+                )
             return anchors[node]
 
         def written_out(side: Expr) -> Expr:
@@ -218,7 +220,7 @@ class Restriction:
             if not isinstance(each, Assignment) and not (isinstance(each, Keyworded) and each.keyword in carried)
         ]
         if names := dict.fromkeys(each.keyword if isinstance(each, Keyworded) else "MATLAB lines" for each in left):
-            self._notes.add(f"not carried over: {', '.join(names)}", left[0].at)
+            self._notes.add(f"not carried over: {', '.join(names)}", left[0].at, topic=Topic.TEXT)
         if len(simulations := self._definition.statements("simulate")) > 1:
             self._notes.add(
                 "the file simulates more than once; this last simulation is the one translated", simulations[-1].at

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 
 from dynpy.model.definition import ModelDefinition
-from dynpy.translate.shared.result import Notes
+from dynpy.translate.shared.result import Notes, Topic
 from dynpy.translate.shared.trees import target_of
 
 
@@ -39,5 +39,5 @@ def avoiding(
     places |= {name: symbol.at for name, symbol in definition.symbols.items()}
     changes = {name: names.fresh(f"v{name}" if name[0] == "_" else f"{name}_") for name in places if reserved(name)}
     for old, new in changes.items():
-        notes.add(f"'{old}' is reserved in {language}, so it becomes '{new}'", places[old])
+        notes.add(f"'{old}' is reserved in {language}, so it becomes '{new}'", places[old], topic=Topic.TEXT)
     return changes

@@ -9,7 +9,7 @@ from dynpy.model.definition import ModelDefinition
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.syntax.expressions import Expr, Name
 from dynpy.syntax.statements import Assignment, AssignmentBlock, MomentShock, PeriodShock, ShocksBlock
-from dynpy.translate.shared.result import Notes
+from dynpy.translate.shared.result import Notes, Topic
 from dynpy.translate.shared.trees import agree, assign, names_of, number, target_of, value_of
 
 
@@ -36,7 +36,9 @@ def calibration(definition: ModelDefinition, values: Mapping[str, float], notes:
     if fixed:
         shown = ", ".join(fixed[:8]) + (f" and {len(fixed) - 8} more" if len(fixed) > 8 else "")
         notes.add(
-            f"no plain assignment gives the value of {shown}, so the number is written", definition.symbols[fixed[0]].at
+            f"no plain assignment gives the value of {shown}, so the number is written",
+            definition.symbols[fixed[0]].at,
+            topic=Topic.TEXT,
         )
     return lines
 

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
-from dynpy.messages.diagnostics import Diagnostic, Place, warning
+from dynpy.messages.diagnostics import Diagnostic, Place, locate
 from dynpy.syntax.statements import Equation
 from dynpy.translate.shared.verdict import Verdict
 
@@ -48,14 +49,31 @@ class Translation:
     rows: tuple[Row, ...] = ()
 
 
+class Topic(Enum):
+    MODEL = auto()
+    TEXT = auto()  # matters only to someone who keeps the translated file
+    TERMINAL_VALUES = auto()  # the twin ends at the steady state, and its source does not
+
+
+@dataclass(frozen=True)
+class Note(Diagnostic):
+    """A translator's warning."""
+
+    topic: Topic = Topic.MODEL
+
+
+def is_about(note: Diagnostic, topic: Topic) -> bool:
+    return isinstance(note, Note) and note.topic is topic
+
+
 @dataclass
 class Notes:
     """Collects the listed warnings of one translation."""
 
     found: list[Diagnostic] = field(default_factory=list)
 
-    def add(self, message: str, at: Place = None, hint: str | None = None) -> None:
-        self.found.append(warning(message, at, hint))
+    def add(self, message: str, at: Place = None, hint: str | None = None, *, topic: Topic = Topic.MODEL) -> None:
+        self.found.append(Note(message, locate(at), hint, "warning", topic))
 
     def listed(self) -> tuple[Diagnostic, ...]:
         return tuple(dict.fromkeys(self.found))

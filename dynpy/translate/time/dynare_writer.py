@@ -16,7 +16,7 @@ from dynpy.translate.dynare.reserved_words import is_dynare_word
 from dynpy.translate.passes.choose_names import Names, avoiding
 from dynpy.translate.passes.eliminate_logic import without_logic
 from dynpy.translate.passes.spell_values import calibration
-from dynpy.translate.shared.result import Notes
+from dynpy.translate.shared.result import Notes, Topic
 from dynpy.translate.shared.trees import ZERO, assign, names_of, number, rounded, substitute, target_of
 from dynpy.translate.time.differencing import Differencing
 
@@ -40,10 +40,16 @@ class DynareWriter:
         symbols = self.definition.symbols
         for symbol in symbols.of_kind(*FORCING):
             if symbol.name not in self.used and symbol.name not in self.added:
-                self.notes.add(f"'{symbol.name}' is in no equation, which Dynare rejects, so it is left out", symbol.at)
+                self.notes.add(
+                    f"'{symbol.name}' is in no equation, which Dynare rejects, so it is left out",
+                    symbol.at,
+                    topic=Topic.TEXT,
+                )
         for symbol in filter(domain_of, symbols.of_kind(Kind.ENDOGENOUS)):
             self.notes.add(
-                f"Dynare has no domain for '{symbol.name}'; it gets the steady state as its guess", symbol.at
+                f"Dynare has no domain for '{symbol.name}'; it gets the steady state as its guess",
+                symbol.at,
+                topic=Topic.TEXT,
             )
         added: list[Declared | str] = [*self._chain(), *rates, *(declared(symbols[name]) for name in self.added)]
         out.add(

@@ -7,7 +7,7 @@ from typing import Any
 
 from dynpy.syntax.expressions import Expr, Listing, Matrix, Name, Number
 from dynpy.syntax.statements import Option
-from dynpy.translate.shared.result import Notes
+from dynpy.translate.shared.result import Notes, Topic
 from dynpy.translate.shared.trees import rounded
 
 IRF, _AR, _DROP, _BAND, _GRID = 40, 5, 100, (6, 32), 512  # Dynare's defaults
@@ -39,7 +39,10 @@ def period_options(
     if "irf_shocks" in values:
         scaled["irf_shocks"] = Listing(tuple(Name(shocks.get(name, name)) for name in values["irf_shocks"]))
     if values.get("flow"):
-        notes.add("flow is not carried over: Dynare's moments are those of the values at the end of each period")
+        notes.add(
+            "flow is not carried over: Dynare's moments are those of the values at the end of each period",
+            topic=Topic.TEXT,
+        )
     yield from (option for option in written if option.name not in (*scaled, "interval", "flow", "hp_ngrid"))
     yield from (Option(name, value) for name, value in scaled.items())
     if values.get("order", 2) > 1 and values.get("periods") and "pruning" not in values:

@@ -20,7 +20,7 @@ from dynpy.translate.passes.reduce_leads_and_lags import ReducedModel, reduce_le
 from dynpy.translate.passes.rename_symbols import renamed_experiment, renamed_model
 from dynpy.translate.passes.spell_values import authors_block, calibration, given_values, reproduces
 from dynpy.translate.shared.experiment import Experiment
-from dynpy.translate.shared.result import END, MIDDLE, Alignment, Notes, Timing, Translation
+from dynpy.translate.shared.result import END, MIDDLE, Alignment, Notes, Timing, Topic, Translation
 from dynpy.translate.shared.trees import (
     TWO,
     ZERO,
@@ -117,7 +117,9 @@ class _Writer:
         )
         out.add(*lines)
         for name, inner in form.anchors.items():
-            self.notes.add(f"this STEADY_STATE becomes the parameter '{name}', which is a number", inner.at)
+            self.notes.add(
+                f"this STEADY_STATE becomes the parameter '{name}', which is a number", inner.at, topic=Topic.TEXT
+            )
 
     def _edge(self, name: str, side: int) -> Expr:
         """The value half a period earlier (-1) or later (+1)."""

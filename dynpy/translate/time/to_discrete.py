@@ -19,7 +19,7 @@ from dynpy.syntax.statements import Assignment, Command, Native, PathShock, Peri
 from dynpy.translate.dynare.layout import ModText, block, command, options
 from dynpy.translate.passes.eliminate_logic import without_logic
 from dynpy.translate.passes.spell_values import block_values
-from dynpy.translate.shared.result import OFFSETS, Alignment, Notes, Timing, Translation
+from dynpy.translate.shared.result import OFFSETS, Alignment, Notes, Timing, Topic, Translation
 from dynpy.translate.shared.trees import (
     ZERO,
     agree,
@@ -103,7 +103,9 @@ class PathWriter(DynareWriter):
         reveals = sorted(time for time in self.scenario.schedule.reveals if 0 < time < self.horizon)
         self._beliefs(out, reveals)
         if reveals:
-            self.notes.add("a reveal becomes a learnt_in block, which needs Dynare 6", self._reveal_place())
+            self.notes.add(
+                "a reveal becomes a learnt_in block, which needs Dynare 6", self._reveal_place(), topic=Topic.TEXT
+            )
         out.add(*solver_commands(self.periods, bool(reveals), self.tolerance))
         return out.text()
 

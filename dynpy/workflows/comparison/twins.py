@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 
 from dynpy.commands.runtime.program import Program
@@ -10,7 +9,7 @@ from dynpy.messages.diagnostics import DynpyError, SolveError, UnsupportedError,
 from dynpy.messages.wording import listed
 from dynpy.report.comparison.findings import Subject
 from dynpy.report.console import Console
-from dynpy.translate.shared.result import Translation
+from dynpy.translate.shared.result import Topic, Translation, is_about
 from dynpy.workflows.comparison.concluding import Paired
 from dynpy.workflows.comparison.line_up import Pair, Trial
 from dynpy.workflows.comparison.matching import matched_shocks, swapped_shocks
@@ -19,10 +18,6 @@ from dynpy.workflows.comparison.runs import CONTINUOUS, DISCRETE, Run
 from dynpy.workflows.comparison.sides import is_random, require_model, solve
 from dynpy.workflows.comparison.solve_path import solve_path
 from dynpy.workflows.translation.request import Request, program_of, translate
-
-# Warnings for someone who keeps the translated file.
-_ABOUT_THE_TEXT = re.compile("Dynare|^not carried over|becomes the parameter|the number is written")
-_ENDS_ELSEWHERE = "the terminal values are not a steady state"
 
 
 class _FailedTwinError(SolveError):
@@ -53,7 +48,7 @@ def _translated(program: Program, request: Request, console: Console) -> Transla
     translation = translate(program, request, console)
     known = {note.message for note in console.warnings}
     for note in translation.warnings:
-        if note.message not in known and not _ABOUT_THE_TEXT.search(note.message):
+        if note.message not in known and not is_about(note, Topic.TEXT):
             console.warn(note)
     if (verdict := translation.verdict) and verdict.failed and request.target in (CONTINUOUS, DISCRETE):
         hint = f"see its text with dynpy translate --to {request.target}"
@@ -142,7 +137,7 @@ def beside_continuous_twin(
     if shock and subject is Subject.TEXTBOOK and not linear:
         hint = "leave out --shock, or end the file with stoch_simul"
         raise UnsupportedError("the textbook twin has the file's path, and not its random shocks", hint=hint)
-    if any(note.message.startswith(_ENDS_ELSEWHERE) for note in translation.warnings) and subject is Subject.TEXTBOOK:
+    if any(is_about(note, Topic.TERMINAL_VALUES) for note in translation.warnings):
         console.warn(warning("the discrete path is solved to the true steady state too, so that only timing differs"))
         run = solve_path(program, DISCRETE, unit, None, console, to_steady_state=True)
     else:

@@ -24,7 +24,8 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.learnt_in import has_surprises
 from dynpy.commands.steady_state.inputs import model_solver, present_state
 from dynpy.commands.steady_state.steady import update_steady_state
-from dynpy.discrete.steady_state.equations import SteadyState, dynamic_residuals
+from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.messages.diagnostics import ModelError, UnsupportedError, UsageError, did_you_mean
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import or_raise
@@ -46,7 +47,6 @@ _APPROXIMATIONS = {
     "method": ("stacked", "a path with no fixed end"),
 }
 _SETTLING_PERIODS = 200
-_AT_REST = 1e-10
 
 
 def at_last(
@@ -240,7 +240,7 @@ def _experiment(
         return values | {(str(link.origin), link.shift): value for link, value, used in links if link.is_link and used}
 
     def at_rest(y: np.ndarray, x: np.ndarray) -> bool:
-        return bool(np.abs(dynamic_residuals(model, SteadyState(y, x, present.parameters))).max() <= _AT_REST)
+        return check_residuals(model, SteadyState(y, x, present.parameters), 0.0, dynamic=True).holds
 
     return Experiment(
         parameters,

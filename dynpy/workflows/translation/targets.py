@@ -21,7 +21,7 @@ from dynpy.syntax.expressions import Expectation
 from dynpy.syntax.keywords import PLANNER_COMMANDS
 from dynpy.syntax.macro import expand
 from dynpy.syntax.statements import Keyworded, Native, ProcessShock, ShocksBlock
-from dynpy.translate.shared.result import Notes, Translation
+from dynpy.translate.shared.result import Notes, Topic, Translation
 
 if TYPE_CHECKING:
     from dynpy.translate.shared.experiment import Experiment
@@ -229,7 +229,7 @@ def note_omissions(job: Job, carried: tuple[str, ...] = ("simul", "perfect_fores
             if spec is None or spec.role in (Role.SOLVE, Role.REPORT):
                 left.setdefault(statement.keyword, statement)
     if left:
-        job.notes.add(f"not carried over: {', '.join(left)}", next(iter(left.values())).at)
+        job.notes.add(f"not carried over: {', '.join(left)}", next(iter(left.values())).at, topic=Topic.TEXT)
 
 
 # Each writes a model in its own kind of time.

@@ -16,7 +16,7 @@ from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.translate.passes.choose_names import Names, avoiding
 from dynpy.translate.passes.rename_symbols import renamed_experiment, renamed_model, renamed_part
 from dynpy.translate.shared.comments import comment
-from dynpy.translate.shared.result import OFFSETS, Alignment, Notes, Row, Timing, Translation
+from dynpy.translate.shared.result import OFFSETS, Alignment, Notes, Row, Timing, Topic, Translation
 from dynpy.translate.shared.verdict import Outcome, Verdict
 from dynpy.translate.time.continuous_scenario import RESERVED
 from dynpy.translate.time.gaps import PERIODS
@@ -131,7 +131,12 @@ def checked_twin(job: targets.Job, source: Source) -> Translation:
     if experiment and source.run.solution and not experiment.ends_at_rest and twin.jumps:
         place = next((block.at for block in job.program.definition.statements("initval", "endval")[::-1]), None)
         hint = "to end there in discrete time too, add 'steady;' after this block"
-        job.notes.add("the terminal values are not a steady state; the twin ends at the true one", place, hint)
+        job.notes.add(
+            "the terminal values are not a steady state; the twin ends at the true one",
+            place,
+            hint,
+            topic=Topic.TERMINAL_VALUES,
+        )
         if verdict.outcome is Outcome.FAR:
             verdict = replace(verdict, cause="the source does not end at the steady state, as the twin does", at=place)
     header = [*_header(job.program.path.name, bool(experiment)), *twin.model.remarks, *verdict.lines()]
