@@ -12,7 +12,8 @@ import pytest
 import yaml
 from scipy.io import loadmat
 
-from dynpy.matlab.matfile import mat_bytes, read_mat
+from dynpy.matlab.matfile import read_mat
+from dynpy.matlab.matfile_writer import mat_bytes
 from dynpy.report.tables import Table
 
 TEXT = r'=1+1 <marquee onx="1">&amp; }\input{notes} #x: !!set [a] * $ é中'

@@ -5,7 +5,8 @@ import openpyxl
 import pytest
 import scipy.io
 
-from dynpy.matlab.matfile import mat_bytes, read_mat
+from dynpy.matlab.matfile import read_mat
+from dynpy.matlab.matfile_writer import mat_bytes
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 
 

@@ -1,8 +1,7 @@
-"""MAT files to and from values."""
+"""MAT files to values."""
 
 from __future__ import annotations
 
-import io
 import re
 import warnings
 from pathlib import Path
@@ -11,16 +10,15 @@ from typing import Any
 import numpy as np
 
 from dynpy.files.decoding import refuse_lfs_pointer
-from dynpy.matlab import objects
-from dynpy.matlab.arrays import EMPTY, as_array, cells, elements, like, simplify, texts, trimmed
+from dynpy.matlab.arrays import EMPTY, cells, like, simplify, trimmed
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.matfile_octave import is_octave_text, read_octave_text
-from dynpy.matlab.matfile_text import with_wide_text
-from dynpy.matlab.value_types import FunctionHandle, Map, Object, StructArray, Value, from_python
+from dynpy.matlab.value_types import (
+    Value,
+)
 from dynpy.messages.diagnostics import DynpyError
 
-_LONGEST_FIELD = 63
 _START_BYTES = 1024
 _HDF5 = b"\x89HDF"
 _HDF5_OFFSET = 512  # MATLAB's own header comes first
@@ -94,54 +92,3 @@ def _from_scipy(item: Any, typed: Any) -> Value:
 
 def _doubles(array: np.ndarray) -> np.ndarray:
     return array.astype(complex if array.dtype.kind == "c" else float)
-
-
-def mat_bytes(variables: dict[str, Value], compress: bool = False) -> bytes:
-    """A version 5 MAT file. A function handle is stored as its text, a map, table or series as a struct."""
-    from scipy.io import savemat
-
-    stream = io.BytesIO()
-    stored = {name: _to_scipy(value) for name, value in variables.items()}
-    plain = all(map(_is_ascii, stored.values()))
-    savemat(stream, stored, long_field_names=True, oned_as="column", do_compression=compress and plain)
-    return stream.getvalue() if plain else with_wide_text(stream.getvalue(), compress)
-
-
-def _is_ascii(stored: Any) -> bool:
-    if not isinstance(stored, np.ndarray):
-        return not isinstance(stored, str) or stored.isascii()
-    if stored.dtype.names:
-        return all(_is_ascii(stored[name]) for name in stored.dtype.names)
-    return stored.dtype.kind not in "OU" or all(map(_is_ascii, stored.flat))
-
-
-def _to_scipy(value: Value) -> Any:
-    if isinstance(value, dict):
-        return _records(tuple(value), as_array(value)) if value else {}
-    if isinstance(value, StructArray):
-        return _records(value.fields, value.items) if value.fields else EMPTY
-    if isinstance(value, FunctionHandle):
-        return value.text
-    if isinstance(value, Object):
-        return _to_scipy(objects.behaviour(value).stored(value))
-    if isinstance(value, Map):
-        return _to_scipy({"keys": cells(value.entries), "values": cells(value.entries.values())})
-    if isinstance(value, str):
-        return str(value)
-    if not isinstance(value, np.ndarray):
-        converted = from_python(value)
-        return _to_scipy(converted) if isinstance(converted, np.ndarray) else converted
-    if value.dtype.kind == "O":
-        return cells(map(_to_scipy, elements(value)), value.shape)
-    if value.dtype.kind == "U" and value.ndim == 2:
-        return np.array(texts(value)) if value.size else ""
-    return value.astype(float) if value.dtype.kind in "iu" else value
-
-
-def _records(fields: tuple[str, ...], items: np.ndarray) -> np.ndarray:
-    stored = {name[:_LONGEST_FIELD]: name for name in fields}  # MATLAB cuts long names in the same way
-    records = np.empty(items.shape, dtype=[(name, object) for name in stored])
-    for index in np.ndindex(items.shape):
-        for short, name in stored.items():
-            records[short][index] = _to_scipy(items[index][name])
-    return records

@@ -8,11 +8,15 @@ from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, qr, solve, svd
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import connected_components, maximum_bipartite_matching, min_weight_full_bipartite_matching
 
 from dynpy.numerics.equations import Matrix, dense
+from dynpy.numerics.scipy_parts import (
+    connected_components,
+    lapack,
+    maximum_bipartite_matching,
+    min_weight_full_bipartite_matching,
+)
 
 _RANK_TOLERANCE = 1e-11  # a singular value below this share of the largest counts as zero
 _NO_PART = 1e-8  # a null vector's entries are of order one, so a smaller one than this is rounding error
@@ -116,6 +120,8 @@ def dependent_rows(matrix: Matrix, tolerance: float = _RANK_TOLERANCE) -> list[n
 
     Rows and columns are scaled first, so units do not matter. Entries must be finite.
     """
+    from scipy.linalg import qr, solve, svd
+
     left, values, _ = svd(_equilibrated(matrix)[0], lapack_driver="gesvd")
     null = left[:, np.count_nonzero(values > tolerance * values.max(initial=0.0)) :].T
     if null.size == 0:
@@ -145,6 +151,8 @@ def null_spaces(matrix: Matrix, tolerance: float = _RANK_TOLERANCE) -> tuple[np.
     The first holds the w with w A = 0. The second holds the v with A v = 0, in the units of A's scaled columns.
     """
     values, row_sizes = _equilibrated(matrix)
+    from scipy.linalg import svd
+
     left, singular, right = svd(values, lapack_driver="gesvd")
     rank = np.count_nonzero(singular > tolerance * singular.max(initial=0.0))
     relations, directions = (np.where(np.abs(null) > _NO_PART, null, 0.0) for null in (left.T[rank:], right[rank:]))

@@ -30,7 +30,8 @@ def one_thread() -> Iterator[None]:
 
 @cache
 def _pools() -> Any:
-    import scipy.linalg  # noqa: F401  # its pool is found only once it is loaded
     from threadpoolctl import ThreadpoolController
+
+    import dynpy.numerics.scipy_parts  # noqa: F401  # SciPy's pool is found only once it is loaded
 
     return ThreadpoolController()

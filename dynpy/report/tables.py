@@ -23,21 +23,22 @@ class Table:
 
     def cells(self, number_format: str) -> list[list[str]]:
         """The values as text. A significant one that would show as zero gets an exponent."""
-        cells = [[format_number(value, number_format) for value in row] for row in self.values.tolist()]
-        for row, column in np.argwhere(self.significant & (self.values != 0)) if self.significant is not None else ():
-            if float(cells[row][column]) == 0:
-                cells[row][column] = format(self.values[row, column], ".3e")
+        pattern = " ".join([f"{{:z{number_format}}}"] * len(self.columns))  # one call a row is far faster
+        cells = [_as_in_matlab(pattern.format(*row)).split() for row in self.values.tolist()]
+        if self.significant is not None:
+            doubtful = self.significant & (self.values != 0) & (np.abs(self.values) < 1)
+            for row, column in np.argwhere(doubtful).tolist():
+                if not cells[row][column].strip("0."):
+                    cells[row][column] = format(self.values[row, column], ".3e")
         return cells
 
     def text(self, number_format: str = ".6f", *, header: bool = True) -> str:
         """Aligned columns, labels to the left and numbers to the right."""
         lines = [[self.index, *self.columns]] if header else []
         lines += [[str(label), *row] for label, row in zip(self.rows, self.cells(number_format), strict=True)]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        return "\n".join(
-            line[0].ljust(widths[0]) + "".join(c.rjust(w + 3) for c, w in zip(line[1:], widths[1:], strict=True))
-            for line in lines
-        )
+        first, *widths = [max(map(len, column)) for column in zip(*lines, strict=True)] or [0]
+        pattern = f"%-{first}s" + "".join(f"%{width + 3}s" for width in widths)
+        return "\n".join(pattern % tuple(line) for line in lines)
 
     def csv(self) -> str:
         """Numbers keep every digit."""
@@ -56,7 +57,11 @@ class Table:
 
 def format_number(value: float, number_format: str) -> str:
     """As MATLAB spells them: NaN, Inf, and no negative zero."""
-    return format(value, f"z{number_format}").replace("nan", "NaN").replace("inf", "Inf")
+    return _as_in_matlab(format(value, f"z{number_format}"))
+
+
+def _as_in_matlab(text: str) -> str:
+    return text.replace("nan", "NaN").replace("inf", "Inf")
 
 
 def csv_text(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:

@@ -11,7 +11,8 @@ from dynpy.commands.data.files import find_data_file
 from dynpy.commands.runtime.names import places
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
-from dynpy.matlab.matfile import mat_bytes, read_mat
+from dynpy.matlab.matfile import read_mat
+from dynpy.matlab.matfile_writer import mat_bytes
 from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel

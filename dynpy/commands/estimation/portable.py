@@ -12,7 +12,7 @@ from dynpy.commands.estimation.dataset import searched_folders, timeline
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.state import Shocks
 from dynpy.estimation.problem import EstimationProblem
-from dynpy.matlab.matfile import mat_bytes
+from dynpy.matlab.matfile_writer import mat_bytes
 from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import UnsupportedError
 

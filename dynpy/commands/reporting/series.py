@@ -60,7 +60,7 @@ def dynatype(session: Session, command: Command, options: Options) -> None:
 
 
 def dynasave(session: Session, command: Command, options: Options) -> None:
-    from dynpy.matlab.matfile import mat_bytes
+    from dynpy.matlab.matfile_writer import mat_bytes
 
     series = simulated_series(described_model(session), session.oo, command)
     shaped = {n: v[:, None] if session.symbols.kind(n) in FORCING else v[None, :] for n, v in series.items()}

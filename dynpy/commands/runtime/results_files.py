@@ -50,7 +50,7 @@ def save_partial(output: Output, structs: Sequence[Struct], finish_matlab: Finis
 
 
 def _results_bytes(structs: Sequence[Struct]) -> bytes:
-    from dynpy.matlab.matfile import mat_bytes
+    from dynpy.matlab.matfile_writer import mat_bytes
 
     return mat_bytes({struct.name: struct.value for struct in structs})
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.result_variables import ResultVariables
@@ -82,7 +81,7 @@ def _variances_by_shock(
     variances = np.zeros((len(rows), rule.shocks))
     if not active.size:
         return variances
-    standard = solve_triangular(factor[np.ix_(active, active)], shocks[:, active].T, lower=True).T
+    standard = np.linalg.solve(factor[np.ix_(active, active)], shocks[:, active].T).T
     simulator = Simulator(rule, rows, options.pruning)
     batch = max(1, _LARGEST_BATCH // (len(shocks) * max(len(rows), rule.g1.shape[1])))
     for first in range(0, len(active), batch):

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import lapack
 
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.numerics.matrices.qz import OrderedQZ, Pencil, ordered_qz
+from dynpy.numerics.scipy_parts import lapack
 
 _BLOCK = 64  # LAPACK's workspace for each column
 

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import solveh_banded
 
 from dynpy.model.kernel import Array
 
@@ -51,6 +50,8 @@ def hp_cycle(series: Array, smoothing: float) -> Array:
 
     The trend τ solves (I + λ D'D) τ = y, where λ is `smoothing` and D takes second differences.
     """
+    from scipy.linalg import solveh_banded
+
     stencil, ones = np.array([1.0, -2.0, 1.0]), np.ones(len(series) - 2)
     bands = np.zeros((3, len(series)))
     for offset in range(3):

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.linalg import qr
 
 from dynpy.discrete.steady_state.equations import SteadyState, static_equations
 from dynpy.discrete.steady_state.residual_check import check_residuals
@@ -61,6 +60,8 @@ def choose_steady_state(model: DiscreteModel, guess: SteadyState, root: Array, o
 
 
 def _pivots(basis: Array) -> np.ndarray:
+    from scipy.linalg import qr
+
     return np.sort(qr(basis, mode="r", pivoting=True)[1][: len(basis)])
 
 

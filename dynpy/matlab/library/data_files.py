@@ -21,7 +21,8 @@ from dynpy.matlab.formatting import sprintf, unescape
 from dynpy.matlab.library.arguments import flags, pairs
 from dynpy.matlab.library.environment import matching
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.matfile import holds_variables, mat_bytes, read_mat
+from dynpy.matlab.matfile import holds_variables, read_mat
+from dynpy.matlab.matfile_writer import mat_bytes
 from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import did_you_mean
 

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse import csc_matrix
 
 from dynpy.numerics.linear.interface import BackendUnavailableError, Pattern, SingularMatrixError, entry_columns
 from dynpy.numerics.linear.sparse import KLUSolver, SuperLUSolver, is_installed
+from dynpy.numerics.scipy_parts import lapack
 
 # Once G_t moves by less than this share, equal periods share their factors.
 SETTLED = 1e-15
@@ -81,7 +81,7 @@ class _Pivot:
     def solve(self, rhs: np.ndarray) -> np.ndarray:
         w = self.own.solve(rhs)
         if self.carried.size:
-            w += dgetrs(self.lu, self.swaps, w[self.carried])[0] @ self.update
+            w += lapack.dgetrs(self.lu, self.swaps, w[self.carried])[0] @ self.update
         return w
 
 
@@ -144,7 +144,7 @@ class BlockSolver:
             pivot = self._eliminate(own, period.behind @ response)
             self._pivots.append(pivot)
             if self._carried.size:
-                feedback = dgetrs(pivot.lu, pivot.swaps, direct_carried)[0]
+                feedback = lapack.dgetrs(pivot.lu, pivot.swaps, direct_carried)[0]
                 earlier, response = response, direct_lagged + pivot.update[:, self._lagged].T @ feedback
             last = period
 
@@ -152,7 +152,7 @@ class BlockSolver:
         if not self._carried.size:
             return _Pivot(own, self._carried, fill, fill, fill)
         update = own.solve(fill.T)
-        lu, swaps, info = dgetrf(np.eye(self._carried.size) - update[:, self._carried].T, overwrite_a=True)
+        lu, swaps, info = lapack.dgetrf(np.eye(self._carried.size) - update[:, self._carried].T, overwrite_a=True)
         if info:
             raise SingularMatrixError("a pivot block is singular")
         return _Pivot(own, self._carried, update, lu, swaps)

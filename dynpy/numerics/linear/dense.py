@@ -1,10 +1,10 @@
 """LAPACK's LU, for small systems."""
 
 import numpy as np
-from scipy.linalg.lapack import dgetrf, dgetrs
 from scipy.sparse import csc_matrix
 
 from dynpy.numerics.linear.interface import SingularMatrixError
+from dynpy.numerics.scipy_parts import lapack
 
 
 class DenseSolver:
@@ -17,9 +17,9 @@ class DenseSolver:
         self._row_size = np.abs(values).max(axis=1)
         if not self._row_size.all():
             raise SingularMatrixError("the matrix has a row of zeros")
-        self._lu, self._pivots, info = dgetrf(values / self._row_size[:, None], overwrite_a=True)
+        self._lu, self._pivots, info = lapack.dgetrf(values / self._row_size[:, None], overwrite_a=True)
         if info:
             raise SingularMatrixError("the matrix has a zero pivot")
 
     def solve(self, rhs: np.ndarray) -> np.ndarray:
-        return dgetrs(self._lu, self._pivots, rhs / self._row_size, overwrite_b=True)[0]
+        return lapack.dgetrs(self._lu, self._pivots, rhs / self._row_size, overwrite_b=True)[0]

@@ -10,11 +10,10 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack
 from scipy.sparse import csr_matrix
-from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
 from dynpy.numerics.matrices.arrays import Array, Indices, Mask
+from dynpy.numerics.scipy_parts import lapack, min_weight_full_bipartite_matching
 
 _RIDGE = 1e-9  # fixes the one factor that rows and columns can trade, in each part that is linked to no other
 _STEPS = 8  # logarithms are counted in eighths of a binary digit: whole numbers make the matching and its paths exact

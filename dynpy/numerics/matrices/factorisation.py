@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import lapack
 
 from dynpy.numerics.matrices.arrays import ROUNDING, Array
 from dynpy.numerics.matrices.balancing import Scales, balance
+from dynpy.numerics.scipy_parts import lapack
 from dynpy.numerics.structure import block_triangular
 
 

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from dynpy.messages.diagnostics import SolveError
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.numerics.matrices.schur import block_schur
+from dynpy.numerics.scipy_parts import blas
 
 _MAX_DOUBLINGS = 64  # that sums 2^64 terms, enough for any root that a float can tell from 1
 _DIED_OUT = 1e-12  # once a power of A is below this, the terms left are of the order of its square
@@ -45,7 +45,7 @@ def variances_by_column(transition: Array, impulses: Array, loading: Array) -> A
         block, root = triangle[:size, :size], triangle[size - 1, size - 1]
         shifted = -root.conjugate() * block
         shifted[np.diag_indices(size)] += 1
-        solved = solve_triangular(shifted, remaining, check_finite=False)
+        solved = blas.ztrsm(1.0, shifted, remaining)
         seen = loading[:, :size] @ solved
         variances += (1 - abs(root) ** 2) * (seen.real**2 + seen.imag**2)
         remaining = block[:-1] @ solved - root * solved[:-1]

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import eig, lapack
 
 from dynpy.numerics.matrices.arrays import Array, Mask
 from dynpy.numerics.matrices.factorisation import Factorisation
+from dynpy.numerics.scipy_parts import lapack
 
 Pencil = tuple[Array, Array]
 Region = Callable[[np.ndarray, Array], Mask]  # whether each root alpha / beta is stable; beta is real and not negative
@@ -80,6 +80,8 @@ def ordered_qz(pencil: Pencil, is_stable: Region) -> OrderedQZ | None:
 
 def participation(pencil: Pencil) -> tuple[np.ndarray, Array]:
     """The roots, and how much each entry of w takes part in each, as [entry, root]. No change of units moves these."""
+    from scipy.linalg import eig
+
     with np.errstate(all="ignore"):
         roots, left, right = eig(*pencil, left=True)
     return roots, np.abs((pencil[1].T @ left.conj()) * right)

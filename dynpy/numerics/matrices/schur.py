@@ -9,11 +9,13 @@ from __future__ import annotations
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import lapack, schur
 
 from dynpy.messages.diagnostics import SolveError
 from dynpy.numerics.matrices.arrays import Array, Mask
+from dynpy.numerics.scipy_parts import lapack
 from dynpy.numerics.structure import block_triangular
+
+_WORKSPACE = 64  # LAPACK's, for each column
 
 
 class SchurForm(NamedTuple):
@@ -51,10 +53,18 @@ def block_schur(matrix: Array, *, real: bool = False) -> SchurForm:
             basis[members, own] = inverse[own, members] = 1.0
             continue
         block, _, _, scales, _ = lapack.dgebal(matrix[np.ix_(members, members)], scale=1, permute=0)
-        triangle, rotation = schur(block, output="real" if real else "complex")
+        triangle, rotation = _schur(block, real)
         basis[members, own], inverse[own, members] = scales[:, None] * rotation, rotation.conj().T / scales
         diagonal.append((own, triangle))
     form = inverse @ matrix @ basis
     for own, triangle in diagonal:
         form[own, own] = triangle
     return SchurForm(form, basis, inverse)
+
+
+def _schur(block: Array, real: bool) -> tuple[np.ndarray, np.ndarray]:
+    routine = lapack.dgees if real else lapack.zgees
+    triangle, *_, rotation, _, failed = routine(lambda *_: 0, block, lwork=_WORKSPACE * (len(block) + 64))
+    if failed or not np.isfinite(triangle).all():
+        raise SolveError("the roots of the solution cannot be found", hint="look for a parameter of extreme size")
+    return triangle, rotation

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from scipy.linalg import solve_triangular
 
 from dynpy.numerics.matrices.arrays import Array, check_size
 from dynpy.numerics.matrices.moments import Moments
 from dynpy.numerics.matrices.schur import block_schur
 from dynpy.numerics.matrices.state_space import StateSpace
+from dynpy.numerics.scipy_parts import blas
 
 Gain = Callable[[Array], Array]  # of a filter, at frequencies from 0 to 2π
 GRID = 512  # frequencies; Dynare's default
@@ -49,7 +49,7 @@ def _transfers(space: StateSpace, factor: Array, frequencies: Array) -> Iterator
     for frequency in frequencies:
         gaps = np.exp(1j * frequency) - roots
         shifted[diagonal] = np.where(gaps == 0, np.finfo(float).eps, gaps)
-        yield direct + loading @ solve_triangular(shifted, impulse, check_finite=False)
+        yield direct + loading @ blas.ztrsm(1.0, shifted, impulse)
 
 
 def filtered_moments(

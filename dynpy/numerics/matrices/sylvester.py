@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import blas
 
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.numerics.matrices.schur import block_schur
 from dynpy.numerics.matrices.tensors import transform
+from dynpy.numerics.scipy_parts import blas
 
 
 class KroneckerSylvester:

@@ -12,7 +12,8 @@ from dynpy.commands.estimation.dataset import searched_folders
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.files.writing import write_files
-from dynpy.matlab.matfile import mat_bytes, read_mat
+from dynpy.matlab.matfile import read_mat
+from dynpy.matlab.matfile_writer import mat_bytes
 from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError
 
