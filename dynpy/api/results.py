@@ -12,9 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dynpy.api.arguments import known_name, settings_for
-from dynpy.commands.runtime.program import find_model
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.whole_run import run_file
 from dynpy.matlab.value_types import StructArray
 from dynpy.messages.diagnostics import UsageError
 from dynpy.model.symbols import Kind
@@ -22,6 +20,7 @@ from dynpy.numerics.threads import one_thread
 from dynpy.report.console import Console
 from dynpy.report.figures import Chart, column_panels
 from dynpy.report.tables import Table
+from dynpy.workflows.scripts.entry import find_model_or_script, run_model_or_script
 
 if TYPE_CHECKING:
     import pandas
@@ -36,13 +35,13 @@ def run(
     quiet: bool = False,
     save: bool = True,
 ) -> Results:
-    """Run a model file's commands, as `dynpy MODEL.mod` does.
+    """Run a model file's commands, as `dynpy MODEL.mod` does, or a script that calls `dynare`.
 
     `options` are Dynare's: "nograph", "-Dn=3". Each of `parameters` replaces the file's assignments to it.
     `quiet` prints only warnings, and `save=False` writes no results, figures or log.
     """
     settings = replace(settings_for(options, parameters, compat), save=save)
-    session = run_file(find_model(os.fspath(path)), settings, Console(quiet=quiet))
+    session = run_model_or_script(find_model_or_script(os.fspath(path)), settings, Console(quiet=quiet))
     if session is None:
         raise UsageError("onlymacro and onlyjson leave no results to return", hint="use them on the command line")
     return Results(session)

@@ -15,8 +15,8 @@ _MAIN_TABLES = ("path", "simulation", "irfs", "posterior", "mode", "steady_state
 
 
 def main(arguments: Sequence[str]) -> int:
-    parser = Parser("run", "Run a model file and write its results to MODEL/Output.")
-    parser.add_argument("model", metavar="MODEL.mod")
+    parser = Parser("run", "Run a model file, or a script that calls dynare. Results go to MODEL/Output.")
+    parser.add_argument("model", metavar="MODEL.mod|SCRIPT.m")
     parser.add_argument("-o", "--output", type=Path, metavar="OUT.csv", help="also write the main table here")
     parser.add_argument("--solver", choices=LINEAR_SOLVERS, help="the sparse LU back end")
     parser.add_argument("--method", choices=("stacked", "shooting"), help="how perfect-foresight paths are solved")
@@ -31,14 +31,13 @@ def main(arguments: Sequence[str]) -> int:
         settings, options=chosen | continuous_options(parsed), jobs=parsed.jobs, scheduler=parsed.scheduler
     )
 
-    from dynpy.commands.runtime.program import find_model
-    from dynpy.commands.whole_run import run_file
     from dynpy.files.writing import write_file
     from dynpy.report.console import Console
+    from dynpy.workflows.scripts.entry import find_model_or_script, run_model_or_script
 
-    path = find_model(parsed.model)
+    path = find_model_or_script(parsed.model)
     refuse_overwriting(parsed.output, path)
-    session = run_file(path, settings, Console())
+    session = run_model_or_script(path, settings, Console())
     if parsed.method and session and session.oo.get("deterministic_simulation") is None:
         session.warn("--method had no effect, since the file ran no perfect_foresight_solver or simul")
     if parsed.output:

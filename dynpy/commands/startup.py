@@ -32,21 +32,27 @@ class _CompiledModels:
 
 
 def new_session(
-    program: Program, console: Console, settings: Settings | None = None, *, stochastic: bool | None = None
+    program: Program,
+    console: Console,
+    settings: Settings | None = None,
+    *,
+    stochastic: bool | None = None,
+    caller: Session | None = None,
 ) -> Session:
     """With what the declarations say. `compile_model` comes next."""
     stochastic = program.stochastic if stochastic is None else stochastic
-    session = Session(program, console, settings or program.settings, dynare_functions, stochastic=stochastic)
+    settings = settings or program.settings
+    session = Session(program, console, settings, dynare_functions, stochastic=stochastic, caller=caller)
     describe_symbols(program, session.settings, session.M, session.oo, session.options)
     session.globals.update(dict.fromkeys(ESTIMATION_GLOBALS, np.zeros((0, 0))))
     _set_overrides(session.settings.parameters, session.values, session.variables)
     return session
 
 
-def session_like(blank: Session, console: Console, settings: Settings) -> Session:
+def session_like(blank: Session, console: Console, settings: Settings, caller: Session | None = None) -> Session:
     """Starts from the structs of a session that has run no statement, which saves building them again."""
     program = blank.program
-    session = Session(program, console, settings, dynare_functions, stochastic=blank.stochastic)
+    session = Session(program, console, settings, dynare_functions, stochastic=blank.stochastic, caller=caller)
     session.globals.update(blank.globals)
     session.options.touched.update(blank.options.touched)
     if blank.prepared:
@@ -97,5 +103,5 @@ def _discrete_model(program: Program, evaluator: Evaluator, stochastic: bool) ->
     elif stochastic not in compiled:
         from dynpy.commands.runtime.model_cache import cached_model
 
-        compiled[stochastic] = cached_model(program.definition, stochastic=stochastic)
+        compiled[stochastic] = cached_model(program.definition, stochastic=stochastic, known=program.shared.models)
     return compiled[stochastic]

@@ -35,18 +35,7 @@ def run_file(path: Path, settings: Settings, console: Console) -> Session | None
     if "onlymacro" in settings.switches:
         return None
     program = define_program(source, path, settings)
-    stops = "onlyjson" in settings.switches
-    if settings.json == "parse":
-        if stops or program.definition.file.damaged:
-            raise_errors([*program.definition.file.diagnostics, *program.definition.diagnostics], console)
-        _write_json(program, console)
-        if stops:
-            return None
-    raise_errors(static_faults(program), console)
-    check_overrides(program, settings.parameters)
-    if settings.json not in (None, "parse"):
-        _write_json(program, console)
-    if stops:
+    if not is_to_run(program, console):
         return None
     session = new_session(program, console)
     if program.definition.file.statements:
@@ -56,37 +45,61 @@ def run_file(path: Path, settings: Settings, console: Console) -> Session | None
     return session
 
 
+def is_to_run(program: Program, console: Console) -> bool:
+    """Raise the errors that the text shows, and write what `json=` asks for. False under `onlyjson`."""
+    settings = program.settings
+    stops = "onlyjson" in settings.switches
+    if settings.json == "parse":
+        if stops or program.definition.file.damaged:
+            raise_errors([*program.definition.file.diagnostics, *program.definition.diagnostics], console)
+        _write_json(program, console)
+        if stops:
+            return False
+    raise_errors(static_faults(program), console)
+    check_overrides(program, settings.parameters)
+    if settings.json not in (None, "parse"):
+        _write_json(program, console)
+    return not stops
+
+
+def run_model(session: Session, began: float) -> None:
+    """Run the statements of a session whose model is compiled."""
+    switches = session.settings.switches
+    if "warn_uninit" in switches:
+        from dynpy.commands.calibration.assignments import uninitialised_names
+
+        for symbol in uninitialised_names(session.definition):
+            session.warn(f"'{symbol.name}' is given no value in the file", symbol.at)
+    admits = _setup_only(session.program) if "onlymodel" in switches else lambda _: True
+    runner.run_statements(session, statements_to_run(session.program), admits)
+    if "notime" not in switches:
+        session.oo["time"] = time.monotonic() - began
+
+
+def saved_structs(session: Session) -> list[Struct]:
+    filled = [name for name in ESTIMATION_GLOBALS if isinstance(session.globals.get(name), dict)]
+    return [session.oo, session.M, session.options, *(Struct(session.globals, name) for name in filled)]
+
+
 def run_and_save(session: Session, began: float) -> None:
     switches, console, ending = session.settings.switches, session.console, ""
-
-    def structs() -> list[Struct]:
-        filled = [name for name in ESTIMATION_GLOBALS if isinstance(session.globals.get(name), dict)]
-        return [session.oo, session.M, session.options, *(Struct(session.globals, name) for name in filled)]
 
     def finish_matlab() -> bool:
         return bool(session.uses_matlab and session.interpreter.finish())
 
     try:
         compile_model(session)
-        if "warn_uninit" in switches:
-            from dynpy.commands.calibration.assignments import uninitialised_names
-
-            for symbol in uninitialised_names(session.definition):
-                session.warn(f"'{symbol.name}' is given no value in the file", symbol.at)
-        admits = _setup_only(session.program) if "onlymodel" in switches else lambda _: True
-        runner.run_statements(session, statements_to_run(session.program), admits)
-        if "notime" not in switches:
-            session.oo["time"] = time.monotonic() - began
-        save_results(session.output, structs(), finish_matlab, stopped=False)
+        run_model(session, began)
+        save_results(session.output, saved_structs(session), finish_matlab, stopped=False)
         if "notime" not in switches:
             console.line(f"Total computing time: {time.monotonic() - began:.2f} s")
     except DynpyError as failure:
         ending = f"{failure}\n"
         with contextlib.suppress(OutputError):
             if isinstance(failure, UnsupportedError):
-                save_results(session.output, structs(), finish_matlab, stopped=True)
+                save_results(session.output, saved_structs(session), finish_matlab, stopped=True)
             else:
-                save_partial(session.output, structs(), finish_matlab)
+                save_partial(session.output, saved_structs(session), finish_matlab)
         raise
     finally:
         for notice in () if console.show_warnings else session.program.guard.notices:

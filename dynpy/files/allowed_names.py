@@ -9,7 +9,7 @@ from pathlib import PurePath
 _DATA = "mat csv tsv tab dat data asc ascii prn bin raw json xls xlsx ods dta h5 hdf5 nc parquet"
 _TEXT = "txt text log out res lst md tex bib rtf htm html"
 _FIGURES = "png jpg jpeg gif bmp tif tiff pdf eps ps svg emf fig ofig tikz pgf"
-_CODE = "m mod dyn"  # dynpy runs these only in its own interpreter
+_CODE = "m mod dyn inc"  # dynpy runs these only in its own interpreter
 EXTENSIONS = frozenset(f".{extension}" for kind in (_DATA, _TEXT, _FIGURES, _CODE) for extension in kind.split())
 
 # Names of an allowed type that build tools, installers, MATLAB or Python act on unasked.

@@ -28,6 +28,7 @@ class WriteGuard:
         self._shut = shut
         self._made: set[Path] = set()
         self._written: set[Path] = set()
+        self._current: set[Path] = set()
         self.notices: list[str] = []  # one for each copy
 
     def shown(self, path: Path) -> str:
@@ -48,6 +49,7 @@ class WriteGuard:
         """`warn` is told where the copy of a replaced file is."""
         path = self.file(path)
         self._refuse(path, objection_to_content(path.name, content))
+        self._current.add(path)
         is_new, copy = not path.exists(), None
         if path.is_file() and path not in self._written and not path.is_relative_to(self._output):
             with reporting_failure():
@@ -63,6 +65,25 @@ class WriteGuard:
             notice = f"'{self.shown(path)}' was there before this run; its earlier content is in {self.shown(copy)}"
             self.notices.append(notice)
             warn(notice)
+
+    def adopt(self, path: Path) -> None:
+        """Count a file or folder that dynpy itself wrote as made by this run."""
+        self._made.add(path := path.resolve())
+        self._current.add(path)
+        self._written.add(path)
+
+    def outdate(self, path: Path) -> None:
+        self._current.discard(path.resolve())
+
+    def is_current(self, path: Path) -> bool:
+        """Whether this run gave the file its content, and has not `outdate`d that since."""
+        return path.resolve() in self._current
+
+    def allows_folder(self, path: Path) -> bool:
+        try:
+            return bool(self.folder(path))
+        except UnsupportedError:
+            return False
 
     def make_folder(self, path: Path) -> None:
         path = self.folder(path)

@@ -24,6 +24,14 @@ class MatlabError(ModelError):
         self.doubtful = doubtful
 
 
+class MissingFunction(UnsupportedError):
+    """The code calls a function that is nowhere to be found."""
+
+
+class ScriptExit(BaseException):
+    """`exit` in a script. Like Python's own, it passes every handler of errors."""
+
+
 class MatlabWarning(UserWarning):
     """Raised through `warnings` by code that has no interpreter at hand. The interpreter passes it to its host."""
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,7 +14,7 @@ import numpy as np
 from dynpy.matlab import library, limits, objects
 from dynpy.matlab.arrays import text
 from dynpy.matlab.call_frames import Callee, Frame, Unit
-from dynpy.matlab.errors import MatlabError, MatlabWarning, explained, leaving, placed
+from dynpy.matlab.errors import MatlabError, MatlabWarning, MissingFunction, explained, leaving, placed
 from dynpy.matlab.expressions import Several, several
 from dynpy.matlab.host import Host
 from dynpy.matlab.parser import parse
@@ -77,6 +77,15 @@ class Interpreter:
             define_functions(block, unit)
             self.returned = compile_block(block, unit)(base) == "return"
 
+    def run_file(self, path: Path) -> None:
+        """Run a script in the base workspace, or call a file's function without inputs."""
+        with self._running():
+            try:
+                self.finder.load(path.absolute())(self, [], 0)
+            except DynpyError as failure:
+                leaving(failure, None)
+                raise
+
     def call(self, name: str, arguments: Sequence[Value], nargout: int = 1, at: Place = None) -> list[Value]:
         """Call a function of any kind, and give at least `nargout` values."""
         self.site = Unit(lambda offset: resolved(at)), 0
@@ -129,6 +138,13 @@ class Interpreter:
         base = self.frames[0]
         for name in base.shared.keys() & base.variables.keys():
             self.globals[name] = base.variables.pop(name)
+
+    def clear_globals(self, names: Iterable[str]) -> None:
+        for name in set(names) - self.protected:
+            del self.globals[name]
+            for frame in self.frames:
+                if frame.shared.get(name) is self.globals:
+                    del frame.shared[name]
 
     def enter(self, frame: Frame) -> None:
         if len(self.frames) > limits.CALL_DEPTH:
@@ -198,7 +214,7 @@ class Interpreter:
         close = did_you_mean(name, [*self.frame.names(), *self.functions, *(library.names() if is_call else ())])
         if is_call:
             hint = close or f"if it is your own, put {name}.m in the model's folder or use addpath"
-            return UnsupportedError(f"'{name}' is neither a variable nor a function that dynpy provides", hint=hint)
+            return MissingFunction(f"'{name}' is neither a variable nor a function that dynpy provides", hint=hint)
         hint = close or "assign it before this line"
         return MatlabError(f"'{name}' is not defined", hint, "MATLAB:UndefinedFunction", doubtful=True)
 

@@ -32,6 +32,8 @@ _QUOTED = {"'": re.compile(r"'((?:[^']|'')*+)'"), '"': re.compile(r'"((?:[^"]|""
 _STARTS_ELEMENT = re.compile(r"""[\w'"(\[{@]|\.\d|[-+](?![\s=]|\.\.\.)|[~!](?!=)""")
 _COMMAND = re.compile(r"""([A-Za-z]\w*)\s++(?![=(,;%\#{]|$|\.\.\.|//|(?!\.\.)[-+*/\\^<>&|~!.:]+(?:=|\s|$))""", re.ASCII)
 _COMMAND_WORD = re.compile(r"""\s*((?:'(?:[^']|'')*+'|"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|[^\s,;%'"])+)""")
+_QUOTES = re.compile(r"""'((?:[^']|'')*+)'|"([^"]*)\"""")
+_MACRO_TEXT = re.compile(r"-D\w+=[^']*$")
 _STEP = re.compile(r"([A-Za-z]\w*)(\+\+|--)(?=\s*(?:[;,%]|$))", re.ASCII)
 _LONE_END = re.compile(r"\s*end[ ;]*")
 _CAUGHT_NAME = re.compile(r"\s+([A-Za-z]\w*)(?=\s*(?:[;,%#]|$))", re.ASCII)
@@ -138,7 +140,8 @@ class Scanner:
             return 0
         words, position = [], command.end()
         while (word := _COMMAND_WORD.match(line, position)) and not word[1].startswith("//"):
-            words.append(re.sub(r"""'((?:[^']|'')*+)'|"([^"]*)\"""", _unquoted, word[1]))
+            is_macro_text = _MACRO_TEXT.match(word[1])  # in `dynare m -Ds="a"`, the quotes are the macro language's
+            words.append(word[1] if is_macro_text else _QUOTES.sub(_unquoted, word[1]))
             position = word.end()
         self._call(command[1], words, offset)
         return position

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 from dynpy.matlab.value_types import Value
 
@@ -14,6 +14,7 @@ class Standby:
 
     def __init__(self, variables: dict[str, Value]) -> None:
         self.values: dict[str, Value] = {}
+        self.on_take: Callable[[str], None] = lambda name: None
         self._variables = variables
         self._taken: set[str] = set()
 
@@ -32,6 +33,7 @@ class Standby:
 
     def take(self, name: str) -> Value:
         self._taken.add(name)
+        self.on_take(name)
         return self._variables.setdefault(name, self.values[name])
 
     def holds(self, name: str) -> bool:

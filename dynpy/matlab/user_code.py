@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from dynpy.files.decoding import read_text
@@ -117,6 +118,7 @@ class Finder:
 
     def __init__(self, machine: Machine) -> None:
         self._machine = machine
+        self.last_resort: Callable[[str], Callee | None] = lambda name: None
         self._found: dict[str, Callee | None] = {}
         self._loaded: dict[Path, tuple[str, Callee]] = {}
 
@@ -128,13 +130,13 @@ class Finder:
         own = unit.functions.get(name) or (self._found[name] if name in self._found else self.in_files(name))
         if own is None and name in self._machine.functions:
             return functools.partial(_call_host, name)
-        return own or library.find(name)
+        return own or library.find(name) or self.last_resort(name)
 
     def in_files(self, name: str) -> Callee | None:
         if name not in self._found:
             *packages, last = name.split(".")
             relative = os.path.join(*(f"+{package}" for package in packages), f"{last}.m")
-            path = self._machine.files.find(relative) if name.replace(".", "_").isidentifier() else None
+            path = self._machine.files.find_code(relative) if name.replace(".", "_").isidentifier() else None
             self._found[name] = self.load(path) if path else None
         return self._found[name]
 

@@ -22,10 +22,14 @@ class Console:
         self.warnings: list[Diagnostic] = []
         self._seen: set[Diagnostic] = set()
         self._shown = set() if shown is None else shown
+        self.captures: list[list[str]] = []  # while there is one, text goes to the last and nowhere else
         self._transcript: list[str] = []
         self._last_shown = time.monotonic()
 
     def write(self, text: str) -> None:
+        if self.captures:
+            self.captures[-1].append(text)
+            return
         self._transcript.append(text)
         if not self.quiet:
             show(text, sys.stdout)
@@ -56,7 +60,15 @@ class Console:
 
     @property
     def transcript(self) -> str:
-        return "".join(self._transcript)
+        return self.since(0)
+
+    @property
+    def position(self) -> int:
+        """The present end of the transcript, for `since`."""
+        return len(self._transcript)
+
+    def since(self, position: int) -> str:
+        return "".join(self._transcript[position:])
 
 
 def _to_stderr(text: str) -> None:

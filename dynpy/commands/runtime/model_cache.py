@@ -44,11 +44,23 @@ def cache_folder() -> Path | None:
     return home / ".cache" / "dynpy" if home.is_absolute() else None
 
 
-def cached_model(definition: ModelDefinition, *, stochastic: bool) -> DiscreteModel:
-    plain, folder = plain_timing(definition), cache_folder()
+def cached_model(
+    definition: ModelDefinition, *, stochastic: bool, known: dict[str, DiscreteModel] | None = None
+) -> DiscreteModel:
+    """`known` keeps models in memory, with the derivatives that their functions have been asked for."""
+    plain, known = plain_timing(definition), {} if known is None else known
     commands = tuple(s for s in plain.statements(*_DEFINING) if isinstance(s, Command))
     defining = replace(with_real_logs(plain), file=replace(plain.file, statements=commands))
-    entry = folder and folder / (_key(defining, stochastic) + _SUFFIX)
+    if (key := _key(defining, stochastic)) in known:
+        return replace(known[key], definition=plain)
+    known[key] = _from_disk_or_compiled(key, defining, plain, stochastic)
+    return known[key]
+
+
+def _from_disk_or_compiled(
+    key: str, defining: ModelDefinition, plain: ModelDefinition, stochastic: bool
+) -> DiscreteModel:
+    entry = (folder := cache_folder()) and folder / (key + _SUFFIX)
     if entry and (model := _read(entry, plain)):
         return model
     from dynpy.model.compilation import compile_plain

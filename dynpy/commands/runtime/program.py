@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from dynpy.commands.runtime.selector import Backend, select_backend
 from dynpy.commands.runtime.settings import Settings
@@ -22,14 +23,26 @@ from dynpy.syntax.macro.source import SourceFile
 from dynpy.syntax.reader import parse
 from dynpy.syntax.statements import Keyworded
 
+if TYPE_CHECKING:
+    from dynpy.model.discrete import DiscreteModel
+
 EXTENSIONS = (".mod", ".dyn")
 YAML_EXTENSIONS = (".yaml", ".yml")  # dolo's and econpizza's
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What all the programs that one script calls have in common."""
+
+    guard: WriteGuard | None = None
+    models: dict[str, DiscreteModel] = field(default_factory=dict)  # compiled, by the key of `model_cache`
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
     definition: ModelDefinition
     settings: Settings
+    shared: Shared = field(default_factory=Shared)
     cache: TypedStates = field(default_factory=TypedStates, init=False)  # what is built once, for all runs to share
 
     @property
@@ -52,12 +65,13 @@ class Program:
 
     @property
     def steady_state_file(self) -> Path:
-        return self.path.with_name(f"{self.name}_steadystate.m")
+        written, beside = (folder / f"{self.name}_steadystate.m" for folder in self.input_folders)
+        return written if written != beside and written.is_file() else beside
 
     @cached_property
     def guard(self) -> WriteGuard:
         """Shared by all runs of this program, so that a loop over parameters copies no file of its own."""
-        return _guard(self.path, self.settings)
+        return self.shared.guard or _guard(self.path, self.settings)
 
     @cached_property
     def backend(self) -> Backend:
@@ -107,6 +121,7 @@ def expand_file(
         compat=settings.compat,
         echo=echo,
         text=text,
+        overlay=settings.output_folder,
     )
     return source, settings
 
@@ -124,7 +139,12 @@ def _merged(first_line: Settings, given: Settings) -> Settings:
 
 
 def save_expansion(
-    source: ExpandedSource, path: Path, settings: Settings, given: Settings, warn: Callable[[str], None]
+    source: ExpandedSource,
+    path: Path,
+    settings: Settings,
+    given: Settings,
+    warn: Callable[[str], None],
+    guard: WriteGuard | None = None,
 ) -> None:
     """The `savemacro` option. A name that is not among the `given` settings is the file's own, and so is guarded."""
     folder = settings.output_folder or path.parent
@@ -132,12 +152,12 @@ def save_expansion(
     switches = settings.switches
     text = source.saved_text(linemacro="linemacro" in switches, noemptylinemacro="noemptylinemacro" in switches)
     if settings.savemacro and not given.savemacro:
-        _guard(path, settings).write(folder / settings.savemacro, text.encode(errors="replace"), warn)
+        (guard or _guard(path, settings)).write(folder / settings.savemacro, text.encode(errors="replace"), warn)
     else:
         write_file(folder / (settings.savemacro or default), text)
 
 
-def define_program(source: ExpandedSource, path: Path, settings: Settings) -> Program:
+def define_program(source: ExpandedSource, path: Path, settings: Settings, shared: Shared | None = None) -> Program:
     """Parse. Faults are left in the file's and the definition's `diagnostics`."""
     if path.suffix.lower() in YAML_EXTENSIONS:
         from dynpy.translate.yaml_reader import read_yaml
@@ -151,7 +171,7 @@ def define_program(source: ExpandedSource, path: Path, settings: Settings) -> Pr
         exclude=_selectors(settings.exclude_eqs, path.parent),
         include=_selectors(settings.include_eqs, path.parent),
     )
-    return Program(definition, settings)
+    return Program(definition, settings, shared or Shared())
 
 
 def read_program(path: Path, settings: Settings) -> Program:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 from dynpy.commands.runtime.output import Output
@@ -20,16 +20,10 @@ def results_path(output: Output, stem: str = "results") -> Path:
 
 def save_results(output: Output, structs: Sequence[Struct], finish_matlab: FinishMatlab, *, stopped: bool) -> None:
     """Write the results file, the tables and the figures. A run that stopped with nothing replaces nothing."""
-    target, name, folder = results_path(output), output.name, output.folder
+    target, folder = results_path(output), output.folder
     if not output.saves or (stopped and not output.tables and target.exists()):
         return
-    extras: dict[str, bytes | str] = {f"Output/{name}_{key}.csv": table.csv() for key, table in output.tables.items()}
-    for key, chart in output.charts.items():
-        output.console.progress(f"drawing {key}")
-        extras |= {f"graphs/{key}.{extension}": content for extension, content in chart.rendered().items()}
-    outdated = [folder / relative for relative in sorted(_listed(folder) - extras.keys())]
-    files = {folder / relative: content for relative, content in extras.items()}
-    write_files(files | {folder / "Output" / _LISTING: "\n".join(extras), target: _results_bytes(structs)}, outdated)
+    save_tables_and_charts(output, {target: results_bytes(structs)})
     with contextlib.suppress(OSError):
         results_path(output, "partial").unlink(missing_ok=True)
     figures = finish_matlab() or bool(output.charts)
@@ -37,19 +31,31 @@ def save_results(output: Output, structs: Sequence[Struct], finish_matlab: Finis
     output.console.line(f"\n{what} in {target.parent}" + (f", figures in {folder / 'graphs'}" if figures else ""))
 
 
+def save_tables_and_charts(output: Output, along: Mapping[Path, bytes]) -> None:
+    """They replace the last run's, in one step with the files that go `along`."""
+    name, folder = output.name, output.folder
+    extras: dict[str, bytes | str] = {f"Output/{name}_{key}.csv": table.csv() for key, table in output.tables.items()}
+    for key, chart in output.charts.items():
+        output.console.progress(f"drawing {key}")
+        extras |= {f"graphs/{key}.{extension}": content for extension, content in chart.rendered().items()}
+    outdated = [folder / relative for relative in sorted(_listed(folder) - extras.keys())]
+    files = {folder / relative: content for relative, content in extras.items()}
+    write_files({**files, folder / "Output" / _LISTING: "\n".join(extras), **along}, outdated)
+
+
 def save_partial(output: Output, structs: Sequence[Struct], finish_matlab: FinishMatlab) -> None:
     """After a failure, keep what did solve under another name, and leave earlier results as they are."""
     if not output.saves:
         return
     if output.tables:
-        write_file(path := results_path(output, "partial"), _results_bytes(structs))
+        write_file(path := results_path(output, "partial"), results_bytes(structs))
         output.console.line(f"\nWhat was computed before the error is in {path}")
     finish_matlab()
     if results_path(output).exists():
         output.console.line(f"{results_path(output)} is from an earlier run.")
 
 
-def _results_bytes(structs: Sequence[Struct]) -> bytes:
+def results_bytes(structs: Sequence[Struct]) -> bytes:
     from dynpy.matlab.matfile_writer import mat_bytes
 
     return mat_bytes({struct.name: struct.value for struct in structs})

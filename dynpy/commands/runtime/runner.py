@@ -65,7 +65,8 @@ def run_statements(session: Session, statements: Sequence[Statement], admits: Ad
             execute(session, unit)
 
 
-def run_script(session: Session, script: Script, admits: Admits = lambda _: True) -> None:
+def script_text(script: Script) -> tuple[str, Callable[[int], Location]]:
+    """The code, with a call in place of each Dynare statement, and the place in the file of any offset of it."""
     lines = [s.text if isinstance(s, Native) else f"{_ENCLOSED}({n});" for n, s in enumerate(script.statements)]
     starts = [0]
     for line in lines[:-1]:
@@ -78,13 +79,17 @@ def run_script(session: Session, script: Script, admits: Admits = lambda _: True
         within = min(offset - starts[number], len(lines[number])) if isinstance(statement, Native) else 0
         return statement.at.source.locate(statement.at.offset + within)
 
+    return "\n".join(lines) + "\n", place
+
+
+def run_script(session: Session, script: Script, admits: Admits = lambda _: True) -> None:
     def enclosed(_: Any, arguments: list[Any], __: int) -> list[Any]:
         if admits(statement := script.statements[int(arguments[0])]):
             execute(session, statement)
         return []
 
     session.interpreter.functions[_ENCLOSED] = enclosed
-    session.interpreter.run("\n".join(lines) + "\n", place)
+    session.interpreter.run(*script_text(script))
 
 
 def execute(session: Session, statement: Statement) -> None:

@@ -30,7 +30,10 @@ if TYPE_CHECKING:
 
 
 class Session:
-    """`commands.startup` makes one. `dynare_functions` gives the functions that MATLAB code can call on it."""
+    """`commands.startup` makes one. `dynare_functions` gives the functions that MATLAB code can call on it.
+
+    `caller` is the session of a script that calls `dynare`. Its workspace and interpreter serve this one too.
+    """
 
     def __init__(
         self,
@@ -40,17 +43,20 @@ class Session:
         dynare_functions: Callable[[Session], Mapping[str, Callee]],
         *,
         stochastic: bool,
+        caller: Session | None = None,
     ) -> None:
-        self.program, self.settings, self.stochastic = program, settings, stochastic
+        self.program, self.settings, self.stochastic, self._caller = program, settings, stochastic, caller
         self.definition, self.symbols = program.definition, program.definition.symbols
-        self.variables: dict[str, Value] = {}
-        self.globals: dict[str, Value] = {"M_": {}, "oo_": {}, "options_": {}}
+        self.variables: dict[str, Value] = caller.variables if caller else {}
+        self.globals: dict[str, Value] = caller.globals if caller else {}
+        self.globals |= {"M_": {}, "oo_": {}, "options_": {}}
         self.globals |= dict.fromkeys(("ys0_", "ex0_"), np.zeros((0, 0)))
         self.M, self.oo, self.options = (Struct(self.globals, name) for name in ("M_", "oo_", "options_"))
         self.values = NamedValues(self.symbols, self.M, self.oo, self.globals)
         self.output = Output(program, console, self.options, saves=settings.save)
         self.warn = self.output.warn
-        self.result_variables = ResultVariables(self.variables, self.warn, overwrites=settings.compat == 5)
+        own_results = ResultVariables(self.variables, self.warn, overwrites=settings.compat == 5)
+        self.result_variables: ResultVariables = caller.result_variables if caller else own_results
         functions = CONTINUOUS_FUNCTIONS if self.definition.file.continuous else FUNCTIONS
         workspace = ChainMap(self.globals, self.variables, self.result_variables.standby.values)
         self.evaluator = Evaluator(self.values, workspace, functions, lambda: self.interpreter, self.warn)
@@ -81,6 +87,8 @@ class Session:
     @cached_property
     def host(self) -> Host:
         """The interpreter's surroundings. Its `random` is the one stream of draws for the whole run."""
+        if self._caller:
+            return self._caller.host
         draws = self.settings.save and "nograph" not in self.settings.switches
         graphs, folder = self.program.output / "graphs" if draws else None, self.program.path.parent
         return Host(folder, self.console.write, self.console.warn, graphs, seeded(0), self.program.guard)
@@ -89,6 +97,8 @@ class Session:
     def interpreter(self) -> Interpreter:
         from dynpy.matlab.interpreter import Interpreter
 
+        if self._caller:
+            return self._caller.interpreter
         interpreter = Interpreter(self.host, self.variables, self.globals)
         interpreter.frame.standby = self.result_variables.standby
         interpreter.functions.update(self._dynare_functions(self))
@@ -96,4 +106,4 @@ class Session:
 
     @property
     def uses_matlab(self) -> bool:
-        return "interpreter" in self.__dict__
+        return self._caller is not None or "interpreter" in self.__dict__

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from typing import TYPE_CHECKING
 
@@ -13,6 +14,7 @@ from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.operators import BINARY, BINARY_NAMES, UNARY, make_range
+from dynpy.matlab.sandbox import is_generated, portable
 from dynpy.matlab.value_types import CaughtError, FunctionHandle, Value
 from dynpy.messages.diagnostics import ModelError, SolveError
 
@@ -80,7 +82,23 @@ def assignin(where: Value, name: Value, value: Value, *, machine: Interpreter) -
 
 @TABLE("run source")
 def run(name: Value, *, machine: Interpreter) -> None:
-    machine.finder.load(machine.files.require(text(name), ".m"))(machine, [], 0)
+    """As in MATLAB, the script runs in its own folder."""
+    files = machine.files
+    if not files.find_anywhere(text(name), ".m") and machine.has_function(text(name)):
+        machine.invoke(name, [], 0)
+        return
+    path, before = files.require(text(name), ".m"), files.working
+    if is_generated(path):
+        machine.invoke(path.stem, [], 0)
+        return
+    if os.path.dirname(portable(text(name))):
+        machine.invoke("cd", [str(path.parent)], 0)
+    home = files.working
+    try:
+        machine.finder.load(path)(machine, [], 0)
+    finally:
+        if files.working == home != before:
+            machine.invoke("cd", [str(before)], 0)
 
 
 @TABLE("inline")

@@ -8,12 +8,12 @@ import re
 import sys
 import time
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dynpy.matlab.arrays import is_text, scalar, text, vector
-from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.value_types import Value, cell_column
@@ -23,6 +23,9 @@ if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
 
 TABLE = Table("Session and workspace")
+_FOLDER_NAME = re.compile(r"(?:[A-Za-z]:(?=[/\\]))?[^:;]+")  # between the separators of any system
+_DYNARE_FOLDER = re.compile(r"dynare.*[/\\](matlab|mex)|dynare[-_ /\\v]*[\d.]*[/\\]?$", re.IGNORECASE)
+_DYNARE_DEPTH = 4
 _DAYS_TO_1970 = 719529
 _DATE_CODES = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dd": "%d"}
 _DATE_CODES |= {"HH": "%H", "MM": "%M", "SS": "%S"}
@@ -30,7 +33,7 @@ _DATE_CODES |= {"HH": "%H", "MM": "%M", "SS": "%S"}
 # Nobody watches a run, so these have nothing to do.
 TABLE.add(
     "clc home more echo beep pause drawnow shg diary dbstop dbclear rehash pack profile pkg mlock munlock fflush "
-    "commandwindow page_screen_output page_output_immediately graphics_toolkit",
+    "commandwindow restoredefaultpath savepath page_screen_output page_output_immediately graphics_toolkit",
     lambda *ignored: None,
 )
 TABLE.add("ispc", lambda: sys.platform == "win32")
@@ -56,11 +59,13 @@ def clear(*arguments: Value, machine: Interpreter) -> None:
     if mode in ("functions", "mex"):
         return
     cut = next((index for index, word in enumerate(words) if word in ("-except", "-x")), len(words))
-    kept = matching(frame.names(), words[cut + 1 :]) if cut < len(words) else []
+    spared = words[cut + 1 :] or [""]
+    kept = matching([*frame.names(), *machine.globals], spared)
     if mode in ("all", "global"):
-        for name in set(matching(machine.globals, words[:cut])) - machine.protected - set(kept):
-            del machine.globals[name]
-            frame.shared.pop(name, None)
+        machine.clear_globals(set(matching(machine.globals, words[:cut])) - set(kept))
+    if frame.standby and mode != "global":
+        for name in set(matching(frame.standby.values, words[:cut])) - set(matching(frame.standby.values, spared)):
+            del frame.standby.values[name]
     for name in matching(frame.names(), words[:cut]) if mode != "global" else ():
         if name not in kept and not (name in machine.protected and name in frame.shared):
             frame.variables.pop(name, None)
@@ -119,26 +124,44 @@ def disp(value: Value, *, machine: Interpreter, nargout: int) -> Value:
 
 
 @TABLE("addpath")
-def addpath(*folders: Value, machine: Interpreter) -> None:
-    names = [name for folder in folders if is_text(folder) for name in text(folder).split(os.pathsep)]
-    for name in reversed([name for name in names if name and name not in ("-begin", "-end")]):
-        if path := machine.files.find(name, is_folder=True):
-            machine.files.search_path.insert(len(machine.files.search_path) if "-end" in names else 0, path)
-        else:
+def addpath(*folders: Value, machine: Interpreter, nargout: int = 0) -> Value:
+    before = os.pathsep.join(map(str, machine.files.search_path))
+    names, files = _folder_names(folders), machine.files
+    for name in reversed([name for name in names if name not in ("-begin", "-end")]):
+        names_dynare = _DYNARE_FOLDER.search(name)
+        path = (files.find if names_dynare else files.find_anywhere)(name, is_folder=True)
+        if path and not _is_in_dynare(path):
+            others = [one for one in files.search_path if one != path]
+            files.search_path = [*others, path] if "-end" in names else [path, *others]
+        elif not path and not names_dynare:
             machine.warn(f"addpath: there is no folder '{name}'")
     machine.finder.forget()
+    return before if nargout else None
+
+
+def _folder_names(folders: Iterable[Value]) -> list[str]:
+    return [name for folder in folders if is_text(folder) for name in _FOLDER_NAME.findall(text(folder))]
+
+
+def _is_in_dynare(folder: Path) -> bool:
+    """dynpy has Dynare's functions itself, and those of an installed Dynare would hide them."""
+    return any(os.path.isfile(one / "dynare_config.m") for one in (folder, *folder.parents[:_DYNARE_DEPTH]))
 
 
 @TABLE("rmpath")
 def rmpath(*folders: Value, machine: Interpreter) -> None:
-    gone = {machine.files.find(name, is_folder=True) for one in folders for name in text(one).split(os.pathsep)}
+    gone = {machine.files.find(name, is_folder=True) for name in _folder_names(folders)}
     machine.files.search_path = [path for path in machine.files.search_path if path not in gone]
     machine.finder.forget()
 
 
 @TABLE("path")
-def path_(*folders: Value, machine: Interpreter) -> Value:
-    return addpath(*folders, machine=machine) if folders else os.pathsep.join(map(str, machine.files.folders()))
+def path_(*folders: Value, machine: Interpreter, nargout: int) -> Value:
+    before = os.pathsep.join(map(str, machine.files.search_path))
+    if folders:
+        machine.files.search_path = []
+        addpath(*folders, machine=machine)
+    return before if nargout or not folders else None
 
 
 @TABLE("genpath")
@@ -156,9 +179,7 @@ def genpath(folder: Value, *, machine: Interpreter) -> str:
 def cd(folder: Value = None, *, machine: Interpreter, nargout: int) -> Value:
     before = str(machine.files.working)
     if folder is not None:
-        if not (path := machine.files.absolute(text(folder))).is_dir():
-            raise MatlabError(f"there is no folder '{text(folder)}'")
-        machine.files.working = path.resolve()
+        machine.files.change_folder(text(folder))
         machine.finder.forget()
     return before if nargout or folder is None else None
 

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dynpy.files.decoding import decode, read_text, refuse_lfs_pointer
-from dynpy.matlab.arrays import cells, integer, is_text, like, text, texts, vector
-from dynpy.matlab.errors import MatlabError, unsupported
+from dynpy.matlab.arrays import cells, integer, is_number, is_text, like, text, texts, vector
+from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
 
 TABLE = Table("Printing and files")
+_NO_SUCH_FILE = (False, "No matching files were found.", "MATLAB:COPYFILE:FileDoesNotExist")
 _PRECISIONS = {"double": "<f8", "float64": "<f8", "single": "<f4", "float32": "<f4", "float": "<f4", "char": "u1"}
 _PRECISIONS |= {
     "uchar": "u1",
@@ -68,10 +69,10 @@ TABLE.add("stderr", lambda: 2.0)
 def fopen(name: Value, mode: Value = "r", *encoding: Value, machine: Interpreter) -> tuple:
     files, access = machine.files, text(mode).lower()
     is_written = access[0] != "r" or "+" in access
-    path = files.writable(text(name)) if is_written else files.find(text(name))
+    path = files.writable(text(name)) if is_written else files.find_anywhere(text(name))
     if path is None or not path.parent.is_dir() or path.is_dir():
         return -1.0, "No such file or directory"
-    content = files.require(str(path)).read_bytes() if access[0] != "w" and path.exists() else b""
+    content = files.content(path) if access[0] != "w" else b""
     refuse_lfs_pointer(content, f"'{path.name}'")
     stream = io.BytesIO(content)
     stream.seek(0, os.SEEK_END if access[0] == "a" else os.SEEK_SET)
@@ -168,12 +169,14 @@ TABLE.add("type", lambda name, *, machine: machine.write(read_text(machine.files
 
 @TABLE("fileparts")
 def fileparts(name: Value) -> tuple:
-    folder, file = os.path.split(text(name))
-    return folder, *os.path.splitext(file)
+    folder, file = os.path.split(text(name).replace("\\", "/"))
+    return text(name)[: len(folder)], *os.path.splitext(file)
 
 
 def _listed(machine: Interpreter, pattern: str) -> list[Path]:
     path = machine.files.absolute(pattern)
+    if not set(path.name) & set("*?"):
+        return [found] if (found := machine.files.find(str(path)) or path.is_dir() and path) else []
     wanted = path.name.replace("[", "[[]")
     return [entry for entry in machine.files.entries(path.parent) if fnmatch.fnmatch(entry.name, wanted)]
 
@@ -196,7 +199,7 @@ def mkdir(*parts: Value, machine: Interpreter, nargout: int) -> tuple:
 
 
 def _remove(machine: Interpreter, path: Path) -> bool:
-    if not (removed := machine.files.guard.remove(path)):
+    if not (removed := machine.files.remove(path)):
         machine.warn(f"'{path.name}' is kept: a run deletes only what it made itself")
     machine.finder.forget()
     return removed
@@ -205,7 +208,7 @@ def _remove(machine: Interpreter, path: Path) -> bool:
 @TABLE("delete unlink")
 def delete(*names: Value, machine: Interpreter) -> None:
     for name in names:
-        if type(name) is float:
+        if is_number(name):
             machine.invoke("set", [name, "Visible", "off"], 0)
             continue
         for path in (path for pattern in texts(name) for path in _listed(machine, pattern)):
@@ -222,26 +225,44 @@ def rmdir(name: Value, contents: Value = None, *, machine: Interpreter, nargout:
 
 
 def _copy(machine: Interpreter, source: Value, target: Value) -> list[Path]:
-    if machine.files.absolute(text(source)).is_dir():
-        raise unsupported("copying a whole folder", "copy its files one by one")
-    paths = [path for path in _listed(machine, text(source)) if path.is_file()] or [machine.files.require(text(source))]
-    place = machine.files.absolute(text(target))
-    for path in paths:
-        data = machine.files.require(str(path)).read_bytes()
-        machine.files.write(str(place / path.name if place.is_dir() else place), data)
+    """Gives the files and folders that were copied, each folder after its contents."""
+    files = machine.files
+    origin, place = files.absolute(text(source)), files.absolute(text(target))
+    if origin.is_dir() and place.resolve().is_relative_to(origin.resolve()):
+        raise MatlabError(f"the folder '{text(source)}' cannot be copied into itself")
+    is_many = origin.is_dir() or "*" in text(source)
+    if is_many or text(target).endswith(("/", "\\")):
+        files.make_folder(str(place))
+    paths = files.entries(origin) if origin.is_dir() else _listed(machine, text(source)) if is_many else []
+    copied = []
+    for path in paths if is_many else [files.require(text(source))]:
+        inside = str(files.absolute(text(target)) / path.name if files.absolute(text(target)).is_dir() else place)
+        if path.name.startswith(".") and is_many:
+            continue
+        if not path.is_dir():
+            files.write(inside, files.content(path))
+        elif not path.is_symlink():
+            copied += _copy(machine, str(path), inside)
+        copied += [path] * (not path.is_dir())
     machine.finder.forget()
-    return paths
+    return copied + [origin] * origin.is_dir()
 
 
 @TABLE("copyfile")
 def copyfile(source: Value, target: Value = ".", force: Value = None, *, machine: Interpreter, nargout: int) -> tuple:
+    if nargout and not _listed(machine, text(source)):
+        return _NO_SUCH_FILE
     _copy(machine, source, target)
     return (True, "", "")[:nargout]
 
 
 @TABLE("movefile")
 def movefile(source: Value, target: Value = ".", force: Value = None, *, machine: Interpreter, nargout: int) -> tuple:
+    if nargout and not _listed(machine, text(source)):
+        return _NO_SUCH_FILE
     place = machine.files.absolute(text(target)).resolve()
+    if place.is_dir() and (origin := machine.files.absolute(text(source))).is_dir():
+        target = str(place := place / origin.name)
     for path in _copy(machine, source, target):
         if place not in (path.resolve(), path.resolve().parent):
             _remove(machine, path)

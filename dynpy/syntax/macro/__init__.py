@@ -22,10 +22,12 @@ def expand(
     compat: int = 6,
     echo: Callable[[str], None] | None = None,
     text: str | None = None,
+    overlay: Path | None = None,
 ) -> ExpandedSource:
     """Expand the macros of the file at `path`, or of `text` standing for its content.
 
     `defines` are the texts after `-D`. `echo` receives each message of `@#echo` and `@#echomacrovars`.
+    `overlay` holds what the run has written in place of the model's folder, and is searched for includes first.
     Raises `ModelError` for a fault in a file and `UsageError` for one in `defines`.
     """
     file = SourceFile(read_text(path) if text is None else text, path)
@@ -35,8 +37,9 @@ def expand(
     if not defines and "@#" not in file.text and "@{" not in file.text:
         return ExpandedSource.unchanged(file)
     from dynpy.syntax.macro.expansion import Expansion
+    from dynpy.syntax.macro.search_path import SearchPath
 
-    expansion = Expansion(file, include_paths, compat, echo)
+    expansion = Expansion(file, SearchPath(path, include_paths, overlay), compat, echo)
     for definition in defines:
         expansion.define_from_command_line(definition)
     return expansion.run()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -56,14 +56,14 @@ class Expansion:
     """One run of the macro processor. Open blocks are a stack of iterators, so nesting costs no recursion."""
 
     def __init__(
-        self, file: SourceFile, include_paths: Sequence[Path], compat: int, echo: Callable[[str], None] | None
+        self, file: SourceFile, search_path: SearchPath, compat: int, echo: Callable[[str], None] | None
     ) -> None:
         self._model = file
         self._bare_value: Value = 1.0 if compat <= 5 else Boolean.TRUE
         self._echo = echo or (lambda _: None)
         self._budget = Budget()
         self._evaluator = Evaluator(self._budget, self._warn)
-        self._search_path = SearchPath(file.path, include_paths)
+        self._search_path = search_path
         self._included: dict[Path, list[Piece]] = {}
         self._open_files = [file.path]
         self._blocks: list[Iterator[Piece]] = []

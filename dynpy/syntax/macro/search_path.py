@@ -15,7 +15,8 @@ _LONGEST_PATH = 4096
 class SearchPath:
     """Dynare runs in the model's folder, so that comes first, and the places it would not look come last."""
 
-    def __init__(self, model: Path, include_paths: Sequence[Path]) -> None:
+    def __init__(self, model: Path, include_paths: Sequence[Path], overlay: Path | None = None) -> None:
+        self._first = [overlay] if overlay else []
         self._model_folder = model.parent
         self._added: dict[Path, None] = {}
         for folder in include_paths:
@@ -33,7 +34,7 @@ class SearchPath:
         self._added[folder] = None
 
     def find(self, name: str, including: Path) -> Path:
-        folders = list(dict.fromkeys([self._model_folder, Path(), *self._added, including.parent]))
+        folders = list(dict.fromkeys([*self._first, self._model_folder, Path(), *self._added, including.parent]))
         file = _find(name, folders, os.path.isfile) or _find(name, folders, os.path.exists)
         if file is None:
             wanted = Path(name[:200].replace("\\", "/"))

@@ -1,0 +1,1 @@
+"""MATLAB scripts that call `dynare`. Only `entry` is imported by a run of a model file."""

@@ -1,0 +1,74 @@
+"""Functions that act otherwise in a script than in a model file, since scripts were written for another computer."""
+
+from __future__ import annotations
+
+import os
+from functools import partial
+
+from dynpy.matlab.arrays import is_text, scalar, text
+from dynpy.matlab.errors import MatlabError, ScriptExit
+from dynpy.matlab.interpreter import Interpreter
+from dynpy.matlab.library.registry import Table
+from dynpy.matlab.project_files import ProjectFiles
+from dynpy.matlab.value_types import Value
+from dynpy.report.console import Console
+
+_SHELLS = ("system", "unix", "dos")
+_VIEWERS = ("open", "winopen", "edit", "web")
+_NOT_FOUND = 127.0  # a shell's status for a program that it cannot find
+
+
+class OutsideWorld:
+    def __init__(self, interpreter: Interpreter, files: ProjectFiles, console: Console) -> None:
+        self._interpreter, self._files, self._console = interpreter, files, console
+        self._diary_name, self._diary_start = "diary", -1
+        table = Table("")
+        for name in (*_SHELLS, *_VIEWERS):
+            table.add(name, self._refusal(name))
+        table.add("exit quit", _exit)
+        table.add("evalc", lambda code, *, nargout: self._captured(text(code), nargout))
+        table.add("diary", lambda word=None: self._diary(word))
+        table.add("setenv putenv dynare_config", lambda *ignored: None)
+        interpreter.functions.update(table.functions)
+
+    def _refusal(self, name: str) -> Value:
+        refuse = partial(self._refuse, name)
+        return lambda command="", *options, nargout: refuse(command)[:nargout]
+
+    def _refuse(self, name: str, command: Value) -> tuple[float, str]:
+        shown = " ".join(text(command).split())[:100] if is_text(command) else "..."
+        message = f"{name}('{shown}') was not run: a script may not start other programs"
+        self._interpreter.warn_once(message, "do that step yourself if the results need it")
+        return _NOT_FOUND, message
+
+    def _captured(self, code: str, nargout: int) -> tuple:
+        """`evalc('dynare model')` silences Dynare's commands too."""
+        self._console.captures.append(captured := [])
+        try:
+            results = self._interpreter.evaluate(code, max(nargout - 1, 0), self._interpreter.frame)
+        finally:
+            self._console.captures.pop()
+        return ("".join(captured), *results)
+
+    def _diary(self, word: Value) -> None:
+        was_on = self._diary_start >= 0
+        wanted = text(word) if word is not None else "off" if was_on else "on"
+        self.close_diary()
+        if wanted != "off":
+            self._diary_name = self._diary_name if wanted == "on" else wanted
+            self._diary_start = self._console.position
+
+    def close_diary(self) -> None:
+        """A diary starts afresh in each run, so that it holds no older results."""
+        start, self._diary_start = self._diary_start, -1
+        if start >= 0:
+            name = self._diary_name + ("" if os.path.splitext(self._diary_name)[1] else ".txt")
+            if path := self._files.optional_place(name):
+                earlier = path.read_bytes() if self._files.guard.is_current(path) and path.is_file() else b""
+                self._files.write(str(path), earlier + self._console.since(start).encode(errors="replace"))
+
+
+def _exit(status: Value = 0.0, *force: Value) -> None:
+    if not is_text(status) and scalar(status):
+        raise MatlabError(f"the script ended with exit({scalar(status):g})")
+    raise ScriptExit
