@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+_MANY_NUMBERS = 20_000
 
 
 @dataclass(frozen=True)
@@ -45,7 +46,14 @@ class Table:
         out = io.StringIO()
         writer = csv.writer(out, lineterminator="\n")
         writer.writerow(map(csv_cell, (self.index, *self.columns)))
-        writer.writerows([csv_cell(label), *row] for label, row in zip(self.rows, self.values.tolist(), strict=True))
+        rows = zip(map(csv_cell, self.rows), self.values.tolist(), strict=True)
+        if self.values.size < _MANY_NUMBERS:
+            writer.writerows([label, *row] for label, row in rows)
+            return out.getvalue()
+        for label, row in rows:
+            writer.writerow([label, ""])
+            out.seek(out.tell() - 1)  # back over the line's end
+            out.write(_many_numbers(row) + "\n")
         return out.getvalue()
 
     def frame(self) -> Any:
@@ -53,6 +61,14 @@ class Table:
 
         index = pandas.Index(list(self.rows), name=self.index or None)
         return pandas.DataFrame(self.values, index=index, columns=list(self.columns), copy=True)
+
+
+def _many_numbers(row: list[float]) -> str:
+    """With commas between. The JSON encoder spells numbers ten times as fast as Python, but it has no NaN or Inf."""
+    from msgspec.json import encode
+
+    text = encode(row).decode()[1:-1]
+    return ",".join(map(repr, row)) if "null" in text else text
 
 
 def format_number(value: float, number_format: str) -> str:

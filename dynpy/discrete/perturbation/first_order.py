@@ -10,6 +10,7 @@ import numpy as np
 from dynpy.discrete.perturbation import diagnosis
 from dynpy.discrete.perturbation.accuracy import Misfit, checked_slopes
 from dynpy.discrete.perturbation.blocks import dynamic_blocks
+from dynpy.discrete.perturbation.long_lags import solve_with_delays
 from dynpy.discrete.perturbation.pencil import decompose
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM, QZ_ZERO_THRESHOLD
@@ -105,6 +106,8 @@ def _is_clear(failure: Failure, criterium: float) -> bool:
 
 def _solve(system: LinearSystem, criterium: float, zero_threshold: float) -> tuple[Array, np.ndarray] | Failure:
     """The slopes and the roots, in the system's own units."""
+    if solved := solve_with_delays(system, criterium):
+        return solved
     if (qz := decompose(system, criterium)) is None:
         return diagnosis.dependent_equations(system) or diagnosis.qz_failure()
     states, jumpers = system.variables.states, system.variables.jumpers

@@ -53,7 +53,7 @@ def block_schur(matrix: Array, *, real: bool = False) -> SchurForm:
             basis[members, own] = inverse[own, members] = 1.0
             continue
         block, _, _, scales, _ = lapack.dgebal(matrix[np.ix_(members, members)], scale=1, permute=0)
-        triangle, rotation = _schur(block, real)
+        triangle, rotation = _real_schur(block) if real else _triangular(*_real_schur(block))
         basis[members, own], inverse[own, members] = scales[:, None] * rotation, rotation.conj().T / scales
         diagonal.append((own, triangle))
     form = inverse @ matrix @ basis
@@ -62,9 +62,26 @@ def block_schur(matrix: Array, *, real: bool = False) -> SchurForm:
     return SchurForm(form, basis, inverse)
 
 
-def _schur(block: Array, real: bool) -> tuple[np.ndarray, np.ndarray]:
-    routine = lapack.dgees if real else lapack.zgees
-    triangle, *_, rotation, _, failed = routine(lambda *_: 0, block, lwork=_WORKSPACE * (len(block) + 64))
-    if failed or not np.isfinite(triangle).all():
+def _real_schur(block: Array) -> tuple[Array, Array]:
+    form, *_, rotation, _, failed = lapack.dgees(lambda *_: 0, block, lwork=_WORKSPACE * (len(block) + 64))
+    if failed or not np.isfinite(form).all():
         raise SolveError("the roots of the solution cannot be found", hint="look for a parameter of extreme size")
-    return triangle, rotation
+    return form, rotation
+
+
+def _triangular(form: Array, rotation: Array) -> tuple[np.ndarray, np.ndarray]:
+    """The complex Schur form from the real one, which LAPACK finds four times as fast.
+
+    It leaves each 2 by 2 block as [a b; c a] with b c < 0, of which (sqrt|b|, i sqrt|c|) is an eigenvector.
+    """
+    first = np.flatnonzero(np.diag(form, -1))
+    second = first + 1
+    above, below = np.sqrt(np.abs(form[first, second])), np.sqrt(np.abs(form[second, first]))
+    cosine, sine = above / np.hypot(above, below), 1j * below / np.hypot(above, below)
+
+    def turned(matrix: np.ndarray) -> np.ndarray:
+        result, left, right = matrix.astype(complex), matrix[:, first], matrix[:, second]
+        result[:, first], result[:, second] = cosine * left + sine * right, sine * left + cosine * right
+        return result
+
+    return np.triu(turned(turned(form).conj().T).conj().T), turned(rotation)
