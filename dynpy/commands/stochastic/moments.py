@@ -12,7 +12,13 @@ from dynpy.commands.shocks.draws import ShockDraws
 from dynpy.commands.steady_state.inputs import qz_criterium
 from dynpy.commands.stochastic.moment_tables import MomentOptions, MomentTables, show_spectra
 from dynpy.commands.stochastic.selection import Selection
-from dynpy.discrete.perturbation.moments import conditional_variances, mean, theoretical_moments, without_noise
+from dynpy.discrete.perturbation.moments import (
+    conditional_variances,
+    mean,
+    moments_of_long_lags,
+    theoretical_moments,
+    without_noise,
+)
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.stationary import stationary_part
 from dynpy.messages.diagnostics import ModelError
@@ -78,6 +84,8 @@ def _moments(
     rule: DecisionRule, rows: np.ndarray, shocks: ShockDraws, options: MomentOptions, tolerances: Tolerances
 ) -> Moments:
     gain, covariance, impulses = options.cycle_filter.gain, shocks.covariance, shocks.impulses
+    if gain is None and (summed := moments_of_long_lags(rule, rows, options.lags, (shocks.factor, impulses))):
+        return summed if options.decomposes else replace(summed, by_shock=None)
     part = tolerances.stationary_part(rule, covariance)
     if rule.order > 1 and options.pruning:
         from dynpy.discrete.perturbation.pruned import pruned_moments

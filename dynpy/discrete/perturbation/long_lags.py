@@ -14,6 +14,7 @@ from scipy.sparse import csr_matrix
 
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.numerics.matrices.arrays import ROUNDING, Array, Indices
+from dynpy.numerics.matrices.delay_roots import eigenvalues
 from dynpy.numerics.matrices.factorisation import BlockFactorisation, Factorisation
 from dynpy.numerics.structure import block_triangular
 
@@ -142,4 +143,4 @@ def _stable_roots(system: LinearSystem, slopes: Array) -> np.ndarray:
         block_of[block.columns] = number
     order = np.argsort(block_of[states], kind="stable")
     groups = np.split(order, np.flatnonzero(np.diff(block_of[states][order])) + 1)
-    return np.concatenate([np.linalg.eigvals(slopes[np.ix_(states[group], group)]) for group in groups])
+    return np.concatenate([eigenvalues(slopes[np.ix_(states[group], group)]) for group in groups])

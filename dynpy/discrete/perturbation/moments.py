@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import Indices
 from dynpy.model.kernel import Array
+from dynpy.numerics.matrices.arrays import check_size
 from dynpy.numerics.matrices.moments import Moments, autocovariances
 from dynpy.numerics.matrices.movements import movements
+from dynpy.numerics.matrices.response_sums import is_large_and_sparse, summed_moments
 from dynpy.numerics.matrices.unit_roots import StationaryPart
 
 _CANCELLED = 1e-13  # a variance below this share of its terms is rounding error
+_SLOWEST_SUMMED = 0.9999  # responses with a larger root take too long to die out
 
 
 def theoretical_moments(
@@ -33,6 +37,22 @@ def theoretical_moments(
     series = autocovariances(part.transition, part.loading[rows], variance, own, shared, lags)
     by_shock = None if factor is None else part.variances_by_shock(rows, factor) + (direct @ factor) ** 2
     return Moments(mean(rule, part, covariance, variance)[rows], series, by_shock).only_for(part.stationary[rows])
+
+
+def moments_of_long_lags(rule: DecisionRule, rows: Indices, lags: int, factors: tuple[Array, Array]) -> Moments | None:
+    """As `theoretical_moments`, for a first-order rule with many states, few coefficients and no root near 1; or None.
+
+    `factors` are the Cholesky factors behind the variances and behind their split by shock.
+    """
+    if rule.order > 1 or rule.eigenvalues is None or not is_large_and_sparse(rule.ghx[rule.states]):
+        return None
+    if np.abs(rule.eigenvalues[: len(rule.states)]).max() > _SLOWEST_SUMMED:
+        return None
+    check_size((lags + 1) * len(rows) ** 2, "the autocorrelations", "lower ar, or list fewer variables")
+    sums = partial(summed_moments, rule.state_space(rows), most_periods=len(rule.states) ** 2 // 20)
+    whole = sums(factors[0], lags)
+    split = whole if whole is None or np.array_equal(*factors) else sums(factors[1], 0)
+    return Moments(rule.steady[rows], whole[0], split[1]) if whole and split else None
 
 
 def without_noise(moments: Moments, rule: DecisionRule, rows: Indices, factors: tuple[Array, Array]) -> Moments:

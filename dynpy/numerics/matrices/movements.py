@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from dynpy.numerics.matrices.arrays import Array, Mask
 from dynpy.numerics.matrices.balancing import fitted_exponents, logarithms, powers_of_two
+from dynpy.numerics.matrices.response_sums import is_large_and_sparse, response_lengths
 from dynpy.numerics.matrices.state_space import StateSpace
 
 _SHORTEST_HORIZON = 32  # periods; with more states it is longer, so that a shock has reached all that it can
@@ -29,14 +32,14 @@ class Movements(NamedTuple):
 def movements(space: StateSpace, factor: Array) -> Movements:
     """For shocks whose covariance is factor factor'. Unit roots do no harm."""
     with np.errstate(all="ignore"):  # an explosive process may overflow
-        root, shocks = _state_root(space.transition, space.impulse @ factor), _lengths(factor)
+        spread, shocks = _spread(space.transition, space.impulse @ factor), _lengths(factor)
 
         def sizes(loading: Array, direct: Array, states: Array) -> tuple[Array, Array]:
-            total = np.hypot(_lengths(loading @ (root * (states > 0)[:, None])), _lengths(direct @ factor))
+            total = np.hypot(spread(loading * (states > 0)), _lengths(direct @ factor))
             terms = np.abs(loading) @ states + np.abs(direct) @ shocks
             return np.where(total < _CANCELLED * terms, 0.0, total), terms
 
-        states = sizes(space.transition, space.impulse, _lengths(root))[0]
+        states = sizes(space.transition, space.impulse, spread(np.eye(len(space.transition))))[0]
         states *= _reached((space.transition != 0) & (states > 0), np.abs(space.impulse) @ shocks > 0)
         variables = sizes(space.loading, space.direct, states)
     return Movements(_completed(space, np.concatenate([states, shocks])), *variables)
@@ -46,10 +49,19 @@ def _lengths(rows: Array) -> Array:
     return np.sqrt((rows * rows).sum(axis=1))
 
 
-def _state_root(transition: Array, impulses: Array) -> Array:
+def _spread(transition: Array, impulses: Array) -> Callable[[Array], Array]:
+    """From a loading on the states to the standard deviation of each of its rows."""
+    horizon = max(_SHORTEST_HORIZON, len(transition) + 1)
+    if is_large_and_sparse(transition):
+        return partial(response_lengths, transition, impulses, periods=horizon)
+    root = _state_root(transition, impulses, horizon)
+    return lambda loading: _lengths(loading @ root)
+
+
+def _state_root(transition: Array, impulses: Array, least_horizon: int) -> Array:
     """A square root of the states' variance. The variance itself would keep only half the digits of what cancels."""
     root, power, horizon = impulses, transition, 1
-    while horizon < max(_SHORTEST_HORIZON, len(transition) + 1):
+    while horizon < least_horizon:
         root, power, horizon = np.hstack([root, power @ root]), power @ power, 2 * horizon
         if root.size and root.shape[1] > 2 * len(root):
             root = np.transpose(np.linalg.qr(root.T, mode="r"))
@@ -57,8 +69,9 @@ def _state_root(transition: Array, impulses: Array) -> Array:
 
 
 def _reached(links: Mask, reached: Mask) -> Mask:
-    while ((more := reached | links[:, reached].any(axis=1)) != reached).any():
-        reached = more
+    newest = reached
+    while (newest := links[:, newest].any(axis=1) & ~reached).any():
+        reached = reached | newest
     return reached
 
 
