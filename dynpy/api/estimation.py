@@ -145,7 +145,8 @@ def chosen_options(session: Session, command: Command, data: Any, options: Mappi
     """The caller's options on top of the file's. Given data take the place of the file's, and of its choice of rows."""
     program = session.program
     known = runner.spec_of(program, command).options or {}
-    written = {name: it for name, it in file_options(program, "estimation", command.keyword).items() if name in known}
+    sources = ("estimation",) * (command.keyword != "method_of_moments") + (command.keyword,)
+    written = {name: it for name, it in file_options(program, *sources).items() if name in known}
     if data is not None:
         session.states.of(Estimation).given = _series(data, session.options.texts("varobs"))
         written = {name: it for name, it in written.items() if name not in _OF_THE_FILES_DATA}

@@ -158,6 +158,24 @@ class Model:
         run_with_data(session, "calib_smoother", variables, data, options)
         return Results(session)
 
+    @one_thread()
+    def method_of_moments(
+        self,
+        *,
+        data: Any = None,
+        parameters: Mapping[str, float] | None = None,
+        seed: int | None = None,
+        **options: Any,
+    ) -> Results:
+        """Estimate by GMM, by SMM or by matching impulse responses. See docs/method-of-moments.md.
+
+        `data` and `options` replace those of the file's first `method_of_moments`: mom_method="SMM", order=2.
+        """
+        from dynpy.api.method_of_moments import run_method_of_moments
+
+        session = self._discrete_session("method_of_moments", parameters, stochastic=True)
+        return run_method_of_moments(session, data, seed, options)
+
     def log_posterior(
         self, *, data: Any = None, parameters: Mapping[str, float] | None = None, **options: Any
     ) -> LogPosterior:

@@ -25,6 +25,7 @@ class Panel:
     second_band: tuple[np.ndarray, np.ndarray] | None = None  # that of the second line
     dashed: Sequence[str] = ()  # among the lines
     mark: float | None = None  # a thin vertical line, such as a mode
+    dotted: Sequence[str] = ()  # among the lines, those with a dot at each value, so that a lone one shows
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,7 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
         axes.axvline(panel.mark, color="0.3", linewidth=0.9, linestyle=":")
     for band in filter(None, (panel.band, panel.second_band)):
         axes.fill_between(panel.x, *band, alpha=0.2, linewidth=0)
-    styles = ("--" if label in panel.dashed else "-" for label in panel.lines)
+    styles = ("." * (label in panel.dotted) + ("--" if label in panel.dashed else "-") for label in panel.lines)
     drawn = [
         axes.plot(panel.x, y, style, linewidth=1.6)[0] for y, style in zip(panel.lines.values(), styles, strict=True)
     ]

@@ -18,6 +18,7 @@ from dynpy.commands.estimation.dataset import Dataset, describe_dataset
 from dynpy.commands.estimation.inputs import build_problem
 from dynpy.commands.estimation.parameter_list import declared_parameters
 from dynpy.commands.estimation.portable import RECIPE, STRUCTS
+from dynpy.commands.method_of_moments.response_inputs import response_problem
 from dynpy.commands.runtime.program import define_program
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.startup import compile_model, new_session
@@ -59,6 +60,8 @@ def _rebuilt(home: Path) -> EstimationProblem:
     describe_dataset(dataset, session.options.flag("prefilter"), session.globals)
     declared = zip(declared_parameters(session, names), recipe["start"], strict=True)
     problem = build_problem(session, dataset, [replace(one, start=start) for one, start in declared])
+    if session.options.get("mom"):
+        problem = response_problem(session, problem)
     problem.model.anchor = recipe["anchor"] and SteadyState(*map(np.array, recipe["anchor"]))
     if recipe["compiled"]:
         problem.speed_up()

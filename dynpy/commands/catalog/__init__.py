@@ -23,6 +23,7 @@ DISCRETE_FAMILIES = (
     "conditional_forecast",
     "estimation",
     "posterior",
+    "method_of_moments",
     "decomposition",
 )
 CONTINUOUS_FAMILIES = ("general", "latex", "continuous")

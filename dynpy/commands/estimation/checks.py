@@ -33,18 +33,10 @@ _MORE_SHOCKS = "observe fewer variables, add shocks, or give measurement errors,
 
 def check_start(session: Session, problem: EstimationProblem, values: np.ndarray) -> float:
     """Returns the log posterior there, and anchors the search for steady states."""
-    model = problem.model
-    check_parameter_uses(session.program, problem.parameters, session.warn)
-    if outside := problem.outside(values):
-        raise ModelError.of(outside.diagnostics)
-    if model.solver.finder.given is None:
-        warn_of_unset_parameters(session.definition, model.parameters(values), session.warn)
-    solution = solved_or_explained(problem, values, "at the start values")
-    model.anchor = solution.point
+    model, solution = problem.model, solved_start(session, problem, values)
     check_constants(problem, solution)
     _check_count_of_shocks(problem, solution, session.options)
     _check_singularity(problem, solution, session.options, session.warn)
-    _warn_of_overwritten(problem, values, solution, session.warn)
     if model.shocks.holds_covariances and session.settings.compat != 5:
         message = "a covariance of the shocks block stays as it is, while Dynare 6.3 sets it to 0 in an estimation"
         session.warn(message, None, "give it as a correlation, with corr, which both keep")
@@ -54,11 +46,32 @@ def check_start(session: Session, problem: EstimationProblem, values: np.ndarray
     return value
 
 
-def solved_or_explained(problem: EstimationProblem, values: np.ndarray, where: str) -> Solution:
+def solved_start(
+    session: Session, problem: EstimationProblem, values: np.ndarray, unit_root_hint: str | None = None
+) -> Solution:
+    """The checks that need no data."""
+    model = problem.model
+    check_parameter_uses(session.program, problem.parameters, session.warn)
+    if outside := problem.outside(values):
+        raise ModelError.of(outside.diagnostics)
+    if model.solver.finder.given is None:
+        warn_of_unset_parameters(session.definition, model.parameters(values), session.warn)
+    solution = solved_or_explained(problem, values, "at the start values", unit_root_hint)
+    model.anchor = solution.point
+    _warn_of_overwritten(problem, values, solution, session.warn)
+    return solution
+
+
+def solved_or_explained(
+    problem: EstimationProblem, values: np.ndarray, where: str, unit_root_hint: str | None = None
+) -> Solution:
+    """`unit_root_hint` is for a command that has no filter."""
     if not isinstance(solution := problem.solve(values), Failure):
         return solution
     roots = np.abs(solution.eigenvalues if solution.eigenvalues is not None else [])
     if problem.model.solver.options.qz_criterium < 1 and (np.abs(roots - 1) < QZ_CRITERIUM - 1).any():
+        if unit_root_hint:
+            raise SolveError(f"the model has a unit root {where}", hint=unit_root_hint)
         hint = "add the option diffuse_filter; or move the parameter that makes the root away from 1"
         raise SolveError(f"the model has a unit root {where}, and the filter starts from a stationary state", hint=hint)
     lacks = "no steady state" if solution.info >= Info.WRONG_STEADY_STATE else "no unique stable solution"

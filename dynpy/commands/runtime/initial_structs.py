@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 
 RESULTS_FORMAT = 1
 _PREFIXES = {Kind.ENDOGENOUS: "endo", Kind.EXOGENOUS: "exo", Kind.DETERMINISTIC: "exo_det", Kind.PARAMETER: "param"}
-ESTIMATION_GLOBALS = ("estim_params_", "bayestopt_", "dataset_", "dataset_info", "estimation_info")
+ESTIMATION_GLOBALS = ("estim_params_", "bayestopt_", "dataset_", "dataset_info", "estimation_info", "options_mom_")
 _DYNARE_VERSIONS = {5: "5.3", 6: "6.3"}
 _EMPTY_AT_FIRST = """det_shocks endo_histval exo_histval exo_det_histval aux_vars surprise_shocks learnt_shocks
     learnt_endval osr.param_names osr.param_indices osr.param_bounds osr.variable_weights osr.variable_indices"""

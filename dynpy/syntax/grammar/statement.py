@@ -35,7 +35,7 @@ from dynpy.syntax.statements import Assignment, Command, CovarianceMatrix, Decla
 
 # After any other option, parentheses make a list.
 _EXPRESSION_OPTIONS = "planner_discount|(?:log_)?deflator|(?:log_)?growth_factor|growth|discount|expression|t|n|adapt"
-_FILE_OPTIONS = "datafile|(?:mode_|gsa_sample_|in|out)?file|(?:file|dir)name|xls_sheet|xls_range"
+_FILE_OPTIONS = "datafile|(?:mode_|irf_matching_|gsa_sample_|in|out)?file|(?:file|dir)name|xls_sheet|xls_range"
 
 
 def statement_rule(opening: str) -> Rule:

@@ -23,10 +23,12 @@ _UNSTEADY = 1.0  # the range of the log marginal density over the ellipsoids tha
 _MISSED_PEAK = 0.1
 
 
-def store_priors(problem: EstimationProblem, oo: Struct) -> None:
+def report_priors(problem: EstimationProblem, options: Struct, oo: Struct, output: Output) -> None:
     mean, mode, std, first, second = np.array([(p.mean, p.mode, p.std, p.a, p.b) for p in problem.priors]).T
     hyperparameters = {"first": first, "second": second}
     oo["prior"] = {"mean": mean, "mode": mode, "variance": np.diag(std**2), "hyperparameters": hyperparameters}
+    if options.flag("plot_priors") and output.draws:
+        figures.plot_priors(problem, output)
 
 
 def report_estimates(session: Session, run: Run, draws: Draws, mode: Mode | None) -> np.ndarray:
@@ -61,10 +63,10 @@ def report_estimates(session: Session, run: Run, draws: Draws, mode: Mode | None
         output.warn(message, run.command.at, f"search on from there: mode_file={output.name}_mh_mode, mode_compute=4")
     if output.draws:
         figures.plot_posteriors(problem, densities, mode.point.x if mode else highest, output)
-    folders, precision = Folders.of(session), np.linalg.pinv(covariance, 0, hermitian=True)
+    precision = np.linalg.pinv(covariance, 0, hermitian=True)
     at_mean = mode_variables(problem.names, mean, precision, problem.log_posterior(mean)) | {"SIGMA": covariance}
     at_best = mode_variables(problem.names, highest, precision, height)
-    folders.save({f"Output/{folders.name}_mean.mat": at_mean, f"Output/{folders.name}_mh_mode.mat": at_best})
+    Folders.of(session).save_results({"mean": at_mean, "mh_mode": at_best})
     return mean
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
@@ -50,12 +50,8 @@ def plot_posteriors(
     output.plot(f"{output.name}_PriorsAndPosteriors", panels, "Priors and posteriors, with the mode dotted", "")
 
 
-def plot_mode_check(
-    problem: EstimationProblem, surface: Surface, mode: np.ndarray, widths: np.ndarray, options: Struct, output: Output
-) -> None:
-    """Each parameter moves alone. A gap in a line is where the model has no solution."""
-    if not output.draws:
-        return
+def slices(surface: Surface, mode: np.ndarray, widths: np.ndarray, options: Struct) -> Iterator[np.ndarray]:
+    """For each parameter, the points of `mode_check` at which it alone has moved."""
     size, count = options.number("mode_check.neighbourhood_size"), options.whole("mode_check.number_of_points", 2)
     reach = np.maximum(size * np.abs(mode), widths) if np.isfinite(size) else 10 * surface.spread
     if size == DEFAULTS["mode_check.neighbourhood_size"]:  # a plunge far away would flatten the peak
@@ -64,10 +60,19 @@ def plot_mode_check(
     if options.flag("mode_check.symmetric_plots"):
         has_room = (nearer := np.minimum(below, above)) > widths
         below, above = np.where(has_room, nearer, below), np.where(has_room, nearer, above)
-    panels = []
-    for index, label in enumerate(labels(problem.parameters)):
+    for index in range(len(mode)):
         steps = np.union1d(np.linspace(-below[index], above[index], count + 1), [0.0])
-        points = np.clip(mode + np.outer(steps, np.arange(len(mode)) == index), surface.lower, surface.upper)
+        yield np.clip(mode + np.outer(steps, np.arange(len(mode)) == index), surface.lower, surface.upper)
+
+
+def plot_mode_check(
+    problem: EstimationProblem, surface: Surface, mode: np.ndarray, widths: np.ndarray, options: Struct, output: Output
+) -> None:
+    """A gap in a line is where the model has no solution."""
+    if not output.draws:
+        return
+    panels, moved = [], slices(surface, mode, widths, options)
+    for index, (label, points) in enumerate(zip(labels(problem.parameters), moved, strict=True)):
         values = np.array([surface(x) for x in points])
         values[np.isinf(values)] = np.nan
         lines = {"log posterior": values}

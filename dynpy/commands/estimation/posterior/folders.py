@@ -24,6 +24,7 @@ class Folders:
     own: Path | None  # MODEL/, or None if the run saves nothing
     earlier: tuple[Path, ...]  # the places where MODEL/ may be. A batch writes to one, and reads beside the model too
     searched: tuple[Path, ...]  # for a file that an option names
+    results: str = "Output"  # the folder below MODEL/ for modes and means
 
     @classmethod
     def of(cls, session: Session) -> Folders:
@@ -33,20 +34,28 @@ class Folders:
         if session.settings.save and own != program.output:
             own = program.guard.folder(own)
         earlier = tuple(dict.fromkeys((own, home / dirname)))
-        searched = (*searched_folders(session), program.output.parent, home, *(it / "Output" for it in earlier))
-        return cls(program.name, own if session.settings.save else None, earlier, searched)
+        results = "method_of_moments" if session.options.get("mom") else "Output"
+        saved = (place / folder for folder in dict.fromkeys((results, "Output")) for place in earlier)
+        searched = (*searched_folders(session), program.output.parent, home, *saved)
+        return cls(program.name, own if session.settings.save else None, earlier, searched, results)
 
     def save(self, files: Mapping[str, Mapping[str, Any]], outdated: Collection[Path] = ()) -> None:
         """MAT files by their place below MODEL/: all of them or none."""
         if self.own:
             write_files({self.own / name: mat_bytes(from_python(dict(it))) for name, it in files.items()}, outdated)
 
+    def save_results(self, files: Mapping[str, Mapping[str, Any]]) -> None:
+        """By the end of their names: "mode" for MODEL_mode.mat."""
+        self.save({f"{self.results}/{self.name}_{ending}.mat": it for ending, it in files.items()})
+
     def read(self, name: str, option: str) -> Struct:
         """The variables of the MAT file that an option names."""
         try:
             path = find_data_file(name if name.endswith(".mat") else f"{name}.mat", self.searched)
         except ModelError:
-            hint = f"an estimation leaves its files in {self.name}/Output; name one of them, or remove the option"
+            hint = (
+                f"an estimation leaves its files in {self.name}/{self.results}; name one of them, or remove the option"
+            )
             raise ModelError(
                 f"there is no file '{name.removesuffix('.mat')}.mat', which {option} names", hint=hint
             ) from None

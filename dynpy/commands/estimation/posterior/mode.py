@@ -68,8 +68,7 @@ def settle_mode(session: Session, run: Run, stored: StoredMode | None, *, search
     mode = Mode(point, curvature, on_bound(surface, x, widths), at_cliff(surface, x, widths))
     if searches:
         output.note(f"Final value of minus the log posterior (or likelihood): {-point.value:.6f}")
-        folders = Folders.of(session)
-        folders.save({f"Output/{folders.name}_mode.mat": mode_variables(problem.names, x, hessian, point.value)})
+        Folders.of(session).save_results({"mode": mode_variables(problem.names, x, hessian, point.value)})
     session.oo["posterior.optimization.log_density"] = point.value if searches else None
     _report(mode, problem, session.oo, output)
     _warn_of_doubts(mode, problem, session.warn, at)

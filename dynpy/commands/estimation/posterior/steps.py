@@ -10,11 +10,10 @@ from dynpy.commands.catalog.posterior import SLICE
 from dynpy.commands.estimation.posterior.diagnostics import report_acceptance, report_convergence
 from dynpy.commands.estimation.posterior.distributions import Subsample
 from dynpy.commands.estimation.posterior.draws import Draws, Sampled
-from dynpy.commands.estimation.posterior.estimates import report_estimates, store_priors
-from dynpy.commands.estimation.posterior.figures import plot_priors
+from dynpy.commands.estimation.posterior.estimates import report_estimates, report_priors
 from dynpy.commands.estimation.posterior.folders import Folders
 from dynpy.commands.estimation.posterior.mode import settle_mode
-from dynpy.commands.estimation.posterior.mode_file import stored_mode
+from dynpy.commands.estimation.posterior.mode_file import StoredMode, stored_mode
 from dynpy.commands.estimation.posterior.moments import report_moments
 from dynpy.commands.estimation.posterior.responses import report_responses
 from dynpy.commands.estimation.posterior.sampler_inputs import MONTE_CARLO_OPTIMISER, Preparation, SamplerOptions
@@ -31,21 +30,39 @@ class Estimate:
     sampled: bool
 
 
-def estimate(session: Session, run: Run) -> Estimate:
+@dataclass(frozen=True)
+class Plan:
+    chosen: SamplerOptions
+    stored: StoredMode | None  # where the search starts, or with no search the mode
+    searches: bool
+    samples: bool
+    needs_no_mode: bool
+
+    @classmethod
+    def of(cls, session: Session, run: Run) -> Plan:
+        options, chosen = session.options, SamplerOptions.read(session.options, run)
+        samples = run.problem.bayesian and bool(options.whole("mh_replic") or options.flag("load_mh_file"))
+        finds_own_way = samples and (chosen.method == SLICE or options.flag("mh_posterior_mode_estimation"))
+        asks_for_mode = "mode_compute" in run.options or chosen.flag("slice_initialize_with_mode")
+        searches = options.get("mode_compute") != 0 and (asks_for_mode or not finds_own_way)
+        searches &= not (samples and options.flag("mh_posterior_mode_estimation"))
+        needs_no_mode = finds_own_way or (samples and options.flag("load_mh_file"))
+        return cls(chosen, stored_mode(session, run.problem), searches, samples, needs_no_mode)
+
+    @property
+    def is_idle(self) -> bool:
+        return not (self.searches or self.stored or self.needs_no_mode)
+
+
+def estimate(session: Session, run: Run, plan: Plan | None = None) -> Estimate:
     options, problem, output = session.options, run.problem, session.output
-    chosen, stored = SamplerOptions.read(options, run), stored_mode(session, problem)
-    samples = problem.bayesian and bool(options.whole("mh_replic") or options.flag("load_mh_file"))
-    needs_no_mode = samples and (chosen.method == SLICE or options.flag("mh_posterior_mode_estimation"))
-    asks_for_mode = "mode_compute" in run.options or chosen.flag("slice_initialize_with_mode")
-    searches = options.get("mode_compute") != 0 and (asks_for_mode or not needs_no_mode)
-    searches &= not (samples and options.flag("mh_posterior_mode_estimation"))
+    plan = plan or Plan.of(session, run)
+    chosen, stored, searches, samples = plan.chosen, plan.stored, plan.searches, plan.samples
     if problem.bayesian:
-        store_priors(problem, session.oo)
-        if options.flag("plot_priors") and output.draws:
-            plot_priors(problem, output)
+        report_priors(problem, options, session.oo, output)
     else:
         options["mh_replic"] = 0  # as in Dynare
-    if not (searches or stored or needs_no_mode or (samples and options.flag("load_mh_file"))):
+    if plan.is_idle:
         if samples and "mh_replic" in run.options:
             message = "nothing is sampled, since mode_compute=0 finds no mode and no mode_file gives one"
             session.warn(message, run.command.at, "write mode_compute=4, or add mode_file=...")

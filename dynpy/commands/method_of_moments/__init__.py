@@ -1,0 +1,1 @@
+"""`method_of_moments` and its blocks."""
