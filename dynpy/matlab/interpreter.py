@@ -28,7 +28,7 @@ from dynpy.messages.diagnostics import locate as resolved
 from dynpy.messages.positions import Location
 
 if TYPE_CHECKING:
-    from dynpy.matlab.figures import Figures
+    from dynpy.matlab.graphics.figures import Figures
 
 _PYTHON_DEPTH = 12_000  # room for CALL_DEPTH calls, each some Python frames deep
 _CACHED_EVALS = 20_000

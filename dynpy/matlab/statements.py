@@ -103,10 +103,18 @@ class _Target:
         try:
             store(frame.holder(self.name), self.name, path, value)
         except GraphicProperty as found:
-            handle, (*owners, name) = found.handle, [key for kind, key in found.path if kind == "."]
-            for owner in owners:
-                handle = frame.machine.invoke("get", [handle, owner], 1)[0]
-            frame.machine.invoke("set", [handle, name, value], 0)
+            _set_property(frame, found.handle, found.path, value)
+
+
+def _set_property(frame: Frame, handle: Value, path: Path, value: Value) -> None:
+    """`h.YAxis(2).Color = value`, or `h.Position(3) = value`."""
+    last = max(index for index, (kind, _) in enumerate(path) if kind == ".")
+    (owner,), name = follow_path(frame, handle, path[:last], 1), path[last][1]
+    if path[last + 1 :]:
+        whole = {name: frame.machine.invoke("get", [owner, name], 1)[0]}
+        store(whole, name, path[last + 1 :], value)
+        value = whole[name]
+    frame.machine.invoke("set", [owner, name, value], 0)
 
 
 def _each_element(owner: Value, kind: str, subscripts: list[Value]) -> list[tuple[str, list[float]]]:

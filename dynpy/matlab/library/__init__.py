@@ -28,6 +28,7 @@ TOPICS = (
     "text_search",
     "dynare_helpers",
     "plotting",
+    "labels",
     "charts",
     "optimisation",
     "random_numbers",

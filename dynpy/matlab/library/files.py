@@ -209,7 +209,8 @@ def _remove(machine: Interpreter, path: Path) -> bool:
 def delete(*names: Value, machine: Interpreter) -> None:
     for name in names:
         if is_number(name):
-            machine.invoke("set", [name, "Visible", "off"], 0)
+            if machine.figures:
+                machine.figures.remove(machine.figures.find(name))
             continue
         for path in (path for pattern in texts(name) for path in _listed(machine, pattern)):
             if not path.is_dir():
