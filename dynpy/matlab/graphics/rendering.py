@@ -45,7 +45,7 @@ def render(figure: Graphic, extension: str, skipped: Skipped) -> bytes:
         for note in figure.of_kind("annotation"):
             _annotate(canvas, note, skipped)
         if is_arranged and not has_heading and _has_overlay(figure):
-            canvas.get_layout_engine().set(rect=(0.04, 0.05, 0.94, 0.88))  # type: ignore[union-attr, call-arg]
+            canvas.get_layout_engine().set(rect=(0.04, 0.05, 0.94, 0.88))
         stream = io.BytesIO()
         canvas.savefig(
             stream, format=extension, dpi=120, **{"metadata": _UNDATED[extension]} if extension in _UNDATED else {}
@@ -97,7 +97,8 @@ def _has_overlay(figure: Graphic) -> bool:
 def _axes(canvas: Figure, panels: list[Graphic], is_arranged: bool) -> Iterator[Any]:
     """Subplots of several grids, such as 2-by-2 and 2-by-1, share one that is fine enough for all."""
     grids = [cells_of(panel) for panel in panels]
-    rows, columns = (min(math.lcm(*(cells[side] for cells in grids)), _FINEST_GRID) for side in (0, 1))
+    rows = min(math.lcm(*(cells.rows for cells in grids)), _FINEST_GRID)
+    columns = min(math.lcm(*(cells.columns for cells in grids)), _FINEST_GRID)
     layout = canvas.add_gridspec(rows, columns)
     for panel, cells in zip(panels, grids, strict=True):
         projection, position = "3d" if panel.of_kind(*SOLIDS) else None, own_position(panel)

@@ -42,7 +42,7 @@ def _one_of(*words: str, **renamed: str) -> Callable[[Value], str]:
 
 
 def _marker(value: Value) -> Any:
-    MarkerStyle(marker := _MARKERS.get(text(value), text(value)))  # type: ignore[arg-type]
+    MarkerStyle(marker := _MARKERS.get(text(value), text(value)))
     return marker
 
 

@@ -159,7 +159,8 @@ def plotyy(figures: Figures, axes: Graphic, *data: Value) -> tuple:
 @TABLE("fplot ezplot")
 def fplot(function: Value, *rest: Value, machine: Interpreter, nargout: int) -> tuple:
     ends, options = _split(rest)
-    x = np.linspace(*(vector(ends[0])[:2] if ends else (-5, 5)), _POINTS_OF_A_FUNCTION)
+    low, high = vector(ends[0])[:2] if ends else (-5.0, 5.0)
+    x = np.linspace(low, high, _POINTS_OF_A_FUNCTION)
     y = np.array([scalar(machine.invoke(function, [one], 1)[0]) for one in x.tolist()])
     return tuple(machine.invoke("plot", [x[None], y[None], *options], nargout))
 
@@ -320,7 +321,7 @@ def _field(kind: str, figures: Figures, axes: Graphic, *arguments: Value) -> Gra
     x, y = map(numbers, data[:2]) if len(data) > 2 else (np.arange(1.0, n + 1)[None] for n in (columns, rows))
     if is_vector(x.shape):  # an image may be given only the ends of each axis
         x, y = np.meshgrid(
-            *(np.linspace(*v.ravel(), n) if v.size == 2 else v.ravel() for v, n in ((x, columns), (y, rows)))
+            *(np.linspace(v.item(0), v.item(1), n) if v.size == 2 else v.ravel() for v, n in ((x, columns), (y, rows)))
         )
     levels = 8 if not extra or is_blank(extra[0]) else int(extra[0]) if type(extra[0]) is float else np.unique(extra[0])
     style, options = _styled(rest)

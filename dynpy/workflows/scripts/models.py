@@ -93,12 +93,10 @@ class Models:
                 model.structs = {name: session.globals.get(name) for name in STRUCTS}
 
     def _call(self, name: str, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]:
-        present = machine.globals.get("M_")
-        meant = next(filter(_is_model_struct, (*arguments, present)), None)
+        present: Value = machine.globals.get("M_")
+        meant: Value = next(filter(_is_model_struct, (*arguments, present)), None)
         model = self._described_by(meant) if meant else self._without_model
-        is_present = (
-            meant and _is_model_struct(present) and (present is meant or _identity(present) == _identity(meant))
-        )
+        is_present = _is_model_struct(present) and (present is meant or _identity(present) == _identity(meant))
         with nullcontext() if is_present else _standing_in(machine.globals, model.structs):
             return model.functions[name](machine, arguments, nargout)
 

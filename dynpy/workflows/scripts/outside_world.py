@@ -43,7 +43,8 @@ class OutsideWorld:
 
     def _captured(self, code: str, nargout: int) -> tuple:
         """`evalc('dynare model')` silences Dynare's commands too."""
-        self._console.captures.append(captured := [])
+        captured: list[str] = []
+        self._console.captures.append(captured)
         try:
             results = self._interpreter.evaluate(code, max(nargout - 1, 0), self._interpreter.frame)
         finally:
