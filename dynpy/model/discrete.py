@@ -137,6 +137,13 @@ class DiscreteModel(Layout):
         return self.dynamic.jacobian(1)
 
     @cached_property
+    def explicit_period(self) -> Kernel | None:
+        """For the arguments of `dynamic`, the y(t) that solves it; None if there is no formula for that."""
+        from dynpy.model.explicit_period import explicit_period
+
+        return explicit_period(self.dynamic, self.current_jacobian)
+
+    @cached_property
     def shock_jacobian(self) -> Kernel:
         """n by m: derivatives by the exogenous variables."""
         return self.dynamic.jacobian(3)

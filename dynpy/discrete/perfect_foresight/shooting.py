@@ -1,7 +1,9 @@
 """Shooting, after Fair and Taylor (1983) and Boehl and Hommes (2021): iterate on the expected path itself.
 
 A sweep solves f(y(t-1), y(t), y(t+1), x(t)) = 0 for y(t) alone, with both neighbours held where they stand. Periods of
-the same parity do not touch, so all the odd ones make one block-diagonal Newton problem, then all the even ones.
+the same parity do not touch, so all the odd ones are solved at once, then all the even ones: by a formula where the
+equations give one, and otherwise as one block-diagonal Newton problem.
+
 That is the Gauss-Seidel iteration with many forward sweeps in flight at once. It converges if the model is a
 contraction backwards and forwards, however chaotic its path.
 
@@ -11,6 +13,7 @@ and stay there, and rounding errors in them do not keep stirring a chaotic futur
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Literal
 
@@ -24,7 +27,7 @@ from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.numerics.equations import Equations
 from dynpy.numerics.linear import LinearSolver, linear_solver
-from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
+from dynpy.numerics.newton import NewtonOptions, newton
 from dynpy.numerics.scaling import natural_units
 
 Failure = Literal["period", "diverges", "cycles", "slow"]
@@ -150,6 +153,7 @@ class _Sweeper:
         self.move, self.worst = 0.0, 1
         self.reach = 0  # periods from here on keep their guess for now
         self._blocks: dict[int, _Blocks] = {}
+        self._neighbours = np.array([-1] * bool(model.maximum_lead) + [1] * bool(model.maximum_lag), dtype=int)
 
     def _off_the_guess(self) -> NDArray[np.bool_]:
         """The periods whose residuals are not negligible beside their derivatives."""
@@ -168,44 +172,53 @@ class _Sweeper:
     def sweep(self, first: int) -> Failure | None:
         self.move, self.reach = 0.0, max(self.reach, first + self.options.max_horizon)
         for start in (first, first + 1):
-            periods = start + 2 * np.flatnonzero(self.stale[start : self.reach : 2])
+            periods = start + 2 * self.stale[start : self.reach : 2].nonzero()[0]
             if periods.size and not self._solve(periods):
                 return "period"
         return None if self.move <= self._limit else "diverges"
 
     def _solve(self, periods: Periods) -> bool:
-        together = self._together(periods)
-        if together.converged:
-            self.path[periods] = together.x.reshape(-1, self.model.size)[: len(periods)]
-        elif not all(map(self._alone, periods.tolist())):
+        now = self._together(periods)
+        if now is not None:
+            self.path[periods] = now
+        elif all(map(self._alone, periods.tolist())):
+            now = self.path[periods]
+        else:
             return False
-        now = self.path[periods]
-        moves = np.abs(now - self._seen[periods]) / self._units
-        moved = periods[(moves > self.options.tol * np.maximum(np.abs(now) / self._units, 1)).any(axis=1)]
-        if (largest := moves.max()) > self.move:
-            self.move, self.worst = float(largest), int(periods[moves.argmax() // self.model.size])
-        self._seen[moved] = self.path[moved]
+        moves = np.abs(now - self._seen.take(periods, axis=0))
+        has_moved = (moves > self.options.tol * np.maximum(np.abs(now), self._units)).any(axis=1)
+        moves /= self._units
+        if (largest := moves.item(place := int(moves.argmax()))) > self.move:
+            self.move, self.worst = largest, int(periods[place // self.model.size])
+        moved = periods[has_moved]
+        self._seen[moved] = now[has_moved]
         self.stale[periods] = False
-        self.stale[moved - 1] |= bool(self.model.maximum_lead)
-        self.stale[moved + 1] |= bool(self.model.maximum_lag)
+        self.stale[moved[:, None] + self._neighbours] = True
         self.stale[0] = self.stale[-1] = False
         return True
 
-    def _together(self, periods: Periods) -> NewtonResult:
-        """Batches are padded to a power of two, so that few sizes need analysing."""
+    def _together(self, periods: Periods) -> Array | None:
+        """Their values, or None if any is not found. Batches are padded to a power of two, so that few sizes arise."""
         model, problem, path = self.model, self.problem, self.path
-        count = max(_SMALLEST_BATCH, 1 << (len(periods) - 1).bit_length())
+        wanted, count = len(periods), max(_SMALLEST_BATCH, 1 << (len(periods) - 1).bit_length())
+        periods = periods.take(np.arange(count), mode="clip")
+        before, shared = periods - 1, (problem.parameters, problem.anchor)
+        lag, guess, lead = path.take(before, axis=0), path.take(periods, axis=0), path.take(periods + 1, axis=0)
+        x = problem.exogenous.take(before, axis=0)
+        if model.explicit_period:
+            values = model.explicit_period.each((lag, guess, lead, x), shared)[:wanted]
+            if math.isfinite(values.sum()):
+                return values
         if count not in self._blocks:
             self._blocks[count] = _Blocks.of(model, count)
-        blocks, periods = self._blocks[count], periods.take(np.arange(count), mode="clip")
-        lag, lead, x = path[periods - 1], path[periods + 1], problem.exogenous[periods - 1]
-        shared = (problem.parameters, problem.anchor)
+        blocks = self._blocks[count]
         equations = Equations(
             lambda y: model.dynamic.each((lag, y, lead, x), shared),
             lambda y: blocks.filled(model.current_jacobian.each((lag, y, lead, x), shared)),
             units=np.tile(self._units, count),
         )
-        return newton(equations, path[periods].ravel(), solver=blocks.solver, options=self.options.newton)
+        solved = newton(equations, guess.ravel(), solver=blocks.solver, options=self.options.newton)
+        return solved.x.reshape(count, -1)[:wanted] if solved.converged else None
 
     def _alone(self, t: int) -> bool:
         """The slower and surer root finder, from the period's own guess and then from its predecessor."""

@@ -9,8 +9,6 @@ from dynpy.numerics.matrices.schur import block_schur
 from dynpy.numerics.matrices.tensors import transform
 from dynpy.numerics.scipy_parts import blas
 
-_VANISHING = 1e-100
-
 
 class KroneckerSylvester:
     """Solves X + K X (C ⊗ ... ⊗ C) = D, for K = `left`, r by r, and C = `right`, p by p.
@@ -26,7 +24,8 @@ class KroneckerSylvester:
         if not self._empty:
             self._k, self._k_basis, self._k_inverse = block_schur(left)
             self._c, self._c_basis, self._c_inverse = block_schur(right)
-            self._shifted, self._diagonal = np.array(self._k, order="F"), np.diag_indices(len(left))
+            self._k = np.asfortranarray(self._k)
+            self._shifted, self._diagonal = np.empty_like(self._k), np.diag_indices(len(left))
 
     def solve(self, known: Array) -> Array:
         """X for D = `known`. Both have the shape (r, p, ..., p), with one p for each factor C."""
@@ -41,7 +40,8 @@ class KroneckerSylvester:
     def _substitute(self, known: np.ndarray, scale: complex) -> tuple[np.ndarray, np.ndarray]:
         """Y with Y + scale K Y (C ⊗ ...) = known, and K Y (C ⊗ ...). The axis of K comes last."""
         if known.ndim == 1:
-            column = self._solve_triangle(known, scale)
+            np.multiply(self._k, scale, out=self._shifted)[self._diagonal] += 1
+            column = blas.ztrsv(self._shifted, known)
             return column, self._k @ column
         solution, images = np.empty_like(known), np.empty((len(known), known[0].size), dtype=complex)
         for index, weights in enumerate(self._c.T):
@@ -49,13 +49,6 @@ class KroneckerSylvester:
             solution[index], image = self._substitute(known[index] - earlier, scale * weights[index])
             images[index] = image.ravel()
         return solution, (self._c.T @ images).reshape(known.shape)
-
-    def _solve_triangle(self, known: np.ndarray, scale: complex) -> np.ndarray:
-        """(I + scale K)⁻¹ known. Dividing by the scale leaves only the diagonal to change."""
-        if abs(scale) < _VANISHING:
-            return known
-        self._shifted[self._diagonal] = self._k.diagonal() + 1 / scale
-        return blas.ztrsv(self._shifted, known) / scale
 
 
 class KroneckerSumSylvester(KroneckerSylvester):
