@@ -1,8 +1,9 @@
 """dynpy and Dynare under Octave in turn, one job at a time, with the answers checked. Needs Debian's `dynare`.
 
-    python benchmarks/against_dynare.py [--library FOLDER] [PART...]
+    python benchmarks/against_dynare.py [--library FOLDER] [--octave COMMAND] [PART...]
 
 FOLDER holds the conformance suite (`check.py` and `cases/`); without it, the rows on its models are left out.
+COMMAND starts an Octave with Dynare 6 on its path, which is the peer for the small files.
 """
 
 from __future__ import annotations
@@ -10,12 +11,13 @@ from __future__ import annotations
 import argparse
 import json
 import re
+import shlex
 import shutil
 import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from importlib import import_module
@@ -42,20 +44,22 @@ class Row:
     megabytes: float | None = None
 
 
-def whole_run(work: str, model: Path, scratch: Path, text: str | None = None, repeats: int = 1) -> Row:
+def whole_run(
+    work: str, model: Path, scratch: Path, text: str | None = None, repeats: int = 1, dynare6: Sequence[str] = ()
+) -> Row:
     """The median of first runs: no earlier output, and an empty cache."""
     times: list[tuple[float, float]] = []
     for _ in range(repeats):
         mine, peer = (runs.copied(model, scratch, text) for _ in range(2))
-        ours = runs.dynpy(mine, cache=mine.parent / "cache")
-        times.append((ours.seconds, runs.dynare(peer).seconds))
+        ours = runs.dynpy(mine, cache=mine.parent / "cache", compat=6 if dynare6 else 5)
+        times.append((ours.seconds, runs.dynare(peer, octave=dynare6 or ["octave-cli"]).seconds))
     gap = runs.largest_gap(runs.answers(peer), runs.answers(mine))
     return Row(work, *map(statistics.median, zip(*times, strict=True)), gap, ours.megabytes)
 
 
-def small(scratch: Path, _: Path | None) -> Iterator[Row]:
+def small(scratch: Path, options: argparse.Namespace) -> Iterator[Row]:
     for model in SMALL:
-        yield whole_run(f"{model.name}, first run", model, scratch, repeats=SMALL_REPEATS)
+        yield whole_run(f"{model.name}, first run", model, scratch, repeats=SMALL_REPEATS, dynare6=options.octave)
         mine, peer = (runs.copied(model, scratch) for _ in range(2))
         times = []
         for edit in range(SMALL_REPEATS + 1):
@@ -63,12 +67,25 @@ def small(scratch: Path, _: Path | None) -> Iterator[Row]:
                 copy.write_text(
                     re.sub(r"\bbeta *= *[\d.]+", f"beta = {0.95 + edit / 1000}", model.read_text(), count=1)
                 )
-            times.append((runs.dynpy(mine, cache=scratch / "cache").seconds, runs.dynare(peer).seconds))
+            ours = runs.dynpy(mine, cache=scratch / "cache", compat=6)
+            times.append((ours.seconds, runs.dynare(peer, octave=options.octave).seconds))
         gap = runs.largest_gap(runs.answers(peer), runs.answers(mine))
         yield Row(f"{model.name}, after a parameter edit", *map(statistics.median, zip(*times[1:], strict=True)), gap)
 
 
-def large(scratch: Path, library: Path | None) -> Iterator[Row]:
+def hundred_countries(scratch: Path, _: argparse.Namespace) -> Iterator[Row]:
+    text = COUNTRIES.read_text().replace("@#define N = 40", "@#define N = 100")
+    start = text[: text.index("shocks;")] + "shocks;\n@#for j in 1:N\nvar e@{j}; stderr 0.01;\n@#endfor\nend;\n"
+    for work, options in (("the rule alone", "irf=0, nomoments"), ("with moments and responses", "irf=20")):
+        yield whole_run(f"100 countries, {work}", COUNTRIES, scratch, f"{start}stoch_simul(order=1, {options});\n")
+
+
+def long_lag(scratch: Path, _: argparse.Namespace) -> Iterator[Row]:
+    yield whole_run("a lag of 1,000 periods, stoch_simul", HERE / "long_lag.mod", scratch)
+
+
+def large(scratch: Path, options: argparse.Namespace) -> Iterator[Row]:
+    library = options.library
     yield whole_run("nonlinear path, 240 equations, 200 periods", COUNTRIES, scratch, repeats=3)
     models = [next((library / "cases").glob(f"*/{name}.mod")) for name in LARGE] if library else []
     for model in models[:1]:
@@ -80,7 +97,7 @@ def large(scratch: Path, library: Path | None) -> Iterator[Row]:
         yield whole_run(f"{model.stem}, stoch_simul", model, scratch)
 
 
-def again(scratch: Path, _: Path | None) -> Iterator[Row]:
+def again(scratch: Path, _: argparse.Namespace) -> Iterator[Row]:
     """Thirty equations. Each call has a new discount factor, so it finds a new steady state from the same guess."""
     import dynpy
 
@@ -111,9 +128,9 @@ def again(scratch: Path, _: Path | None) -> Iterator[Row]:
         yield Row(f"30 equations again, {work}", ours, float(re.findall(r"seconds (\S+)", printed)[-1]), gap)
 
 
-def collection(scratch: Path, library: Path | None) -> Iterator[Row]:
+def collection(scratch: Path, options: argparse.Namespace) -> Iterator[Row]:
     """The deterministic and stochastic cases: one `batch -j 1` against one Dynare process each."""
-    if not library:
+    if not (library := options.library):
         return
     sys.dont_write_bytecode = True
     sys.path.insert(0, str(library))
@@ -141,18 +158,19 @@ def collection(scratch: Path, library: Path | None) -> Iterator[Row]:
     yield Row(f"{len(cases)} public models, batch -j 1", ours.seconds, theirs, np.nan)
 
 
-PARTS = {"small": small, "large": large, "again": again, "collection": collection}
+PARTS = {part.__name__: part for part in (small, large, hundred_countries, long_lag, again, collection)}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; by default, all")
     parser.add_argument("--library", type=lambda text: Path(text).resolve())
+    parser.add_argument("--octave", default="octave-cli", type=shlex.split)
     options, agreed = parser.parse_args(), True
     print(f"{'':48}  dynpy, s  Dynare, s  times faster   gap  dynpy MB")
     for part in options.parts or PARTS:
         with tempfile.TemporaryDirectory() as scratch:
-            for row in PARTS[part](Path(scratch), options.library):
+            for row in PARTS[part](Path(scratch), options):
                 agreed &= not row.gap > TOLERANCE
                 gap = "" if np.isnan(row.gap) else f"{row.gap:.0e}"
                 figures = f"{row.ours:10.3g}{row.theirs:11.3g}{row.theirs / row.ours:12.2f}{gap:>8}"

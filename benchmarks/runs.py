@@ -56,14 +56,16 @@ def copied(model: Path, scratch: Path, text: str | None = None) -> Path:
     return folder / model.name
 
 
-def dynpy(model: Path, *options: str, cache: Path | str = "off") -> Run:
-    return timed([DYNPY, model.name, "nograph", "--compat", "5", *options], model.parent, cache)
+def dynpy(model: Path, *options: str, cache: Path | str = "off", compat: int = 5) -> Run:
+    return timed([DYNPY, model.name, "nograph", "--compat", str(compat), *options], model.parent, cache)
 
 
-def dynare(model: Path, *options: str, then: str = "", check: bool = True) -> Run:
+def dynare(
+    model: Path, *options: str, then: str = "", check: bool = True, octave: Sequence[str] = ("octave-cli",)
+) -> Run:
     (model.parent / "rplot.m").write_text("function rplot(varargin)\nend\n")  # Dynare's draws despite nograph
     words = " ".join((model.name, "nograph", "nointeractive", "nostrict", *options))
-    return timed(["octave-cli", "--eval", f"dynare {words}; {then}"], model.parent, check=check)
+    return timed([*octave, "--eval", f"dynare {words}; {then}"], model.parent, check=check)
 
 
 def answers(model: Path) -> Fields:
