@@ -1,19 +1,24 @@
-"""Runs every snippet in Octave and records the answers: `python compat_tests/matlab/record.py`.
+"""Runs every snippet in Octave and records the answers: `python compat_tests/matlab/record.py [series]`.
 
 A snippet is one line of a file in snippets/: an expression, or `statements >> expression`. A `¶` stands for a line end.
+Those in series/ need Dynare 6.3, which the command in `DYNARE6_OCTAVE` starts.
 """
 
 import json
+import os
+import shlex
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
 HERE = Path(__file__).parent
 ANSWERS = HERE / "answers.jsonl"
+SERIES = HERE / "series"
 
 
-def snippets():
-    lines = (line for path in sorted(HERE.glob("snippets/*.txt")) for line in path.read_text("utf-8").splitlines())
+def snippets(folder=HERE / "snippets"):
+    lines = (line for path in sorted(folder.glob("*.txt")) for line in path.read_text("utf-8").splitlines())
     return [line for line in lines if line and not line.startswith("%")]
 
 
@@ -22,19 +27,25 @@ def code_of(snippet):
     return f"{statements}\nanswer = {expression};\n".replace("¶", "\n")
 
 
-def main():
-    listed = snippets()
+def series_code_of(snippet):
+    return f"samples;\n{code_of(snippet)}answer = plain(answer);\n"
+
+
+def record(listed, code, octave, start, target):
     with tempfile.TemporaryDirectory() as folder:
         for number, snippet in enumerate(listed):
-            Path(folder, f"snippet{number}.m").write_text("1;\n" + code_of(snippet))
-        paths = f"addpath('{HERE / 'functions'}', '{HERE / 'octave'}');"
-        subprocess.run(
-            ["octave-cli", "--quiet", "--eval", f"{paths} answer_all({len(listed)})"], cwd=folder, check=False
-        )
+            Path(folder, f"snippet{number}.m").write_text("1;\n" + code(snippet))
+        paths = f"addpath('{HERE / 'functions'}', '{HERE / 'octave'}', '{SERIES}');"
+        subprocess.run([*octave, "--eval", f"{start} {paths} answer_all({len(listed)})"], cwd=folder, check=False)
         answers = Path(folder, "answers.txt").read_text().splitlines()
     pairs = zip(listed, map(json.loads, answers), strict=True)
-    ANSWERS.write_text("".join(json.dumps(pair, ensure_ascii=False) + "\n" for pair in pairs), "utf-8")
+    target.write_text("".join(json.dumps(pair, ensure_ascii=False) + "\n" for pair in pairs), "utf-8")
 
 
 if __name__ == "__main__":
-    main()
+    if sys.argv[1:] == ["series"]:
+        dynare = "warning off; addpath /usr/lib/dynare/matlab; dynare_config;"
+        command = shlex.split(os.environ["DYNARE6_OCTAVE"])
+        record(snippets(SERIES), series_code_of, command, dynare, SERIES / "answers.jsonl")
+    else:
+        record(snippets(), code_of, ["octave-cli", "--quiet"], "", ANSWERS)

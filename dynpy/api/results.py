@@ -13,7 +13,8 @@ import numpy as np
 
 from dynpy.api.arguments import known_name, settings_for
 from dynpy.commands.runtime.session import Session
-from dynpy.matlab.value_types import StructArray
+from dynpy.matlab import objects
+from dynpy.matlab.value_types import Object, StructArray
 from dynpy.messages.diagnostics import UsageError
 from dynpy.model.symbols import Kind
 from dynpy.numerics.threads import one_thread
@@ -150,6 +151,8 @@ class Results:
 
 
 def _copied(value: Any) -> Any:
+    if isinstance(value, Object):
+        return objects.behaviour(value).in_python(value)
     if isinstance(value, dict):
         return {key: _copied(item) for key, item in value.items()}
     if isinstance(value, StructArray):

@@ -25,7 +25,7 @@ from dynpy.matlab.arrays import (
 )
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.limits import check_size
-from dynpy.matlab.value_types import Map, Object, String, Value
+from dynpy.matlab.value_types import Map, Object, String, TimeSeries, Value
 from dynpy.messages.diagnostics import did_you_mean
 
 
@@ -67,6 +67,8 @@ def seen_with(shape: tuple[int, ...], count: int) -> tuple[int, ...]:
 
 
 def last_index(value: Value, position: int, count: int) -> float:
+    if isinstance(value, TimeSeries):  # `s{end}` is the last variable
+        return float(len(value.names))
     return float(seen_with(shape_of(value), count)[position])
 
 

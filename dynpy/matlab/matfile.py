@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from dynpy.files.decoding import refuse_lfs_pointer
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import EMPTY, cells, like, simplify, trimmed
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.limits import check_size
@@ -84,7 +85,8 @@ def _from_scipy(item: Any, typed: Any) -> Value:
     pairs = list(zip(item.ravel(order="F"), typed.ravel(order="F"), strict=True))
     if fields := item.dtype.names:
         structs = ({name: _from_scipy(one[name], other[name]) for name in fields} for one, other in pairs)
-        return like(dict.fromkeys(fields), cells(structs, item.shape))
+        found = like(dict.fromkeys(fields), cells(structs, item.shape))
+        return objects.restored(found) if isinstance(found, dict) else found
     if item.size == 1 and item.item() is None:
         return {}
     return trimmed(cells((_from_scipy(*pair) for pair in pairs), item.shape))

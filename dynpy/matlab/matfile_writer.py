@@ -42,7 +42,7 @@ def plain_value(value: Value) -> Value:
     if isinstance(value, FunctionHandle):
         return value.text
     if isinstance(value, Object):
-        return objects.behaviour(value).stored(value)
+        return objects.stored(value)
     if isinstance(value, Map):
         return {"keys": cells(value.entries), "values": cells(value.entries.values())}
     if (converted := from_python(value)) is value:

@@ -13,6 +13,7 @@ from dynpy.matlab.value_types import Object, Value
 
 Method = Callable[[Any, list[Value], int], list[Value]]  # given the interpreter, the inputs and the number of outputs
 Path = Sequence[tuple[str, Any]]  # ("(", subscripts), ("{", subscripts) or (".", name)
+_CLASS_FIELD = "dynpy_class"
 _MODULES = ("dates", "dseries", "table")
 
 
@@ -24,7 +25,9 @@ class Behaviour:
     index: Callable[[Any, str, list[Value]], Value]  # by "(", "{" or "."; None if the name after "." is a method
     assign: Callable[[Any, Path, Value], Value]  # gives the changed object; None stands for a new one
     lines: Callable[[Any, int], list[str]]  # as displayed, given the number of digits
-    stored: Callable[[Any], Value]  # as a plain value, for a MAT file
+    stored: Callable[[Any], dict[str, Value]]  # as a struct, for a MAT file
+    restored: Callable[[dict[str, Value]], Value]  # from that struct
+    in_python: Callable[[Any], Any]  # as a pandas object
 
 
 @functools.cache
@@ -42,6 +45,17 @@ def method(name: str, arguments: Sequence[Value]) -> Method | None:
         if isinstance(argument, Object) and (found := behaviour(argument).methods.get(name)):
             return found
     return None
+
+
+def stored(value: Object) -> dict[str, Value]:
+    return behaviour(value).stored(value) | {_CLASS_FIELD: value.module}
+
+
+def restored(struct: dict[str, Value]) -> Value:
+    """The object that `stored` made this struct of, or else the struct."""
+    if not isinstance(module := struct.get(_CLASS_FIELD), str) or module not in _MODULES:
+        return struct
+    return _loaded(module).restored({name: value for name, value in struct.items() if name != _CLASS_FIELD})
 
 
 def is_method_name(name: str) -> bool:

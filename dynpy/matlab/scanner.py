@@ -34,6 +34,7 @@ _COMMAND = re.compile(r"""([A-Za-z]\w*)\s++(?![=(,;%\#{]|$|\.\.\.|//|(?!\.\.)[-+
 _COMMAND_WORD = re.compile(r"""\s*((?:'(?:[^']|'')*+'|"[^"]*"|\([^()]*\)|\[[^\[\]]*\]|[^\s,;%'"])+)""")
 _QUOTES = re.compile(r"""'((?:[^']|'')*+)'|"([^"]*)\"""")
 _MACRO_TEXT = re.compile(r"-D\w+=[^']*$")
+_FROM = re.compile(r"from\s+([^;%=]+\sto\s[^;%=]+\sdo\s[^;%]+)")  # Dynare's, whose words may hold commas and quotes
 _STEP = re.compile(r"([A-Za-z]\w*)(\+\+|--)(?=\s*(?:[;,%]|$))", re.ASCII)
 _LONE_END = re.compile(r"\s*end[ ;]*")
 _CAUGHT_NAME = re.compile(r"\s+([A-Za-z]\w*)(?=\s*(?:[;,%#]|$))", re.ASCII)
@@ -135,6 +136,9 @@ class Scanner:
             self._operator(step[2][0] + "=", offset)
             self._value("number", "1", offset)
             return step.end()
+        if recursion := _FROM.match(line, start):
+            self._call("from", [" ".join(recursion[1].split())], offset)
+            return recursion.end()
         command = _COMMAND.match(line, start)
         if not command or command[1] in _KEYWORDS:
             return 0

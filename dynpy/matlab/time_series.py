@@ -6,11 +6,15 @@ import datetime
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.value_types import Dates, TimeSeries
+
+if TYPE_CHECKING:
+    import pandas
 
 DAILY = 365
 FREQUENCIES = {"Y": 1, "A": 1, "S": 2, "H": 2, "Q": 4, "M": 12, "D": DAILY}
@@ -40,6 +44,10 @@ class Date:
             return Date.of_day(*map(int, match.groups())) if (match := _DAY.fullmatch(text.strip())) else None
         except ValueError:
             return None
+
+    @staticmethod
+    def parse_period_or_day(text: str) -> Date | None:
+        return Date.parse(text) or Date.parse_day(text)
 
     @staticmethod
     def of_day(year: int, month: int, day: int) -> Date:
@@ -77,7 +85,7 @@ UNDATED = Date(1, 1)  # Dynare's first date when none is given
 
 def date(written: str) -> Dates:
     """From text such as '2001Q3', '1Y' or '2001-07-31'."""
-    if not (found := Date.parse(written) or Date.parse_day(written)):
+    if not (found := Date.parse_period_or_day(written)):
         raise MatlabError(f"'{written}' is not a date", "write it like 2001Y, 2001S2, 2001Q3, 2001M12 or 2001-07-31")
     return found.span()
 
@@ -93,6 +101,23 @@ def labels(dates: Dates) -> list[str]:
 def years(dates: Dates) -> np.ndarray:
     """A column of years with fractions, as an axis shows them."""
     return dates.periods[:, None] / (365.2425 if dates.frequency == DAILY else dates.frequency)
+
+
+def period_index(dates: Dates) -> pandas.PeriodIndex:
+    """pandas has no half years, so each is a period of two quarters."""
+    import pandas
+
+    code, scale = {2: ("2Q", 2), 4: ("Q", 1), 12: ("M", 1), DAILY: ("D", 1)}.get(dates.frequency, ("Y", 1))
+    start = Date.of_day(1970, 1, 1).count if dates.frequency == DAILY else 1970 * dates.frequency
+    ordinals = (dates.periods.astype(np.int64) - start) * scale
+    return pandas.PeriodIndex(pandas.arrays.PeriodArray(ordinals, dtype=pandas.PeriodDtype(code)), name="date")
+
+
+def as_frame(dseries: TimeSeries) -> pandas.DataFrame:
+    import pandas
+
+    index = period_index(dseries.dates)[: len(dseries.data)]
+    return pandas.DataFrame(dseries.data, index=index, columns=list(dseries.names), copy=True)
 
 
 def series(data: np.ndarray, names: Sequence[str], first: Dates) -> TimeSeries:

@@ -67,6 +67,7 @@ def adopt_sample(session: Session, command: Command, options: Options) -> Sample
     """Later paths are laid out from these rows."""
     sample = session.states.of(Calibration).sample = read_sample(session, command, options)
     session.options["initval_file"] = True
+    session.oo["initval_series"] = sample.as_dseries()
     return sample
 
 

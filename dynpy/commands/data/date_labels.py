@@ -20,9 +20,11 @@ _YEAR_LAST = (
 
 
 def dates_of(labels: Sequence[str]) -> list[Date]:
-    """One for each label, or none at all if the labels are not dates a month, a quarter, a half or a year apart."""
+    """One for each label, or none at all if the labels are not dates one period of a known frequency apart."""
     if len(dates := list(filter(None, map(Date.parse, labels)))) == len(labels):
         return dates
+    if len(days := list(filter(None, map(Date.parse_day, labels)))) == len(labels) > 1 and days == _daily(days):
+        return days
     if all(map(_YEAR.fullmatch, labels)) and len(set(labels)) == len(labels):
         return [Date(1, int(label)) for label in labels]
     if months := _months(labels, _YEAR_FIRST):
@@ -31,6 +33,10 @@ def dates_of(labels: Sequence[str]) -> list[Date]:
     readings = (_months(labels, pattern) for pattern in _YEAR_LAST)
     even = {tuple(_periods(months)) for months in readings if len({b - a for a, b in pairwise(months)}) == 1} - {()}
     return list(even.pop()) if len(even) == 1 else []
+
+
+def _daily(days: Sequence[Date]) -> list[Date]:
+    return [days[0] + count for count in range(len(days))]
 
 
 def _months(labels: Sequence[str], pattern: re.Pattern[str]) -> list[int]:

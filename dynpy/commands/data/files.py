@@ -14,7 +14,7 @@ from dynpy.files.tables.reading import read_every_sheet, read_grid
 from dynpy.matlab.arrays import texts
 from dynpy.matlab.host import Host
 from dynpy.matlab.matfile import holds_variables, read_mat
-from dynpy.matlab.value_types import Value
+from dynpy.matlab.value_types import Dates, TimeSeries, Value
 from dynpy.messages.diagnostics import ModelError, Place
 from dynpy.messages.positions import PlainSource
 
@@ -44,10 +44,33 @@ def read_series(path: Path, wanted: Collection[str], host: Host, at: Place = Non
 def read_all_series(path: Path, declared: Collection[str], host: Host) -> Series:
     """Every series of the file; of a spreadsheet, those that the model declares."""
     if (found := _variables(path, host)) is not None:
-        series = [key for key, value in found.items() if isinstance(value, np.ndarray) and not key.endswith("__")]
-        return _from_variables(found, series, path)
-    if path.suffix.lower() != ".csv":
-        return read_series(path, declared, host)
+        return _all_variables(found, path)
+    return _all_columns(path, host) if path.suffix.lower() == ".csv" else read_series(path, declared, host)
+
+
+def read_dseries(path: Path, host: Host, first: Value = None) -> TimeSeries:
+    """Every series of the file, or of a workbook's first sheet. `first` replaces the file's first date."""
+    from dynpy.matlab.classes.dseries.storage import first_dates, with_file_notes
+
+    found = _variables(path, host)
+    if len(whole := [one for one in (found or {}).values() if isinstance(one, TimeSeries)]) == 1:
+        dseries = whole[0]
+    else:
+        series = _all_columns(path, host) if found is None else _all_variables(found, path)
+        if not series.columns:
+            raise ModelError(f"{path.name} holds no series", hint="give each variable as a vector under its name")
+        dseries = with_file_notes(series.as_dseries(), found or {})
+    if first is not None:
+        dseries.dates = Date.first_of(first_dates(first)).span(len(dseries.data))
+    return dseries
+
+
+def _all_variables(found: Mapping[str, Value], path: Path) -> Series:
+    vectors = [key for key, value in found.items() if isinstance(value, np.ndarray) and not key.endswith("__")]
+    return _from_variables(found, texts(found["NAMES__"]) if "NAMES__" in found else vectors, path)
+
+
+def _all_columns(path: Path, host: Host) -> Series:
     grid = read_grid(path)
     if not (wanted := [name for name in numeric_columns(grid) if name.lower() not in DATE_HEADINGS]):
         raise ModelError(f"{path.name} has no column of numbers with a name above it", hint="add a row of names")
@@ -88,5 +111,7 @@ def _from_variables(variables: Mapping[str, Value], wanted: Collection[str], pat
         lengths = ", ".join(f"{name} {values.size}" for name, values in list(columns.items())[:8])
         raise ModelError(f"the series in {path.name} differ in length: {lengths}", hint="make them equally long")
     start = variables.get("INIT__")
-    first_date = Date.parse(start) if isinstance(start, str) else None
+    first_date = Date.parse_period_or_day(start) if isinstance(start, str) else None
+    if isinstance(start, Dates) and len(start.periods):
+        first_date = Date.first_of(start)
     return Series(path.name, {name: values.astype(float).ravel() for name, values in columns.items()}, first_date)

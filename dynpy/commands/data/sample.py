@@ -10,6 +10,7 @@ import numpy as np
 
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.data.series import UNDATED, Date, Series
+from dynpy.matlab.value_types import TimeSeries
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.evaluation import constant
 from dynpy.syntax.expressions import Expr, Text
@@ -31,6 +32,10 @@ class Sample:
         found = np.full(len(rows), math.nan)
         found[inside] = column[rows[inside]]
         return found
+
+    def as_dseries(self) -> TimeSeries:
+        whole = self.series.as_dseries()
+        return (Date.first_of(whole.dates) + self.first).starting(whole.data[self.first : self.last + 1], whole.names)
 
     def require(self, needed: Iterable[tuple[str, int]]) -> None:
         """Raise for the first value that is not there."""

@@ -12,8 +12,9 @@ from dynpy.commands.matlab_functions.calling import names_in, require_model
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.matlab import library
-from dynpy.matlab.arrays import describe, integer, is_blank, is_number, is_text, numbers, scalar, text
+from dynpy.matlab.arrays import describe, is_number, is_text, numbers, scalar, text
 from dynpy.matlab.errors import MatlabError
+from dynpy.matlab.time_series import Date
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import did_you_mean
 from dynpy.model.discrete import DiscreteModel
@@ -158,15 +159,16 @@ def set_default_option(session: Session, struct: Value, field: Value, default: V
     return struct if Struct.of(struct, "options").get(text(field)) is not None else struct | {text(field): default}
 
 
-def dseries(session: Session, data: Value, *rest: Value) -> Value:
-    """From a data file; the built-in function takes a matrix."""
-    if rest and type(rest[0]) is float:  # a number of years
-        rest = (f"{integer(rest[0])}Y", *rest[1:])
-    if not is_text(data) or is_blank(data) or rest:
+def dseries(session: Session, data: Value = None, *rest: Value) -> Value:
+    """From a data file. The built-in function takes everything else."""
+    if not is_text(data) or Date.parse_period_or_day(text(data)):
         built_in = library.find("dseries")
         assert built_in
-        return built_in(session.interpreter, [data, *rest], 1)[0]
-    from dynpy.commands.data.files import find_data_file, read_all_series
+        return built_in(session.interpreter, [] if data is None else [data, *rest], 1)[0]
+    from dynpy.commands.data.files import find_data_file, read_dseries
 
-    path = find_data_file(text(data), session.program.input_folders)
-    return read_all_series(path, list(session.symbols), session.host).as_dseries()
+    if len(rest) > 1:
+        raise MatlabError("dseries takes a file and at most its first date", "rename the variables afterwards")
+    files = session.interpreter.files
+    path = files.find(text(data)) or find_data_file(text(data), [*files.folders(), *session.program.input_folders])
+    return read_dseries(path, session.host, *rest)

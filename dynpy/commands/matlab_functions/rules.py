@@ -22,12 +22,12 @@ from dynpy.commands.stochastic.selection import Selection
 from dynpy.commands.stochastic.simulation import Simulation, report_sample_moments, starting_values
 from dynpy.commands.stochastic.solving import effective_order
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.samples import one_sided_hp_cycle
 from dynpy.discrete.perturbation.simulation import generalised_responses, impulse_responses, simulate
 from dynpy.discrete.perturbation.solution import require_supported_order
 from dynpy.matlab.arrays import integer, is_true, numbers, scalar, vector
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.value_types import Value
+from dynpy.numerics.filters import one_sided_hp_cycle
 
 _FIRST_TERMS = {2: "ghxx", 3: "ghxxx"}
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dynpy.commands.runtime.structs import Struct
-from dynpy.discrete.perturbation import samples
 from dynpy.messages.diagnostics import ModelError
+from dynpy.numerics import filters
 from dynpy.numerics.matrices import spectra
 
 
@@ -19,7 +19,7 @@ class Filter:
     smoothing: float = 0.0
     one_sided: bool = False
     band: tuple[float, float] | None = None
-    band_lags: int = samples.BAND_LAGS
+    band_lags: int = filters.BAND_LAGS
 
     @property
     def caption(self) -> str:
@@ -39,10 +39,10 @@ class Filter:
         if len(series) <= (2 * self.band_lags if self.band else 2 if self.smoothing else 0):
             raise ModelError(f"{len(series)} periods after drop are too few for the filter", hint="raise periods")
         if self.band:
-            return samples.band_cycle(series, *self.band, self.band_lags)
+            return filters.band_cycle(series, *self.band, self.band_lags)
         if self.smoothing:
-            return (samples.one_sided_hp_cycle if self.one_sided else samples.hp_cycle)(series, self.smoothing)
-        return samples.centred(series)
+            return (filters.one_sided_hp_cycle if self.one_sided else filters.hp_cycle)(series, self.smoothing)
+        return filters.centred(series)
 
 
 def chosen_filter(options: Struct) -> Filter:

@@ -27,7 +27,7 @@ from dynpy.matlab.indexing import pick
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.objects import Behaviour, Path
-from dynpy.matlab.time_series import DAILY, FREQUENCIES, Date, date, each_date, labels, years
+from dynpy.matlab.time_series import DAILY, FREQUENCIES, Date, date, each_date, labels, period_index, years
 from dynpy.matlab.value_types import Dates, Value, cell_column
 from dynpy.messages.diagnostics import did_you_mean
 
@@ -288,4 +288,12 @@ def _assign(dates: Dates | None, path: Path, value: Value) -> Dates:
     return Dates(common_frequency(dates, given), _whole(changed(_column(dates), value=simplify(_column(given)))))
 
 
-CLASS = Behaviour(METHODS.functions, _index, _assign, _lines, lambda dates: cell_column(labels(dates)))
+def _stored(dates: Dates) -> dict[str, Value]:
+    return {"freq": float(dates.frequency), "time": _index(dates, ".", ["time"]), "labels": cell_column(labels(dates))}
+
+
+def _restored(fields: dict[str, Value]) -> Dates:
+    return joined(no_dates(integer(fields["freq"])), fields["labels"])
+
+
+CLASS = Behaviour(METHODS.functions, _index, _assign, _lines, _stored, _restored, period_index)

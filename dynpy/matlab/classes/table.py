@@ -31,4 +31,6 @@ CLASS = Behaviour(
     lambda table, path, value: data_tables.from_fields(with_part(data_tables.fields(table), path, value)),
     _lines,
     lambda table: table.columns,
+    data_tables.checked,
+    lambda table: table,
 )

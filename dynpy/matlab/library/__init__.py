@@ -36,6 +36,7 @@ TOPICS = (
     "numerical_methods",
     "data_files",
     "tabular",
+    "time_series",
     "refused",
 )
 

@@ -6,16 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab import time_series
-from dynpy.matlab.arrays import EMPTY, is_blank, is_number, numbers, scalar, text, texts, vector
+from dynpy.matlab.arrays import EMPTY, numbers, scalar, text, texts, vector
 from dynpy.matlab.errors import unsupported
 from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.library.arguments import shape_from
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.library.strings import cellstr
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.root_finding import Problem, solve_equations
-from dynpy.matlab.value_types import Dates, Value
+from dynpy.matlab.value_types import Value
 
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
@@ -52,18 +50,6 @@ def dyn_unvech(value: Value) -> np.ndarray:
     matrix = np.zeros((size, size))
     matrix[np.tril_indices(size)] = vector(value)
     return matrix + np.tril(matrix, -1).T
-
-
-TABLE.add("dates", lambda written: time_series.date(text(written)))
-
-
-@TABLE("dseries")
-def dseries(data: Value, first: Value = None, names: Value = None, tex_names: Value = None) -> Value:
-    if not is_number(data):
-        raise unsupported("a dseries made from anything but a matrix", "read the file with readmatrix or load")
-    start = first if isinstance(first, Dates) else time_series.date("1Y" if is_blank(first) else text(first))
-    numbered = [f"Variable_{index + 1}" for index in range(numbers(data).shape[1])]
-    return time_series.series(numbers(data), numbered if is_blank(names) else texts(cellstr(names)), start)
 
 
 @TABLE("dynsec2hms")

@@ -13,6 +13,7 @@ from dynpy.matlab.library.arguments import axis_of, flags, pairs, shape_from, sp
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.linear_systems import solve
 from dynpy.matlab.value_types import Value
+from dynpy.numerics.filters import hp_cycle
 
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
@@ -87,16 +88,7 @@ def detrend(value: Value, degree: Value = 1.0) -> np.ndarray:
 
 
 def hp_trend(data: np.ndarray, smoothing: float) -> np.ndarray:
-    """The solution of (I + smoothing D'D) trend = data, where D takes second differences."""
-    from scipy.linalg import solveh_banded
-
-    if len(data) < 3:
-        return data
-    bands, ones = np.zeros((3, len(data))), np.ones(len(data) - 2)
-    for lag, weights in enumerate(([1, 4, 1], [-2, -2], [1])):
-        bands[lag, : len(data) - lag] = smoothing * np.convolve(ones, weights)
-    bands[0] += 1
-    return solveh_banded(bands, data, lower=True, check_finite=False)
+    return data - hp_cycle(data, smoothing) if len(data) > 2 else data
 
 
 @TABLE("hpfilter")

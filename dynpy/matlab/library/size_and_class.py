@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import (
     as_array,
     class_of,
@@ -26,7 +27,7 @@ from dynpy.matlab.arrays import (
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.indexing import seen_with
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.value_types import FunctionHandle, Map, Value
+from dynpy.matlab.value_types import FunctionHandle, Map, Object, Value
 
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
@@ -35,6 +36,7 @@ TABLE = Table("Size and class")
 _CLASS_TESTS = {"isnumeric isfloat": "double", "islogical isbool": "logical", "ischar": "char", "isstr": "char"}
 _CLASS_TESTS |= {
     "istable": "table",
+    "isdatetime": "datetime",
     "iscell": "cell",
     "isstruct": "struct",
     "isstring": "string",
@@ -60,7 +62,8 @@ TABLE.add("class", lambda value: class_of(value))
 TABLE.add("isreal", lambda value: as_array(value).dtype.kind in "fbU")
 TABLE.add("iscomplex", lambda value: as_array(value).dtype.kind == "c")
 TABLE.add("iscellstr", lambda value: is_cell(value) and all(class_of(item) == "char" for item in elements(value)))
-TABLE.add("isinteger issparse isobject isdatetime", lambda value: False)
+TABLE.add("isinteger issparse", lambda value: False)
+TABLE.add("isobject", lambda value: isinstance(value, Object | Map))
 TABLE.add("isa", lambda value, name: class_of(value) == {"numeric": "double", "float": "double"}.get(text(name), name))
 TABLE.add("double", lambda value: numbers(value))
 TABLE.add("logical", lambda value: logical(value))
@@ -81,6 +84,8 @@ def size(value: Value, *dimensions: Value, nargout: int) -> Value:
 def equal(left: Value, right: Value, nan_equal: bool = False) -> bool:
     if isinstance(left, str) and isinstance(right, str):
         return left == right
+    if isinstance(left, Object) or isinstance(right, Object):
+        return class_of(left) == class_of(right) and equal(objects.stored(left), objects.stored(right), nan_equal)
     if shape_of(left) != shape_of(right) or is_cell(left) != is_cell(right) or is_struct(left) != is_struct(right):
         return False
     if is_struct(left):
