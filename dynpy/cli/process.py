@@ -9,7 +9,7 @@ import sys
 from typing import NoReturn
 
 from dynpy.cli import main
-from dynpy.cli.quick_imports import defer_dataclass_methods, defer_numpy_extras
+from dynpy.cli.quick_imports import defer_dataclass_methods, defer_numpy_extras, leave_out_unused_modules
 from dynpy.numerics.threads import start_with_one_thread
 
 _OBJECTS_BETWEEN_COLLECTIONS = 1_000_000  # more than all imports make, which leave no garbage
@@ -22,6 +22,7 @@ def script() -> NoReturn:
         sys.exit(main())
     defer_dataclass_methods()
     defer_numpy_extras()
+    leave_out_unused_modules()
     status = main()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(OSError, AttributeError):

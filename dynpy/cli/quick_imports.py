@@ -1,4 +1,4 @@
-"""Imports are most of a small run. These put off work that most runs never need.
+"""Imports are most of a small run. These put off, or leave out, work that most runs never need.
 
 They change how other libraries load, so they are for the `dynpy` process, never for a program that imports dynpy.
 """
@@ -10,10 +10,24 @@ import importlib.util
 import sys
 from collections.abc import Callable
 from functools import cache, partial
+from types import ModuleType
 from typing import Any
 
 # SciPy touches every attribute of NumPy, which would load these.
 _SELDOM_USED = ("f2py", "testing", "ma", "polynomial", "ctypeslib", "fft", "char", "rec", "strings", "typing")
+# Their packages import a few names from each, which nothing in this process uses. The first builds the Platonic solids.
+_NEVER_USED = ("sympy.combinatorics.polyhedron", "pyparsing.testing")
+
+
+class _LeftOut(ModuleType):
+    def __getattr__(self, name: str) -> None:
+        if name.startswith("__"):
+            raise AttributeError(name)
+
+
+def leave_out_unused_modules() -> None:
+    for name in _NEVER_USED:
+        sys.modules.setdefault(name, _LeftOut(name))
 
 
 def defer_numpy_extras() -> None:
