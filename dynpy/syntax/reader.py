@@ -6,10 +6,10 @@ import re
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from dynpy.messages.diagnostics import Diagnostic, ModelError, error, warning
-from dynpy.messages.positions import PlainSource, Position, Source
+from dynpy.messages.positions import Location, PlainSource, Position, Source
 from dynpy.syntax import keywords
 from dynpy.syntax.error_messages import explain, unclosed_block
 from dynpy.syntax.expressions import Expr, Name, Text
@@ -45,12 +45,25 @@ _DEFINED_NAME = re.compile(rf"#?\s*({NAME})\s*=")
 _DATED_BLOCKS = keywords.MODEL_BLOCKS | {"epilogue", "matched_moments", "occbin_constraints", "pac_target_info"}
 
 
-def parse(source: Source, path: Path) -> ModFile:
-    """Never raises for a syntax error: the line is left out and reported in `diagnostics`."""
+class _Reading(NamedTuple):
+    text: str
+    context: tuple[object, ...]  # all else that decides how the text is read
+    statements: list[Statement]
+
+
+Readings = dict[Location, _Reading]
+
+
+def parse(source: Source, path: Path, earlier: Readings | None = None) -> ModFile:
+    """Never raises for a syntax error: the line is left out and reported in `diagnostics`.
+
+    `earlier` serves a file that is read again and again with small changes. Statements are kept in it, and taken from
+    it where the same text stands at the same place.
+    """
     try:
-        return _Reader(source, continuous=False).read(path)
+        return _Reader(source, False, earlier).read(path)
     except _ContinuousFile:
-        return _Reader(source, continuous=True).read(path)
+        return _Reader(source, True, earlier).read(path)
 
 
 def parse_text(text: str) -> ModFile:
@@ -76,7 +89,8 @@ class _TooManyErrors(Exception):
 
 
 class _Reader:
-    def __init__(self, source: Source, continuous: bool) -> None:
+    def __init__(self, source: Source, continuous: bool, earlier: Readings | None) -> None:
+        self.earlier = earlier
         self.source, self.text, self.offset = source, source.text, 0
         self.continuous = continuous
         self.declared: set[str] = set()
@@ -88,7 +102,7 @@ class _Reader:
     def read(self, path: Path) -> ModFile:
         try:
             while self._advance_between_statements():
-                self._statement()
+                self._statement() if self.earlier is None else self._remembered_statement(self.earlier)
         except UnterminatedComment as comment:
             at = Position(self.source, comment.offset)
             self.diagnostics.append(error("this comment is never closed", at, "end it with '*/'"))
@@ -126,6 +140,23 @@ class _Reader:
 
     def _scope(self, *, dated: bool = False) -> Scope:
         return Scope(self.declared, dated, self.continuous)
+
+    def _remembered_statement(self, earlier: Readings) -> None:
+        start, place, count, faults = self.offset, self._here().locate(), len(self.statements), len(self.diagnostics)
+        context = self.continuous, frozenset(self.declared), frozenset(self.functions)
+        if (known := earlier.get(place)) and known.context == context and self.text.startswith(known.text, start):
+            self.offset += len(known.text)
+            for statement in known.statements:
+                self._add(statement)
+            return
+        self._statement()
+        text, statements = (
+            self.text[start : self.offset + self.text.startswith(";", self.offset)],
+            self.statements[count:],
+        )
+        is_whole = text.endswith(";") and not any(isinstance(statement, Native) for statement in statements)
+        if is_whole and len(self.diagnostics) == faults and not self.openings.adl_stems:
+            earlier[place] = _Reading(text, context, statements)
 
     def _statement(self) -> None:
         self._notice_dialect(_SIMULATE)

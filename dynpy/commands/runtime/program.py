@@ -20,7 +20,7 @@ from dynpy.messages.positions import PlainSource
 from dynpy.model.definition import ModelDefinition, Selector, define_model
 from dynpy.syntax.macro import ExpandedSource, expand, first_line_options
 from dynpy.syntax.macro.source import SourceFile
-from dynpy.syntax.reader import parse
+from dynpy.syntax.reader import Readings, parse
 from dynpy.syntax.statements import Keyworded
 
 if TYPE_CHECKING:
@@ -36,6 +36,7 @@ class Shared:
 
     guard: WriteGuard | None = None
     models: dict[str, DiscreteModel] = field(default_factory=dict)  # compiled, by the key of `model_cache`
+    readings: Readings | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -164,7 +165,7 @@ def define_program(source: ExpandedSource, path: Path, settings: Settings, share
 
         parsed = read_yaml(source, path)
     else:
-        parsed = parse(source, path)
+        parsed = parse(source, path, shared.readings if shared and not settings.json else None)
     definition = define_model(
         replace(parsed, diagnostics=(*source.warnings, *parsed.diagnostics)),
         nostrict="nostrict" in settings.switches,

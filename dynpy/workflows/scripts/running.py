@@ -69,7 +69,9 @@ def _script_session(path: Path, settings: Settings, console: Console) -> Session
     own = Settings(settings.compat, switches=settings.switches, output_folder=settings.output_folder)
     guard = WriteGuard(path.parent, path.parent / path.stem, settings.output_folder)
     empty = ExpandedSource.unchanged(SourceFile("", path))
-    script = new_session(define_program(empty, path, replace(own, save=settings.save), Shared(guard)), console)
+    script = new_session(
+        define_program(empty, path, replace(own, save=settings.save), Shared(guard, readings={})), console
+    )
     script.globals.clear()
     return script
 
