@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import sys
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from dynpy.messages.diagnostics import Diagnostic
 from dynpy.report.streams import show
@@ -25,8 +27,20 @@ class Console:
         self.captures: list[list[str]] = []  # while there is one, text goes to the last and nowhere else
         self._transcript: list[str] = []
         self._last_shown = time.monotonic()
+        self._muted = False
+
+    @contextmanager
+    def muted(self) -> Iterator[None]:
+        """Drop all text and warnings, while the model is solved at values that the user never chose."""
+        before, self._muted = self._muted, True
+        try:
+            yield
+        finally:
+            self._muted = before
 
     def write(self, text: str) -> None:
+        if self._muted:
+            return
         if self.captures:
             self.captures[-1].append(text)
             return
@@ -43,7 +57,7 @@ class Console:
 
     def warn(self, diagnostic: Diagnostic) -> None:
         """Show a warning, once however often a loop repeats it."""
-        if diagnostic in self._seen:
+        if self._muted or diagnostic in self._seen:
             return
         self._seen.add(diagnostic)
         self.warnings.append(diagnostic)

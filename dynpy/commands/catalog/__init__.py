@@ -25,6 +25,7 @@ DISCRETE_FAMILIES = (
     "posterior",
     "method_of_moments",
     "decomposition",
+    "identification",
 )
 CONTINUOUS_FAMILIES = ("general", "latex", "continuous")
 # The two statements that have no keyword. Their handlers take (session, statement).

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.estimation import checks, recursive
 from dynpy.commands.estimation.forecasts import report_forecasts
+from dynpy.commands.estimation.identification.first_check import warn_of_unidentified
 from dynpy.commands.estimation.inputs import prepare_run, set_estimates
 from dynpy.commands.estimation.posterior.mode_file import start_values
 from dynpy.commands.estimation.posterior.steps import estimate
@@ -36,6 +37,7 @@ def estimate_once(session: Session, command: Command, options: Options) -> None:
         raise ModelError("there is nothing to estimate", hint=hint)
     values, sampled = start_values(session, problem) if problem.parameters else problem.start, False
     start = checks.check_start(session, problem, values)
+    warn_of_unidentified(session, problem, values)
     session.console.line(f"\nInitial value of the log posterior (or likelihood): {_as_dynare_prints(start)}")
     session.states.of(Estimation).last_run = run
     session.variables["var_list_"] = from_python(listed_names(command))

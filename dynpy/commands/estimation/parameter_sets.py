@@ -38,13 +38,13 @@ def solved_at(session: Session, chosen: str, at: Place) -> tuple[EstimationProbl
     session.options["order"] = 1
     dataset = read_dataset(session, at)
     declared = [] if chosen == CALIBRATION else declared_parameters(session, dataset.names)
-    problem = build_problem(session, dataset, _starting_at(chosen, declared, session.oo))
+    problem = build_problem(session, dataset, starting_at(chosen, declared, session.oo))
     solution = solved_or_explained(problem, problem.start, f"at parameter_set={chosen}")
     check_constants(problem, solution)
     return problem, solution
 
 
-def _starting_at(chosen: str, declared: Sequence[EstimatedParameter], oo: Struct) -> list[EstimatedParameter]:
+def starting_at(chosen: str, declared: Sequence[EstimatedParameter], oo: Struct) -> list[EstimatedParameter]:
     def value(one: EstimatedParameter) -> float:
         if chosen.startswith("prior_"):
             return getattr(one.prior, chosen.removeprefix("prior_"), np.nan)

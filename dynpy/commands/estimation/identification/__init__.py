@@ -1,0 +1,1 @@
+"""`identification` and `sensitivity`: what can be said of the estimated parameters before there are data."""

@@ -1,0 +1,41 @@
+"""The warning that `estimation` gives of parameters that no sample could pin down."""
+
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+
+from dynpy.commands.estimation.identification.wording import members, remedy
+from dynpy.commands.runtime.session import Session
+from dynpy.estimation.identification.analysis import Question, verdict_nearby
+from dynpy.estimation.identification.neighbourhood import Stranded
+from dynpy.estimation.identification.ranks import Group
+from dynpy.estimation.problem import EstimationProblem
+from dynpy.messages.diagnostics import DynpyError
+
+
+def warn_of_unidentified(session: Session, problem: EstimationProblem, values: np.ndarray) -> None:
+    warned = {doubt.at for doubt in session.console.warnings} - {None}
+    for group in _groups(session, problem, values):
+        first, names = problem.parameters[group.members[0]], members(group, problem.parameters)
+        if len(group.members) > 1:
+            message = f"the data cannot tell {names} apart"
+        elif first.at not in warned:  # as unused, or as overwritten
+            message = f"the data say nothing of {names}"
+        else:
+            continue
+        outcome = "only the prior decides" if problem.bayesian else "the likelihood has no single peak"
+        session.warn(f"{message}, so {outcome}", first.at, f"{remedy(group)}; the command identification shows more")
+
+
+def _groups(session: Session, problem: EstimationProblem, values: np.ndarray) -> tuple[Group, ...]:
+    """None if the check fails. Changing variances and a given first state tell what a spectrum cannot."""
+    if not len(values) or problem.volatility or session.definition.statements("filter_initial_state"):
+        return ()
+    question = Question(problem.solve, problem.observations.rows, demeaned=problem.observations.demeaned)
+    verdict, missed = None, problem.missed_searches
+    with session.console.muted(), contextlib.suppress(DynpyError, Stranded, np.linalg.LinAlgError):
+        verdict = verdict_nearby(question, values, problem.lower, problem.upper)
+    problem.count(0, missed - problem.missed_searches)
+    return verdict.groups if verdict else ()
