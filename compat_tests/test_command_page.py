@@ -72,7 +72,7 @@ def test_the_page_is_up_to_date():
     assert PAGE.read_text() == page()
 
 
-@pytest.mark.parametrize("statement", ["identification;", "bvar_density 2;"])
+@pytest.mark.parametrize("statement", ["bvar_density 2;"])
 def test_a_command_listed_as_refused_is_refused(statement, write_model, command):
     keyword = statement.split("(")[0].split()[0].rstrip(";")
     outcome = command(write_model(f"var y; varexo e; model; y = e; end;\n{statement}"))

@@ -19,7 +19,7 @@ def test_the_tree_is_mirrored_and_each_file_gets_its_status(write_model, command
     write_model(model("level = 2;"), "lib/deep/er/m.mod")
     write_model(model().replace("+ level", "+ levle"), "lib/typo.mod")
     write_model(model().replace("+ level", "+ other"), "lib/typo2.mod")
-    write_model(model(after="identification;"), "lib/estimates.mod")
+    write_model(model(after="bvar_density 2;"), "lib/estimates.mod")
     write_model('var x;\n@#include "equations.mod"\nsteady;\n', "lib/whole.mod")
     write_model("model;\nx = 0.5*x(-1) + 4;\nend;\n", "lib/equations.mod")
     write_model("var y;\n", "lib/declarations.mod")

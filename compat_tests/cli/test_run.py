@@ -97,7 +97,7 @@ def test_a_bad_command_line_gives_status_2(arguments, words, write_model, comman
 
 
 def test_a_refused_command_gives_status_3_and_keeps_the_results_so_far(write_model, command):
-    outcome = command(write_model(GOOD + "varobs c;\nidentification;\n"), "nograph")
+    outcome = command(write_model(GOOD + "varobs c;\nbvar_density 2;\n"), "nograph")
     assert outcome.status == 3
     assert "m.mod:17:1" in outcome.err
     assert saved()["oo_"]["endo_simul"][1, :21] == pytest.approx(PATH)

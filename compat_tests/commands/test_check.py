@@ -103,9 +103,9 @@ def test_a_value_from_skipped_matlab_is_no_fault(write_model, command):
 
 
 def test_what_would_be_refused_gives_status_3(write_model, command):
-    outcome = command("check", write_model(GOOD + "varobs c;\nidentification;"))
+    outcome = command("check", write_model(GOOD + "varobs c;\nbvar_density 2;"))
     assert outcome.status == 3
-    assert "m.mod:17:1: error: dynpy does not run 'identification'" in outcome.err
+    assert "m.mod:17:1: error: dynpy does not run 'bvar_density'" in outcome.err
 
 
 def test_a_wrong_deflator(write_model, command):

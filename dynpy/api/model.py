@@ -184,6 +184,24 @@ class Model:
 
         return LogPosterior(self._discrete_session("log_posterior", parameters, stochastic=True), data, options)
 
+    @one_thread()
+    def identification(
+        self, *, parameters: Mapping[str, float] | None = None, seed: int | None = None, **options: Any
+    ) -> Results:
+        """Which parameters the observables can tell apart, and how well. `options` are those of `identification`."""
+        from dynpy.api.identification import run_analysis
+
+        return run_analysis(self._session(parameters, stochastic=True), "identification", seed, options)
+
+    @one_thread()
+    def sensitivity(
+        self, *, parameters: Mapping[str, float] | None = None, seed: int | None = None, **options: Any
+    ) -> Results:
+        """The share of the prior that has a unique stable solution. `options` are those of `sensitivity`."""
+        from dynpy.api.identification import run_analysis
+
+        return run_analysis(self._session(parameters, stochastic=True), "sensitivity", seed, options)
+
     def find_path_shooting(
         self,
         x0: Any = None,

@@ -83,7 +83,7 @@ class ShadedGrid(Chart):
 class Clouds(Chart):
     """Each panel sets the parameter of its title, `x`, against that of its one line. `kinds` marks sets of draws."""
 
-    kinds: Sequence[tuple[str, np.ndarray]] = ()
+    kinds: Sequence[tuple[str, str, np.ndarray]] = ()  # a label, a colour and the marks
 
     def draw(self, figure: Any = None) -> Any:
         columns = min(len(self.panels), 3)
@@ -91,8 +91,8 @@ class Clouds(Chart):
         figure = _sized(figure, max(6.4, 3.6 * columns), max(4.8, 3.0 * rows + 0.9), self.title)
         for number, panel in enumerate(self.panels, 1):
             axes, ((name, y),) = figure.add_subplot(rows, columns, number), panel.lines.items()
-            for label, marked in self.kinds:
-                axes.plot(np.asarray(panel.x)[marked], y[marked], ".", markersize=3, label=label)
+            for label, colour, marked in self.kinds:
+                axes.plot(np.asarray(panel.x)[marked], y[marked], ".", color=colour, markersize=3, label=label)
             axes.set_xlabel(panel.title, parse_math=False)
             axes.set_ylabel(name, parse_math=False)
         handles = axes.get_legend_handles_labels()

@@ -86,7 +86,11 @@ def _remarks(found: Findings, observed: Sequence[str]) -> list[str]:
         remarks.append(f"The moments stop at lag ar={found.question.lags}. The spectrum, like estimation, uses all.")
     if spectrum and found.elsewhere and len(found.elsewhere.basis) > len(spectrum.basis):
         left = "; ".join(members(group, found.parameters) for group in found.elsewhere.groups)
-        nearby = f"only these stay unidentified: {left}" if left else "the spectrum identifies every parameter"
+        nearby = (
+            f"the spectrum tells more, and leaves the groups: {left}"
+            if left
+            else "the spectrum identifies every parameter"
+        )
         remarks.append(f"These values are special. At others nearby, {nearby}.")
     return remarks
 

@@ -26,6 +26,7 @@ _WORDS = {
     Outcome.NO_STEADY_STATE: ("no steady state", "no steady state that could be found"),
     Outcome.OTHER_FAILURE: ("other failure", "no solution for another reason, such as singular equations"),
 }
+_COLOURS = ("tab:blue", "tab:orange", "darkred", "tab:gray", "tab:purple")  # by outcome
 _RESTRICTED = "restrictions met"
 _FEWEST_FOR_CORRELATION = 10
 _MAPPED = 3  # the parameters whose pairs are drawn
@@ -151,5 +152,5 @@ def _draw_map(output: Output, sample: Sample, strongest: Array) -> None:
     if output.draws and strongest.any() and len(chosen) > 1:
         names, draws = sample.names, sample.draws
         panels = [Panel(names[i], draws[:, i], {names[j]: draws[:, j]}) for i, j in combinations(chosen, 2)]
-        kinds = [(name, sample.outcomes == it) for it, (name, _) in _WORDS.items() if (sample.outcomes == it).any()]
+        kinds = [(_WORDS[it][0], _COLOURS[it], sample.outcomes == it) for it in Outcome if it in sample.outcomes]
         output.keep_charts({"sensitivity_map": Clouds(panels, "The outcome of each draw", kinds=kinds)})

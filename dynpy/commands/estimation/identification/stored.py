@@ -31,9 +31,32 @@ def save(session: Session, found: Findings, draws: Sequence[Draw], point: str, o
         results["ide_spectrum_point"] |= _of_spectrum(found, options.get("grid_nbr", _GRID))
     if found.information:
         results["ide_hess_point"] = _of_information(found, found.information)
-    results["store_options_ident"] = {name: it for name, it in options.items() if isinstance(it, int | float | str)}
+    results["store_options_ident"] = _settings(found, options)
     start = f"identification/{folders.name}"
     folders.save({f"{start}_{point}_identif.mat": results, f"{start}_identif.mat": results | _of_draws(draws)})
+
+
+def _settings(found: Findings, options: Options) -> dict[str, Any]:
+    """Those that were written, on top of the defaults."""
+    request, question = found.request, found.question
+    return {
+        **{f"no_identification_{key.value}": key not in question.criteria for key in Criterion},
+        "no_identification_strength": not request.strength,
+        "order": found.analysis.observed.around.centre.rule.order,
+        "ar": question.lags,
+        "useautocorr": question.correlations,
+        "periods": request.periods,
+        "prior_mc": request.draws,
+        "prior_range": request.uniform,
+        "advanced": request.largest_set > 0,
+        "normalize_jacobians": request.normalised,
+        "tol_rank": question.floors.rank,
+        "tol_deriv": question.floors.effect,
+        "grid_nbr": _GRID,
+        "analytic_derivation": 0,
+        "analytic_derivation_mode": -1,  # Dynare's number for differences
+        **{name: it for name, it in options.items() if isinstance(it, int | float | str)},
+    }
 
 
 def _row(values: Any) -> Array:
