@@ -12,16 +12,16 @@ from dynpy.estimation.identification.analysis import Question, verdict_nearby
 from dynpy.estimation.identification.neighbourhood import Stranded
 from dynpy.estimation.identification.ranks import Group
 from dynpy.estimation.problem import EstimationProblem
-from dynpy.messages.diagnostics import DynpyError
+from dynpy.messages.diagnostics import DynpyError, locate
 
 
 def warn_of_unidentified(session: Session, problem: EstimationProblem, values: np.ndarray) -> None:
-    warned = {doubt.at for doubt in session.console.warnings} - {None}
+    warned = {doubt.location for doubt in session.console.warnings} - {None}
     for group in _groups(session, problem, values):
         first, names = problem.parameters[group.members[0]], members(group, problem.parameters)
         if len(group.members) > 1:
             message = f"the data cannot tell {names} apart"
-        elif first.at not in warned:  # as unused, or as overwritten
+        elif locate(first.at) not in warned:  # as unused, or as overwritten
             message = f"the data say nothing of {names}"
         else:
             continue
@@ -30,12 +30,12 @@ def warn_of_unidentified(session: Session, problem: EstimationProblem, values: n
 
 
 def _groups(session: Session, problem: EstimationProblem, values: np.ndarray) -> tuple[Group, ...]:
-    """None if the check fails. Changing variances and a given first state tell what a spectrum cannot."""
+    """A check that fails finds none. Changing variances and a given first state tell what a spectrum cannot."""
     if not len(values) or problem.volatility or session.definition.statements("filter_initial_state"):
         return ()
     question = Question(problem.solve, problem.observations.rows, demeaned=problem.observations.demeaned)
     verdict, missed = None, problem.missed_searches
-    with session.console.muted(), contextlib.suppress(DynpyError, Stranded, np.linalg.LinAlgError):
+    with session.console.muted(), contextlib.suppress(DynpyError, Stranded, ArithmeticError, ValueError):
         verdict = verdict_nearby(question, values, problem.lower, problem.upper)
     problem.count(0, missed - problem.missed_searches)
     return verdict.groups if verdict else ()
