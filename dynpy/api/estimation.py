@@ -16,6 +16,7 @@ from dynpy.commands.catalog.spec import Options
 from dynpy.commands.data.series import Date, Series
 from dynpy.commands.estimation.checks import check_start
 from dynpy.commands.estimation.inputs import last_run, prepare_run
+from dynpy.commands.estimation.layout import series_layout
 from dynpy.commands.estimation.posterior.by_parameter import labels
 from dynpy.commands.estimation.posterior.draws import Draws, Sampled
 from dynpy.commands.estimation.state import Estimation
@@ -134,7 +135,7 @@ def run_estimation(
 
 
 def run_with_data(session: Session, keyword: str, variables: Sequence[str], data: Any, options: dict[str, Any]) -> None:
-    known = session.model.endogenous
+    known = series_layout(session).endogenous
     command = Command(keyword, (), arguments=tuple(Name(known_name(name, known, "a variable")) for name in variables))
     runner.run_command(
         session, command, runner.spec_of(session.program, command), chosen_options(session, command, data, options)

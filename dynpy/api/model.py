@@ -144,7 +144,7 @@ class Model:
         """
         from dynpy.api.estimation import run_estimation
 
-        session = self._discrete_session("estimate", parameters, stochastic=True)
+        session = self._session(parameters, stochastic=True)
         return run_estimation(session, variables, data, options, seed=seed, jobs=jobs, scheduler=scheduler)
 
     @one_thread()
@@ -154,7 +154,7 @@ class Model:
         """The tables `smoothed_variables` and `smoothed_shocks` at the calibration, as `calib_smoother` finds them."""
         from dynpy.api.estimation import run_with_data
 
-        session = self._discrete_session("smooth", parameters, stochastic=True)
+        session = self._session(parameters, stochastic=True)
         run_with_data(session, "calib_smoother", variables, data, options)
         return Results(session)
 
@@ -182,7 +182,7 @@ class Model:
         """A function of the estimated parameters, for any optimiser or sampler. The arguments are `estimate`'s."""
         from dynpy.api.estimation import LogPosterior
 
-        return LogPosterior(self._discrete_session("log_posterior", parameters, stochastic=True), data, options)
+        return LogPosterior(self._session(parameters, stochastic=True), data, options)
 
     @one_thread()
     def identification(

@@ -31,6 +31,7 @@ _AT_EDGE = 1e-8  # a variable has run to the edge of its domain if it has this s
 _ROUNDING = 1e-15  # the share of its terms allowed to an equation with no slope, away from the edges
 _WORTH_NAMING = 0.01  # a failure lists the equations that are off by this share of the worst
 _POLISH = NewtonOptions(tolerance=1e-12, acceptable=1e-10, max_iterations=20)
+_NEARBY = NewtonOptions(tolerance=1e-12, acceptable=1e-10, max_iterations=30)
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,22 @@ class SteadyStates:
                 variables = self._analytical(exogenous, time)
             self._found[key] = SteadyState(variables, exogenous, time)
         return self._found[key]
+
+    def near(self, declared: Array, exogenous: Array) -> SteadyState:
+        """As `at` for t = 0, but any search is a short one from these values of the declared variables."""
+        if self.model.definition.steady_state_model is not None:
+            return self.at(exogenous, 0.0)
+        start, static = np.zeros(self.model.size), self._equations(exogenous, 0.0)
+        start[self.model.declared_order] = declared
+        with np.errstate(all="ignore"):
+            found = newton(static, start, options=_NEARBY)
+            if not found.converged:
+                found = newton(static, start, options=_NEARBY, rule=Dogleg)
+        if not found.converged or self._domains(exogenous, 0.0).outside(found.x).size:
+            raise SolveError(
+                "no steady state was found near that of the start values", hint="give a steady_state_model"
+            )
+        return SteadyState(found.x, exogenous, 0.0)
 
     def if_easy(self, exogenous: Array, time: float) -> SteadyState | None:
         """For a model with no jumps, which needs no steady state and may have none: so no long search is made."""

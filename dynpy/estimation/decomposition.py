@@ -16,11 +16,15 @@ from dynpy.numerics.matrices.arrays import Array, check_size
 
 
 def by_shock(rule: DecisionRule, variables: Array, shocks: Array, *, from_second: bool = False) -> Array:
-    """`variables` and `shocks` have a row for each period. With `from_second`, the first is all initial state."""
-    check_size(variables.size * (rule.shocks + 2), "the shock decomposition", "shorten the sample")
-    effects = np.zeros((variables.shape[1], rule.shocks, len(variables)))
+    """`variables` and `shocks` have a row for each period. With `from_second`, the first is all initial state.
+
+    Each shock of the rule is a source, unless `shocks` has a third axis, which splits it by source.
+    """
+    check_size(variables.size * (shocks.shape[-1] + 2), "the shock decomposition", "shorten the sample")
+    effects = np.zeros((variables.shape[1], shocks.shape[-1], len(variables)))
     for t in range(from_second, len(variables)):
-        effects[..., t] = rule.ghu * shocks[t] + (rule.ghx @ effects[rule.states, :, t - 1] if t else 0.0)
+        impact = rule.ghu @ shocks[t] if shocks.ndim == 3 else rule.ghu * shocks[t]
+        effects[..., t] = impact + (rule.ghx @ effects[rule.states, :, t - 1] if t else 0.0)
     return with_totals(effects, variables.T)
 
 
@@ -57,7 +61,7 @@ def in_real_time(
 ) -> Realtime:
     """`smooth(T)` uses the first T periods. A period is seen through the first of the rising `ends` that holds it."""
     result, (*_, last) = Realtime(), (ends := list(ends))
-    shape = (len(rule.steady), rule.shocks + 2)
+    shape = (len(rule.steady), smooth(ends[0]).shocks.shape[-1] + 2)
     pool, ahead, news = (np.zeros((*shape, length)) for length in (last + horizon, last + 1, last))
     for before, end in zip([1, *ends], ends, strict=False):
         seen = smooth(end)

@@ -9,12 +9,14 @@ import numpy as np
 
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.solution import log_linear
+from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM
 from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.estimation.filtering.fast_rule import fast_rule
 from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter, Target, located
 from dynpy.messages.diagnostics import Place, error
 from dynpy.model.failures import Failure, Info
+from dynpy.model.layout import Layout
 from dynpy.numerics.matrices.arrays import Array
 
 OfParameters = Callable[[Array], Array]
@@ -42,6 +44,8 @@ class EstimatedModel:
     for the steady state.
     """
 
+    has_adjoint = True
+
     def __init__(
         self,
         solver: ModelSolver,
@@ -53,38 +57,59 @@ class EstimatedModel:
         slopes: OfParameters | None = None,
         initial: OfParameters | None = None,
     ) -> None:
-        self.solver, self.estimated, self.shocks, self.errors = solver, tuple(estimated), shocks, errors
-        self.in_logs, self._slopes, self._initial = in_logs, slopes, initial
-        self._entries, self._places, _ = located(estimated, Target.PARAMETER)
+        self._describe(solver.model, solver.start, estimated, shocks, errors)
+        self.solver, self.in_logs, self._slopes, self._initial = solver, in_logs, slopes, initial
         self._silent = ModelSolver(solver.model, solver.start, solver.options, solver.finder.given)
+
+    def _describe(
+        self,
+        layout: Layout,
+        start: SteadyState,
+        estimated: Sequence[EstimatedParameter],
+        shocks: EstimatedCovariance,
+        errors: EstimatedCovariance,
+    ) -> None:
+        """What a model in either kind of time has. Only one in discrete time has a `solver`."""
+        self.layout, self.start = layout, start
+        self.estimated, self.shocks, self.errors = tuple(estimated), shocks, errors
+        self._entries, self._places, _ = located(estimated, Target.PARAMETER)
         self.anchor: SteadyState | None = None  # with none, a search tries every method from the solver's guess
         self.missed_searches = 0  # searches from the anchor that gave up, though there may be a root
 
     def parameters(self, values: Array) -> Array:
-        parameters = self.solver.start.parameters.copy()
+        parameters = self.start.parameters.copy()
         parameters[self._places] = values[self._entries]
         return parameters
 
     def calibrated(self) -> Array:
         """The vector that leaves the calibration as it is."""
         values = np.zeros(len(self.estimated))
-        values[self._entries] = self.solver.start.parameters[self._places]
+        values[self._entries] = self.start.parameters[self._places]
         self.shocks.read(values)
         self.errors.read(values)
         return values
 
     def solve(self, values: Array, *, quick: bool = False) -> Solution | Failure:
         """A `quick` rule comes from compiled code and has no eigenvalues, and its steady state gives no warnings."""
-        shocks, errors = self.shocks.at(values), self.errors.at(values)
-        if shortfall := self.shocks.shortfall(shocks) + self.errors.shortfall(errors):
-            message = "these standard deviations and correlations give no covariance matrix"
-            return rejection(message, shortfall, hint="start the correlations nearer to zero")
+        if isinstance(covariances := self._covariances(values), Failure):
+            return covariances
         if isinstance(point := self._steady_state(self.parameters(values), quick), Failure):
             return point
         if isinstance(rule := self._rule(point, quick), Failure):
             return rule
         slopes = self._slopes(point.parameters) if self._slopes else None
-        return Solution(rule, point, shocks, errors, slopes, self._initial_states(rule, point))
+        return Solution(rule, point, *covariances, slopes, self._initial_states(rule, point))
+
+    def refuses_unit_root(self, roots: np.ndarray) -> bool:
+        """Whether these roots hold one that only a stationary start of the filter forbids."""
+        return self.solver.options.qz_criterium < 1 and bool((np.abs(np.abs(roots) - 1) < QZ_CRITERIUM - 1).any())
+
+    def _covariances(self, values: Array) -> tuple[Array, Array] | Failure:
+        shocks, errors = self.shocks.at(values), self.errors.at(values)
+        if shortfall := self.shocks.shortfall(shocks) + self.errors.shortfall(errors):
+            message = "these standard deviations and correlations give no covariance matrix"
+            return rejection(message, shortfall, hint="start the correlations nearer to zero")
+        return shocks, errors
 
     def _rule(self, point: SteadyState, quick: bool) -> DecisionRule | Failure:
         rule = fast_rule(self.solver, point) if quick else None

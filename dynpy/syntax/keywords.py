@@ -10,7 +10,9 @@ def _words(text: str) -> frozenset[str]:
 DECLARATIONS = _words("var varexo varexo_det parameters model_local_variable trend_var log_trend_var")
 
 MODEL_BLOCKS = _words("model model_replace")
-ASSIGNMENT_BLOCKS = _words("initval endval histval steady_state_model initial_guess filter_initial_state epilogue")
+ASSIGNMENT_BLOCKS = _words(
+    "initval endval histval steady_state_model initial_guess filter_initial_state epilogue observation_equations"
+)
 SHOCKS_BLOCKS = _words("shocks mshocks heteroskedastic_shocks conditional_forecast_paths")
 ROWS_BLOCKS = _words(
     """homotopy_setup optim_weights osr_params_bounds ramsey_constraints occbin_constraints
@@ -49,7 +51,7 @@ PLANNER_DISCOUNT = "optimal_policy_discount_factor"
 DOTTED_COMMANDS = _words("prior options subsamples")
 
 # Ordinary names in a discrete file.
-CONTINUOUS_KEYWORDS = _words("simulate initial_guess")
+CONTINUOUS_KEYWORDS = _words("simulate initial_guess observation_equations")
 STATEMENT_KEYWORDS = DECLARATIONS | BLOCKS | COMMANDS | {"sigma_e"}
 
 # Their argument names an auxiliary model, not a symbol.

@@ -42,7 +42,13 @@ MAX_ERRORS = 100
 _SIMULATE = re.compile(r"(?i)simulate\s*+\(\s*+\w++\s*+=(?!=)")
 _PATH_LINE = re.compile(r"(?i)path\s*+(?:=|at\b)")
 _DEFINED_NAME = re.compile(rf"#?\s*({NAME})\s*=")
-_DATED_BLOCKS = keywords.MODEL_BLOCKS | {"epilogue", "matched_moments", "occbin_constraints", "pac_target_info"}
+_DATED_BLOCKS = keywords.MODEL_BLOCKS | {
+    "epilogue",
+    "matched_moments",
+    "observation_equations",
+    "occbin_constraints",
+    "pac_target_info",
+}
 
 
 class _Reading(NamedTuple):

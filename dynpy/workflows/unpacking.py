@@ -55,6 +55,10 @@ def _rebuilt(home: Path) -> EstimationProblem:
         session.interpreter.files.search_path += map(Path, recipe["folders"])
     compile_model(session)
     session.globals.update(read_mat(home / STRUCTS))
+    if "reached" in recipe:
+        from dynpy.commands.continuous.scenario import Continuous
+
+        session.states.of(Continuous).restore(recipe["reached"], program.definition.file.statements)
     names, values, first_obs = recipe["data"]
     dataset = Dataset(tuple(names), np.array(values), first_obs, Date(*recipe["date"]))
     describe_dataset(dataset, session.options.flag("prefilter"), session.globals)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from dynpy.commands.catalog import deterministic, stochastic
+from dynpy.commands.catalog import stochastic
 from dynpy.commands.catalog.deterministic import PRINTING
 from dynpy.commands.catalog.spec import (
     CommandSpec,
@@ -75,7 +75,6 @@ COMMANDS = {
     ),
     "resid": CommandSpec("continuous.steady:resid", Role.REPORT),
     "check": CommandSpec("continuous.roots:check", Role.REPORT, PRINTING),
-    "varobs": deterministic.COMMANDS["varobs"],
     "stoch_simul": replace(
         stochastic.COMMANDS["stoch_simul"],
         handler="continuous.stochastic.stoch_simul:stoch_simul",

@@ -23,7 +23,7 @@ from dynpy.model.continuous.shocks import Schedule, read_schedule
 from dynpy.model.continuous.usage import HORIZON
 from dynpy.model.continuous.variables import Role, role_of
 from dynpy.model.symbols import FORCING, Kind
-from dynpy.syntax.statements import Keyworded, MomentShock, Native, ProcessShock, ShocksBlock
+from dynpy.syntax.statements import Keyworded, MomentShock, Native, ProcessShock, ShocksBlock, Statement
 
 if TYPE_CHECKING:
     from dynpy.continuous.simulation import Simulation
@@ -41,6 +41,19 @@ class Continuous:
     blocks: tuple[Keyworded, ...] = ()  # those reached so far
     steady_choices: Keyworded | None = None  # the last `steady` that chose a solver
     simulation: Simulation | None = None
+
+    def places(self, statements: Sequence[Statement]) -> list[int]:
+        """Of the statements that are kept here, for another process to `restore`."""
+        numbers = {id(statement): place for place, statement in enumerate(statements)}
+        return [numbers[id(kept)] for kept in (*self.blocks, self.steady_choices) if id(kept) in numbers]
+
+    def restore(self, places: Sequence[int], statements: Sequence[Statement]) -> None:
+        for kept in (statements[place] for place in places):
+            assert isinstance(kept, Keyworded)
+            if kept.keyword == "steady":
+                self.steady_choices = kept
+            else:
+                self.blocks += (kept,)
 
 
 def is_compiled(program: Program) -> bool:

@@ -10,13 +10,13 @@ from dynpy.commands.catalog.spec import Options
 from dynpy.commands.estimation import recursive
 from dynpy.commands.estimation.dataset import observed, read_dataset
 from dynpy.commands.estimation.inputs import UNIVARIATE_ALGORITHMS, prepare_run
+from dynpy.commands.estimation.layout import has_model
 from dynpy.commands.estimation.misfit import mean_warnings, scale_warnings
 from dynpy.commands.estimation.parameter_list import declared_parameters
 from dynpy.commands.estimation.parameter_uses import check_parameter_uses
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.steady_state.results import warn_of_unset_parameters
-from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM
 from dynpy.estimation.filtering.likelihood import implied_observations
 from dynpy.estimation.filtering.options import Start
 from dynpy.estimation.parameters import Target
@@ -35,9 +35,10 @@ def check_start(session: Session, problem: EstimationProblem, values: np.ndarray
     """Returns the log posterior there, and anchors the search for steady states."""
     model, solution = problem.model, solved_start(session, problem, values)
     check_constants(problem, solution)
-    _check_count_of_shocks(problem, solution, session.options)
+    if is_discrete := not session.definition.file.continuous:  # noise has many ways to move within one period
+        _check_count_of_shocks(problem, solution, session.options)
     _check_singularity(problem, solution, session.options, session.warn)
-    if model.shocks.holds_covariances and session.settings.compat != 5:
+    if is_discrete and model.shocks.holds_covariances and session.settings.compat != 5:
         message = "a covariance of the shocks block stays as it is, while Dynare 6.3 sets it to 0 in an estimation"
         session.warn(message, None, "give it as a correlation, with corr, which both keep")
     if isinstance(value := problem.evaluate(values), Failure):
@@ -54,7 +55,7 @@ def solved_start(
     check_parameter_uses(session.program, problem.parameters, session.warn)
     if outside := problem.outside(values):
         raise ModelError.of(outside.diagnostics)
-    if model.solver.finder.given is None:
+    if not session.definition.file.continuous and model.solver.finder.given is None:
         warn_of_unset_parameters(session.definition, model.parameters(values), session.warn)
     solution = solved_or_explained(problem, values, "at the start values", unit_root_hint)
     model.anchor = solution.point
@@ -68,8 +69,7 @@ def solved_or_explained(
     """`unit_root_hint` is for a command that has no filter."""
     if not isinstance(solution := problem.solve(values), Failure):
         return solution
-    roots = np.abs(solution.eigenvalues if solution.eigenvalues is not None else [])
-    if problem.model.solver.options.qz_criterium < 1 and (np.abs(roots - 1) < QZ_CRITERIUM - 1).any():
+    if problem.model.refuses_unit_root(np.zeros(0) if solution.eigenvalues is None else solution.eigenvalues):
         if unit_root_hint:
             raise SolveError(f"the model has a unit root {where}", hint=unit_root_hint)
         hint = "add the option diffuse_filter; or move the parameter that makes the root away from 1"
@@ -114,7 +114,7 @@ def _check_count_of_shocks(problem: EstimationProblem, solution: Solution, optio
     shocks = problem.state_space(solution).covariances.diagonal(axis1=1, axis2=2).any(axis=0)
     errors, most = np.count_nonzero(solution.error_covariance.diagonal()), seen.max(initial=0)
     if most > shocks.sum() + errors:
-        idle = [problem.model.solver.model.shocks[k] for k in np.flatnonzero(~shocks)]
+        idle = [problem.model.layout.shocks[k] for k in np.flatnonzero(~shocks)]
         message = (
             f"{most} variables are observed, but {shocks.sum()} shock(s) and {errors} measurement error(s) move them,"
             " so the data have no likelihood (stochastic singularity)"
@@ -156,7 +156,7 @@ def inspect(session: Session, command: Command, options: Options) -> None:
     """What `dynpy check` can say without solving."""
     check_parameter_uses(session.program, declared_parameters(session, observed(session)), session.warn)
     inspect_data(session, command, options)
-    if session.prepared:
+    if has_model(session):
         problem = prepare_run(session, command, options).problem
         if not session.options.texts("mode_file") and (outside := problem.outside(problem.start)):
             raise ModelError.of(outside.diagnostics)

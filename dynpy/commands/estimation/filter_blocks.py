@@ -14,6 +14,7 @@ from dynpy.commands.shocks.covariance import observed_names
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.evaluation import Scope
+from dynpy.model.layout import Layout
 from dynpy.model.schedule import read_schedule
 from dynpy.model.symbols import Kind, SymbolTable
 from dynpy.syntax.expressions import Expr, Name, walk
@@ -36,7 +37,8 @@ def observation_trends(session: Session, block: RowsBlock, _: Options) -> None:
     slopes = dict.fromkeys(observed, "0")
     for name, slope in (row.cells for row in block.rows):
         assert isinstance(name, Name) and slope
-        if session.symbols.require(name, Kind.ENDOGENOUS).name not in observed:
+        if name.name not in observed:
+            session.symbols.require(name, Kind.ENDOGENOUS)
             session.warn(f"'{name.name}' is not observed, so its trend has no effect", name.at, "add it to varobs")
         slopes[name.name] = _formula(slope, session.symbols)
     session.options["trend_coeffs"] = np.array([[slopes[name] for name in observed]], dtype=object)
@@ -87,7 +89,7 @@ def scheduled_deviations(M: Struct, shocks: Sequence[str], first: int, count: in
     return values, scales
 
 
-def trend_slopes(options: Struct, model: DiscreteModel, count: int) -> Callable[[np.ndarray], np.ndarray] | None:
+def trend_slopes(options: Struct, model: Layout, count: int) -> Callable[[np.ndarray], np.ndarray] | None:
     """For the `count` observables, as a function of the parameters."""
     return _of_parameters(dict(enumerate(options.texts("trend_coeffs"))), model, np.zeros(count))
 
@@ -111,7 +113,7 @@ def _formula(expression: Expr, symbols: SymbolTable) -> str:
 
 
 def _of_parameters(
-    formulas: Mapping[int, str], model: DiscreteModel, default: np.ndarray
+    formulas: Mapping[int, str], model: Layout, default: np.ndarray
 ) -> Callable[[np.ndarray], np.ndarray] | None:
     symbols = model.definition.symbols
     expressions = {place: parse_expression(text) for place, text in formulas.items() if text != "0"}

@@ -8,10 +8,12 @@ from dynpy.commands.estimation.inputs import set_estimates
 from dynpy.commands.estimation.parameter_sets import solved_at
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.stochastic.forecast import with_bands
+from dynpy.commands.stochastic.forecast import report_forecast, with_bands
+from dynpy.discrete.perturbation.moments import conditional_variances
 from dynpy.discrete.perturbation.simulation import simulate
 from dynpy.estimation.filtering.smoother import Smoothed
 from dynpy.estimation.problem import EstimationProblem
+from dynpy.estimation.sampled.period import SampledSolution
 from dynpy.estimation.solution import Solution
 from dynpy.messages.diagnostics import Place
 
@@ -36,4 +38,9 @@ def report_forecasts(session: Session, run: Run, solution: Solution, smoothed: S
     """At one vector of parameters, whose covariances are in `M_`."""
     calm = np.zeros((session.options.whole("forecast"), solution.rule.shocks))
     mean = forecast_from(run.problem, solution, smoothed, calm)[:, run.variables.rows]
-    session.oo["forecast"] = with_bands(session, run.variables, solution.rule, mean, run.command.at)
+    if isinstance(solution, SampledSolution):
+        horizons = range(1, len(mean) + 1)
+        variances = conditional_variances(solution.rule, solution.factor, run.variables.rows, horizons).sum(axis=2).T
+        session.oo["forecast"] = report_forecast(session, run.variables, mean, (variances, variances))
+    else:
+        session.oo["forecast"] = with_bands(session, run.variables, solution.rule, mean, run.command.at)

@@ -20,7 +20,7 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import shock_draws
 from dynpy.commands.steady_state.results import steady_state_table
 from dynpy.commands.stochastic.dr_struct import rule_fields
-from dynpy.commands.stochastic.selection import Selection
+from dynpy.commands.stochastic.selection import ListedVariables
 from dynpy.commands.stochastic.solving import rule_solver
 from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM
@@ -29,6 +29,7 @@ from dynpy.estimation.filtering.options import FilterOptions, Start
 from dynpy.estimation.observations import Observations
 from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter, Target
 from dynpy.estimation.problem import EstimationProblem, Volatility
+from dynpy.estimation.sampled.period import SampledSolution
 from dynpy.estimation.solution import EstimatedModel, Solution
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.model.failures import or_raise
@@ -47,12 +48,12 @@ def prepare_run(session: Session, command: Command, options: Options) -> Run:
     dataset = read_dataset(session, command.at)
     problem = build_problem(session, dataset, declared_parameters(session, dataset.names))
     session.globals["bayestopt_"] = bayestopt(problem.parameters, problem.lower, problem.upper)
-    model, names = problem.model.solver.model, listed_names(command)
+    model, names = problem.model.layout, listed_names(command)
     if options.get("consider_only_observed"):
         names = list(dataset.names)
     elif options.get("consider_all_endogenous_and_auxiliary"):
         names = list(model.endogenous)
-    return Run(problem, command, Selection.of(model, names, session.options), options)
+    return Run(problem, command, ListedVariables.of(model, names, session.options), options)
 
 
 def build_problem(session: Session, dataset: Dataset, declared: Sequence[EstimatedParameter] = ()) -> EstimationProblem:
@@ -60,22 +61,11 @@ def build_problem(session: Session, dataset: Dataset, declared: Sequence[Estimat
     options, M = session.options, session.M
     refuse_other_filters(session)
     filtering = _filter_options(options, len(dataset.values))
-    solver = _for_filter(rule_solver(session), filtering.start, options)
-    model, count, trunc = solver.model, len(dataset.names), options.number("prior_trunc")
-    shocks = shock_draws(session).covariance
-    errors = M.matrix("H", (count, count)) if M.vector("H").any() else np.zeros((count, count))
-    solved = EstimatedModel(
-        solver,
-        declared,
-        EstimatedCovariance(shocks, _correlation(M, "Correlation_matrix", shocks), declared, _OF_SHOCKS),
-        EstimatedCovariance(errors, _correlation(M, "Correlation_matrix_ME", errors), declared, _OF_ERRORS),
-        in_logs=options.flag("loglinear"),
-        slopes=filter_blocks.trend_slopes(options, model, count),
-        initial=filter_blocks.initial_levels(M, model),
-    )
+    trunc = options.number("prior_trunc")
+    solved = _estimated_model(session, dataset, declared, filtering.start)
     calibrated = solved.calibrated() if DeclaredRows(session).struct.flag("use_calibration") else None
     solved.estimated = tuple(with_starts(declared, calibrated, trunc, session.warn))
-    rows = places(dataset.names, model.endogenous, "an endogenous variable, as varobs needs")
+    rows = places(dataset.names, solved.layout.endogenous, "an endogenous variable, as varobs needs")
     observations = Observations(dataset.names, rows, dataset.values, dataset.first_obs, options.flag("prefilter"))
     return EstimationProblem(
         solved,
@@ -84,6 +74,31 @@ def build_problem(session: Session, dataset: Dataset, declared: Sequence[Estimat
         prior_trunc=trunc,
         volatility=_volatility(M, options, session.symbols.names(Kind.EXOGENOUS), dataset),
         system_priors=list(system_priors(session, observations)),
+    )
+
+
+def _estimated_model(
+    session: Session, dataset: Dataset, declared: Sequence[EstimatedParameter], start: Start
+) -> EstimatedModel:
+    options, M, count = session.options, session.M, len(dataset.names)
+    solver = None if session.definition.file.continuous else _for_filter(rule_solver(session), start, options)
+    shocks = shock_draws(session).covariance
+    errors = M.matrix("H", (count, count)) if M.vector("H").any() else np.zeros((count, count))
+    covariances = (
+        EstimatedCovariance(shocks, _correlation(M, "Correlation_matrix", shocks), declared, _OF_SHOCKS),
+        EstimatedCovariance(errors, _correlation(M, "Correlation_matrix_ME", errors), declared, _OF_ERRORS),
+    )
+    if solver is None:
+        from dynpy.commands.estimation.sampled_inputs import sampled_model
+
+        return sampled_model(session, dataset, declared, covariances, start is Start.STATIONARY)
+    return EstimatedModel(
+        solver,
+        declared,
+        *covariances,
+        in_logs=options.flag("loglinear"),
+        slopes=filter_blocks.trend_slopes(options, solver.model, count),
+        initial=filter_blocks.initial_levels(M, solver.model),
     )
 
 
@@ -151,7 +166,7 @@ def set_estimates(session: Session, problem: EstimationProblem, values: np.ndarr
     solution, model = or_raise(problem.solve(values)), problem.model
     session.values.parameters = solution.point.parameters
     if model.shocks.is_estimated:
-        matrix = solution.shock_covariance
+        matrix = model.shocks.at(values)
         session.M.update({"Sigma_e": matrix, "Correlation_matrix": model.shocks.correlation(values)})
         session.M["sigma_e_is_diagonal"] = not np.any(matrix - np.diag(matrix.diagonal()))
     if model.errors.is_estimated:
@@ -161,6 +176,11 @@ def set_estimates(session: Session, problem: EstimationProblem, values: np.ndarr
 
 
 def store_solution(session: Session, solution: Solution) -> None:
+    if isinstance(solution, SampledSolution):
+        from dynpy.commands.estimation.sampled_inputs import store_sampled_solution
+
+        store_sampled_solution(session, solution)
+        return
     session.values.steady_state, session.oo["dr"] = solution.point.y, rule_fields(solution.rule)
     session.states.of(Stochastic).solution = None
     session.output.tables["steady_state"] = steady_state_table(session.symbols, solution.point.y)

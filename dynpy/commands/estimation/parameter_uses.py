@@ -17,7 +17,7 @@ from dynpy.syntax.keywords import PLANNER_COMMANDS
 from dynpy.syntax.printer import format_statement
 from dynpy.syntax.statements import Assignment, Keyworded, MomentShock, Native, ShocksBlock
 
-_OTHER_USES = ("observation_trends", "filter_initial_state", "shocks")
+_OTHER_USES = ("observation_trends", "observation_equations", "filter_initial_state", "shocks")
 _WORD = re.compile(r"[A-Za-z]\w*")
 _MATLAB_ASSIGNMENT = re.compile(r"(?:^|[;,])\s*([A-Za-z]\w*)\s*=(?!=)([^;\n]*)", re.MULTILINE)
 
@@ -31,7 +31,9 @@ def check_parameter_uses(program: Program, estimated: Sequence[EstimatedParamete
     used = {*definition.used_names(), *_WORD.findall(in_file), *(name for line in block for name in _names(line.value))}
     sources = _sources(definition, names)
     blocks = (one for one in definition.file.statements if isinstance(one, Keyworded) and one.keyword in _OTHER_USES)
-    in_blocks = (word for one in blocks for word in _WORD.findall(format_statement(one)))
+    in_blocks = {word for one in blocks for word in _WORD.findall(format_statement(one))}
+    for name, local in reversed(list(definition.locals.items())):
+        in_blocks |= _names(local.value) if name in in_blocks else set()
     reached = used.union(in_blocks, *(origins for origins, _ in sources.values()))
     for one in () if in_file or definition.statements(*PLANNER_COMMANDS) else estimated:
         if one.name in names - reached:

@@ -28,7 +28,7 @@ def pack(session: Session, problem: EstimationProblem) -> bytes:
         raise UnsupportedError("dynpy cannot sample in several processes from a model with shock processes", hint=hint)
     settings, observations, anchor = session.settings, problem.observations, problem.model.anchor
     start, dates, first = (
-        problem.model.solver.start,
+        problem.model.start,
         timeline(session.globals).dates,
         session.definition.file.statements[0],
     )
@@ -45,6 +45,10 @@ def pack(session: Session, problem: EstimationProblem) -> bytes:
         "anchor": anchor and [anchor.y.tolist(), anchor.x.tolist(), anchor.parameters.tolist()],
         "compiled": problem.options.compiled,
     }
+    if session.definition.file.continuous:
+        from dynpy.commands.continuous.scenario import Continuous
+
+        recipe["reached"] = session.states.of(Continuous).places(session.definition.file.statements)
     structs = {name: value for name, value in session.globals.items() if not name.startswith("dataset_")}
     structs["oo_"] = {field: session.oo.value[field] for field in _STEADY_VALUES} | from_python(
         {"steady_state": start.y}

@@ -16,7 +16,7 @@ from dynpy.commands.runtime.names import listed_names
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
-from dynpy.commands.stochastic.selection import Selection
+from dynpy.commands.stochastic.selection import ListedVariables
 from dynpy.estimation.filtering import ahead
 from dynpy.estimation.filtering.smoother import Smoothed
 from dynpy.estimation.problem import EstimationProblem
@@ -36,17 +36,21 @@ def calib_smoother(session: Session, command: Command, options: Options) -> None
     problem, solution = solved_at(session, chosen, command.at)
     warn_of_misfit(problem, problem.start, solution, session.warn, command.at)
     store_solution(session, solution)
-    variables = Selection.of(problem.model.solver.model, listed_names(command), session.options)
+    variables = ListedVariables.of(problem.model.layout, listed_names(command), session.options)
     report_smoother(session, problem, solution, variables)
 
 
-def report_smoother(session: Session, problem: EstimationProblem, solution: Solution, variables: Selection) -> Smoothed:
+def report_smoother(
+    session: Session, problem: EstimationProblem, solution: Solution, variables: ListedVariables
+) -> Smoothed:
     smoothed = store_smoother(session, problem, solution, variables)
     _show(problem, solution, smoothed, variables, timeline(session.globals), session.output)
     return smoothed
 
 
-def store_smoother(session: Session, problem: EstimationProblem, solution: Solution, variables: Selection) -> Smoothed:
+def store_smoother(
+    session: Session, problem: EstimationProblem, solution: Solution, variables: ListedVariables
+) -> Smoothed:
     options, model, observations = session.options, variables.model, problem.observations
     wants_variances = options.flag("filter_covariance") or options.flag("smoothed_state_uncertainty")
     smoothed, count = problem.smooth(solution, variances=wants_variances), len(observations)
@@ -57,7 +61,7 @@ def store_smoother(session: Session, problem: EstimationProblem, solution: Solut
     def by_name(series: np.ndarray, kept: Sequence[int] | np.ndarray = rows) -> dict[str, np.ndarray]:
         return {model.endogenous[row]: series[:, row] for row in kept}
 
-    slopes, trends, described = np.zeros(model.size), np.zeros((count, model.size)), np.union1d(rows, observations.rows)
+    slopes, trends, described = np.zeros(model.size), np.zeros(baseline[1:].shape), np.union1d(rows, observations.rows)
     if solution.slopes is not None:
         slopes[observations.rows] = solution.slopes
         trends[:, observations.rows] = observations.trends(solution.slopes, count)
@@ -70,14 +74,14 @@ def store_smoother(session: Session, problem: EstimationProblem, solution: Solut
         "Smoother.Constant": by_name(baseline[:-1] - trends, described),
         "SmoothedVariables": by_name(baseline[:-1] + smoothed.variables),
         "UpdatedVariables": by_name(baseline[:-1] + smoothed.updated),
-        "SmoothedShocks": dict(zip(model.shocks, smoothed.shocks.T, strict=True)),
+        "SmoothedShocks": dict(zip(model.shocks, smoothed.shocks.T, strict=False)),
     }
     if solution.error_covariance.any():
         fields["SmoothedMeasurementErrors"] = dict(zip(observations.names, smoothed.errors.T, strict=True))
     if options.flag("filter_covariance"):
-        fields["Smoother.Variance"] = np.moveaxis(np.asarray(smoothed.predicted_variances), 0, -1)
+        fields["Smoother.Variance"] = by_period(smoothed.predicted_variances, model.size)
     if options.flag("smoothed_state_uncertainty"):
-        fields["Smoother.State_uncertainty"] = np.moveaxis(np.asarray(smoothed.variances), 0, -1)
+        fields["Smoother.State_uncertainty"] = by_period(smoothed.variances, model.size)
     if options.flag("filtered_vars") or options.flag("filter_step_ahead"):
         fields["FilteredVariables"] = by_name(baseline[1:] + smoothed.predicted[1:])
         fields |= _steps_ahead(problem, solution, smoothed, rows, options)
@@ -85,6 +89,11 @@ def store_smoother(session: Session, problem: EstimationProblem, solution: Solut
         session.oo.store(field, None)
     session.oo.update(fields)
     return smoothed
+
+
+def by_period(variances: np.ndarray | None, size: int) -> np.ndarray:
+    """[variable, variable, period], without the rows that the filter of a continuous-time model adds."""
+    return np.moveaxis(np.asarray(variances)[:, :size, :size], 0, -1)
 
 
 def _steps_ahead(
@@ -118,19 +127,20 @@ def _show(
     problem: EstimationProblem,
     solution: Solution,
     smoothed: Smoothed,
-    variables: Selection,
+    variables: ListedVariables,
     time: Timeline,
     output: Output,
 ) -> None:
     observations, levels = problem.observations, problem.baseline(solution, len(time.x)) + smoothed.variables
     output.tables["smoothed_variables"] = Table(time.labels, variables.labels, levels[:, variables.rows], "period")
-    output.tables["smoothed_shocks"] = Table(time.labels, variables.shocks, smoothed.shocks, "period")
+    shocks = smoothed.shocks[:, : len(variables.shocks)]
+    output.tables["smoothed_shocks"] = Table(time.labels, variables.shocks, shocks, "period")
 
     def around_zero(names: Sequence[str], series: np.ndarray) -> list[Panel]:
         pairs = zip(names, series.T, strict=True)
         return [Panel(name, time.x, {name: column}, 0.0) for name, column in pairs if column.any()]
 
-    output.plot("SmoothedShocks", around_zero(variables.shocks, smoothed.shocks), "Smoothed shocks", time.x_label)
+    output.plot("SmoothedShocks", around_zero(variables.shocks, shocks), "Smoothed shocks", time.x_label)
     errors = around_zero(observations.names, smoothed.errors * (solution.error_covariance.diagonal() > 0))
     output.plot("SmoothedObservationErrors", errors, "Smoothed measurement errors", time.x_label)
     fits = [

@@ -14,7 +14,7 @@ from dynpy.syntax.statements import Command
 
 if TYPE_CHECKING:
     from dynpy.commands.data.series import Series
-    from dynpy.commands.stochastic.selection import Selection
+    from dynpy.commands.stochastic.selection import ListedVariables
     from dynpy.discrete.perturbation.rule import DecisionRule
     from dynpy.estimation.problem import EstimationProblem
 
@@ -27,7 +27,7 @@ class Run:
 
     problem: EstimationProblem
     command: Command
-    variables: Selection  # those to report on
+    variables: ListedVariables  # those to report on
     options: Options  # as written on the command
 
 

@@ -71,8 +71,9 @@ def sigma_e(session: Session, statement: CovarianceMatrix) -> None:
 
 def varobs(session: Session, command: Command, _: Options) -> None:
     observed = covariance.observed_names(session.definition)
+    numbers = [session.symbols.index(name) + 1 if name in session.symbols else 0 for name in observed]
     session.options["varobs"] = np.array([observed], dtype=object)
-    session.options["varobs_id"] = np.array([[session.symbols.index(name) + 1 for name in observed]])
+    session.options["varobs_id"] = np.array([numbers])
 
 
 def _meaning_of_values(block: ShocksBlock, options: Options) -> str:

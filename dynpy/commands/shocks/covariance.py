@@ -23,7 +23,8 @@ _CORRELATIONS = {"Sigma_e": "Correlation_matrix", "H": "Correlation_matrix_ME"}
 def observed_names(definition: ModelDefinition) -> list[str]:
     commands = (s for s in definition.statements("varobs") if isinstance(s, Command))
     names = (name.name for command in commands for name in command.arguments if isinstance(name, Name))
-    return [name for name in dict.fromkeys(names) if definition.symbols.kind(name) is Kind.ENDOGENOUS]
+    kinds = (Kind.ENDOGENOUS, None) if definition.statements("observation_equations") else (Kind.ENDOGENOUS,)
+    return [name for name in dict.fromkeys(names) if definition.symbols.kind(name) in kinds]
 
 
 def clear(M: Struct, shocks: int) -> None:

@@ -52,7 +52,13 @@ def forecast(session: Session, statement: Keyworded, options: Options) -> None:
 
 
 def with_bands(
-    session: Session, selection: Selection, rule: DecisionRule, mean: np.ndarray, at: Place, *, swapped: bool = False
+    session: Session,
+    selection: ListedVariables,
+    rule: DecisionRule,
+    mean: np.ndarray,
+    at: Place,
+    *,
+    swapped: bool = False,
 ) -> dict[str, dict[str, np.ndarray]]:
     """`report_forecast`, with the variances of a rule."""
     exact, as_dynare = _variances(rule, shock_draws(session).factor, selection.rows, len(mean))

@@ -63,6 +63,7 @@ def observed_variables(model: Layout, options: Struct) -> np.ndarray:
 
 def measurement_errors(model: Layout, options: Struct, M: Struct) -> dict[int, float]:
     """The variance of the error in each `varobs` variable, by its place in y."""
-    observed = observed_variables(model, options).tolist()
+    observed = options.texts("varobs")
     variances = np.diag(M.matrix("H", (len(observed),) * 2)) if M.vector("H").any() else np.zeros(len(observed))
-    return dict(zip(observed, variances.tolist(), strict=True))
+    pairs = zip(observed, variances.tolist(), strict=True)  # a series of observation_equations is not in y
+    return {model.position[name]: variance for name, variance in pairs if name in model.endogenous}

@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import expm
 
 from dynpy.numerics.matrices.arrays import Array, Indices, Mask, check_size
 from dynpy.numerics.matrices.state_space import StateSpace
@@ -58,20 +57,31 @@ class ShortStep:
         reach = np.abs(drift).sum(axis=0).max(initial=0.0) * length
         doublings = max(0, math.ceil(math.log2(reach / _SHORT))) if reach else 0
         short = math.ldexp(length, -doublings)
-        times = np.append((_GAUSS[0] + 1) / 2, 1.0)[:, None, None] * short
-        powers = expm(times * drift) if drift.size else times * drift
-        return cls(doublings, _GAUSS[1] * short / 2, powers[:-1], powers[-1])
+        powers = np.empty((_TAYLOR.shape[1], *drift.shape))
+        powers[0], powers[1] = np.eye(len(drift)), short * drift
+        for known in (1, 2, 4, 8):
+            np.matmul(powers[1 : known + 1], powers[known], out=powers[known + 1 : 2 * known + 1])
+        sums = (_TAYLOR @ powers.reshape(len(powers), -1)).reshape(len(_TAYLOR), *drift.shape)
+        return cls(doublings, _GAUSS[1] * short / 2, sums[:-1], sums[-1])
 
 
 _GAUSS = np.polynomial.legendre.leggauss(_NODES)
+# The terms of exp at each node and at the end of the short step. The first that is left out is below 1e-24.
+_TAYLOR = np.vander(np.append((_GAUSS[0] + 1) / 2, 1.0), 17, increasing=True) / [math.factorial(k) for k in range(17)]
 
 
 def integrate(drift: Array, impulses: Array, length: float) -> tuple[Array, Array]:
     """exp(drift length), and the covariance [shock, q, q] that dx = drift x dt + impulses dW gathers meanwhile."""
-    check_size(impulses.size * len(drift), "the covariances of the shocks' effects", "use fewer states or shocks")
-    step = ShortStep.of(drift, length)
-    effects = (np.sqrt(step.weights)[:, None, None] * step.at_nodes @ impulses).T
-    covariances, same = effects @ effects.swapaxes(1, 2), np.eye(len(drift))
+    return joint_covariances(drift, columns := impulses.T[:, :, None], columns, length)
+
+
+def joint_covariances(drift: Array, first: Array, second: Array, length: float) -> tuple[Array, Array]:
+    """exp(drift length), and for each pair of q by m impulses in two stacks, the covariance of their effects."""
+    check_size(len(first) * drift.size, "the covariances of the shocks' effects", "use fewer states or shocks")
+    step, same = ShortStep.of(drift, length), np.eye(len(drift))
+    weighted = (np.sqrt(step.weights)[:, None] * step.at_nodes.swapaxes(0, 1)).reshape(_NODES * len(same), len(same))
+    left, right = ((weighted @ side).reshape(len(side), len(same), _NODES * side.shape[2]) for side in (first, second))
+    covariances = left @ right.swapaxes(1, 2)
     # Doubling the transition less the identity keeps the digits of a slow root beside a fast one.
     change = drift @ np.tensordot(step.weights, step.at_nodes, 1)
     for _ in range(step.doublings):

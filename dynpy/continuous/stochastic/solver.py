@@ -87,23 +87,28 @@ class RuleSolver:
     exogenous: Array
     edge: float = EDGE
 
-    def solve(self, noise: Noise, parameters: Array | None = None, order: int = 1) -> Rule | Failure:
-        """Raises `ModelError` only for what no parameter can mend, such as white noise in an algebraic equation."""
+    def solve(
+        self, noise: Noise, parameters: Array | None = None, order: int = 1, near: Array | None = None
+    ) -> Rule | Failure:
+        """Raises `ModelError` only for what no parameter can mend, such as white noise in an algebraic equation.
+
+        `near` is as in `SteadyStates.near`.
+        """
         scenario = self.scenario
         if parameters is not None:
             named = dict(zip(scenario.model.parameters, parameters.tolist(), strict=True))
             scenario = replace(scenario, values=scenario.values.adding(named))
         self.perturber.check_noise(noise)
-        parameters, steady = scenario.parameters, self.steady_state(scenario)
+        parameters, steady = scenario.parameters, self.steady_state(scenario, near)
         if isinstance(steady, Failure):
             return steady
         return self.perturber.rule(steady, parameters, noise, order, self.edge)
 
-    def steady_state(self, scenario: Scenario) -> SteadyState | Failure:
+    def steady_state(self, scenario: Scenario, near: Array | None = None) -> SteadyState | Failure:
         """A path may end at a point that is no steady state, with a warning. An expansion around one would be wrong."""
         finder = SteadyStates(scenario, self.settings)
         try:
-            steady = finder.at(self.exogenous, 0.0)
+            steady = finder.at(self.exogenous, 0.0) if near is None else finder.near(near, self.exogenous)
         except (SolveError, ModelError) as failure:
             diagnostics, searched = failure.diagnostics, scenario.model.definition.steady_state_model is None
             return Failure(Info.NO_STEADY_STATE if searched else Info.UNDEFINED_STEADY_STATE, lambda: diagnostics)

@@ -28,7 +28,7 @@ def compile_continuous(definition: ModelDefinition) -> ContinuousModel:
 
 
 def is_only_perturbed(definition: ModelDefinition) -> bool:
-    return bool(definition.statements("stoch_simul")) and not definition.statements("simulate")
+    return bool(definition.statements("stoch_simul", "varobs")) and not definition.statements("simulate")
 
 
 def ito_residuals(definition: ModelDefinition) -> casadi.Function:

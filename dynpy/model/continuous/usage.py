@@ -30,6 +30,9 @@ class Usage:
 
 
 EQUATION = Usage("an equation", "", (Kind.ENDOGENOUS, *FORCING, Kind.PARAMETER), ("diff", "steady_state"), False, False)
+OBSERVATION = Usage(
+    "an observation equation", "variables and parameters", EQUATION.kinds, ("steady_state",), False, False, False
+)
 PATH = Usage("a path", "t and parameters", (Kind.PARAMETER,), SHAPES.keys(), outer_calls=False)
 BOUND = Usage("a bound", "parameters and exogenous variables", (Kind.PARAMETER, *FORCING))
 NUMBER = Usage("a constant", "numbers and parameters", (Kind.PARAMETER,), timed=False)
@@ -86,6 +89,8 @@ class UsageChecker:
         name, count = call.function, len(call.arguments)
         if name in _HOMES and name not in usage.calls:
             hint = "give it to an exogenous variable as its path, or use if()" if name in SHAPES else "remove it"
+            if name == "diff" and usage is OBSERVATION:
+                hint = "for the change since the last row of the data, write y - y(-1)"
             yield error(f"{name}() is allowed only in {_HOMES[name]}", call.at, hint)
         elif name in SHAPES:
             if count != len(arguments := SHAPES[name][0]) or call.keywords:
@@ -117,6 +122,6 @@ class UsageChecker:
         if inner:
             yield error("a derivative is 0 at the steady state", inner.at, "write 0")
             return
-        yield from self.faults(call.arguments[0], usage if usage is EQUATION else _AT_REST, defined)
+        yield from self.faults(call.arguments[0], usage if usage in (EQUATION, OBSERVATION) else _AT_REST, defined)
         for _, table in call.keywords:
             yield from self.replacement_faults(table)

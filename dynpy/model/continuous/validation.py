@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from dynpy.messages.diagnostics import Diagnostic, Place, did_you_mean, error, warning
 from dynpy.model.continuous import usage
+from dynpy.model.continuous.observables import observable_faults
 from dynpy.model.continuous.usage import UsageChecker
 from dynpy.model.continuous.variables import (
     DOMAIN_OPTIONS,
@@ -53,6 +54,7 @@ def validate_continuous(definition: ModelDefinition) -> list[Diagnostic]:
     mixed = list(_mixed_dialects(definition))
     found = [*mixed, *depth_faults(definition), *_declarations(definition, checker), *_equations(definition, checker)]
     found += [*_steady_block(definition, checker), *_statements(definition, checker), *_idle_factors(definition)]
+    found += observable_faults(definition, checker)
     # A line that did not parse, or that has a lead, would make these cry wolf.
     if definition.equations and not definition.file.diagnostics:
         found += [*_counts(definition), *(() if mixed else _roles(definition))]
@@ -68,6 +70,8 @@ def _mixed_dialects(definition: ModelDefinition) -> Faults:
     if dated:
         shown = f"{dated.name}({dated.shift:+d})" if isinstance(dated, Name) else "EXPECTATION"
         hint = "use diff(x) for a rate of change, or remove the continuous constructs"
+        if definition.statements("varobs"):
+            hint += "; an observed growth rate goes in 'observation_equations; dy = y - y(-1); end;'"
         yield error(f"{shown} is discrete time, but {sign} is continuous time", dated.at, hint)
     for statement in definition.statements(*_DISCRETE_ONLY):
         message = f"{statement.keyword} is discrete time, but {sign} is continuous time"

@@ -10,7 +10,7 @@ from dynpy.model.definition import ModelDefinition, residual
 from dynpy.model.evaluation import constant
 from dynpy.model.symbols import Kind
 from dynpy.syntax.expressions import Binary, Call, Expr, Name, Sum, Unary, fold
-from dynpy.syntax.statements import MomentShock, ProcessShock, ShocksBlock
+from dynpy.syntax.statements import Command, Equation, MomentShock, ProcessShock, ShocksBlock
 
 
 def random_names(definition: ModelDefinition, *kinds: type[MomentShock | ProcessShock]) -> set[str]:
@@ -46,8 +46,21 @@ def noise_faults(definition: ModelDefinition, noises: Collection[str]) -> list[D
             cause = "gives the expected rate of change of a jump" if Role.JUMP in roles else "is algebraic"
             message = f"'{use.name}' is white noise, which has no value at an instant, "
             message += f"but {definition.describe_equation(index)} {cause}"
-            faults.append(error(message, use.at, persistence_hint(use.name)))
+            faults.append(error(message, use.at, _observing_hint(definition, equation) or persistence_hint(use.name)))
     return [*tracer.faults, *faults]
+
+
+def _observing_hint(definition: ModelDefinition, equation: Equation) -> str | None:
+    """For an equation with white noise that defines an observable."""
+    observed = (
+        name for line in definition.statements("varobs") if isinstance(line, Command) for name in line.arguments
+    )
+    if not isinstance(left := equation.left, Name) or left not in observed:
+        return None
+    return (
+        f"so the observed '{left.name}' has no value at a date; move this equation to an observation_equations block,"
+        f" where white noise is its mean over the period, and drop '{left.name}' from var"
+    )
 
 
 def realised_rate_faults(

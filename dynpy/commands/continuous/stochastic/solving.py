@@ -176,9 +176,13 @@ def keep_flows(session: Session, options: Options) -> None:
 
 def chosen_sampling(model: ContinuousModel, rows: np.ndarray, options: Struct) -> Sampling:
     flows = places(options.texts("flow"), model.endogenous, "an endogenous variable, as flow needs")
+    return Sampling(rows, np.isin(rows, flows), chosen_interval(options))
+
+
+def chosen_interval(options: Struct) -> float:
     if not 0 < (interval := options.number("interval")) < math.inf:
         raise ModelError(f"the interval must be a positive number, not {interval:g}", hint="write interval=0.25")
-    return Sampling(rows, np.isin(rows, flows), interval)
+    return interval
 
 
 def starting_states(session: Session, rule: Rule) -> np.ndarray:

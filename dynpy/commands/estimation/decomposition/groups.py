@@ -6,6 +6,7 @@ import numpy as np
 
 from dynpy.commands.catalog.decomposition import DEFAULT_NAME
 from dynpy.commands.catalog.spec import Options
+from dynpy.commands.estimation.layout import has_model, series_layout
 from dynpy.commands.runtime.names import listed_names, places
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
@@ -45,8 +46,8 @@ def init2shocks(session: Session, block: RowsBlock, options: Options) -> None:
 
 def inspect(session: Session, command: Command, options: Options) -> None:
     """For `dynpy check`: the variables and the blocks that a command names must exist."""
-    if session.prepared:
-        places(listed_names(command), session.model.endogenous, "an endogenous variable")
+    if has_model(session):
+        places(listed_names(command), series_layout(session).endogenous, "an endogenous variable")
     for option, keyword in (("use_shock_groups", "shock_groups"), ("init2shocks", "init2shocks")):
         if option in options:
             _block(session.M, keyword, options[option])

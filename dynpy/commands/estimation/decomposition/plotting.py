@@ -15,16 +15,18 @@ from dynpy.commands.data.series import Date, Series
 from dynpy.commands.estimation.dataset import Timeline, timeline
 from dynpy.commands.estimation.decomposition.groups import attributed_starts, grouped_shocks
 from dynpy.commands.estimation.decomposition.stored import HISTORICAL, INITIAL, PLOTTED, REALTIME, stored_rows
+from dynpy.commands.estimation.layout import series_layout
 from dynpy.commands.estimation.state import Estimation
 from dynpy.commands.runtime.names import listed_names
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.stochastic.dr_struct import stored_rule
-from dynpy.commands.stochastic.selection import Selection
+from dynpy.commands.stochastic.selection import ListedVariables
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.estimation.decomposition import by_initial_value
 from dynpy.matlab.value_types import Dates
 from dynpy.messages.diagnostics import ModelError
+from dynpy.model.discrete import DiscreteModel
 from dynpy.report.figures import Chart, Panel, paged
 from dynpy.report.stacked_bars import StackedBars
 from dynpy.report.tables import Table
@@ -67,10 +69,11 @@ class View:
 
 
 def plot_shock_decomposition(session: Session, command: Command, options: Options) -> None:
-    show_shocks(session, Selection.of(described_model(session), listed_names(command), session.options), options)
+    model = series_layout(session) if session.definition.file.continuous else described_model(session)
+    show_shocks(session, ListedVariables.of(model, listed_names(command), session.options), options)
 
 
-def show_shocks(session: Session, variables: Selection, options: Options) -> None:
+def show_shocks(session: Session, variables: ListedVariables, options: Options) -> None:
     realtime = options.get("realtime", 0)
     (field, name, title), vintage = _KINDS[realtime], options.get("vintage", 0) if realtime else 0
     path = f"{field}.{f'time_{vintage}' if vintage else 'pool'}" if realtime else field
@@ -94,8 +97,9 @@ def show_shocks(session: Session, variables: Selection, options: Options) -> Non
     show(session, view, variables, options)
 
 
-def show_initial_values(session: Session, variables: Selection, options: Options) -> None:
+def show_initial_values(session: Session, variables: ListedVariables, options: Options) -> None:
     model, parts = variables.model, stored_rows(session, INITIAL, variables.rows)
+    assert isinstance(model, DiscreteModel)
     sources = [*map(model.dated_name, range(model.size)), "Shocks", "Smoothed"]
     view = View("initval_decomposition", "Initial conditions", sources, parts, timeline(session.globals))
     show(
@@ -112,7 +116,7 @@ def decomposed_rule(session: Session) -> DecisionRule:
 
 
 def _attribute_starts(
-    parts: np.ndarray, variables: Selection, shocks: Mapping[str, str], rule: DecisionRule, initial: np.ndarray
+    parts: np.ndarray, variables: ListedVariables, shocks: Mapping[str, str], rule: DecisionRule, initial: np.ndarray
 ) -> None:
     model, first = variables.model, np.zeros(variables.model.size)
     starts = np.array([model.position[name] for name in shocks])
@@ -128,7 +132,7 @@ def _largest(view: View) -> View:
     return view.gathered({view.sources[k]: [view.sources[k]] for k in np.sort(np.argsort(-sizes)[:_MOST_SCREENED])})
 
 
-def show(session: Session, view: View, variables: Selection, options: Options) -> None:
+def show(session: Session, view: View, variables: ListedVariables, options: Options) -> None:
     """As in Dynare, an earlier command's `nograph` does not reach these figures."""
     output, view = session.output, _transformed(_redated(view, session.options, timeline(session.globals)), options)
     draws = not options.get("nograph") and "nograph" not in session.settings.switches

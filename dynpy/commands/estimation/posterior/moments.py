@@ -11,8 +11,9 @@ from dynpy.commands.estimation.posterior.distributions import Statistics, Subsam
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.stochastic.moments import Tolerances
-from dynpy.commands.stochastic.selection import Selection
+from dynpy.commands.stochastic.selection import ListedVariables
 from dynpy.discrete.perturbation.moments import conditional_variances, theoretical_moments
+from dynpy.estimation.sampled.period import SampledSolution
 from dynpy.estimation.solution import Solution
 from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.numerics.matrices.moments import shares
@@ -23,7 +24,7 @@ _SYMMETRIC = ("covariance", _CORRELATION)  # only the upper triangle is stored
 _WHOLE, _BY_HORIZON, _WITH_ERRORS = "VarianceDecomposition", "ConditionalVarianceDecomposition", "ME"
 
 
-def report_moments(sample: Subsample, variables: Selection, options: Struct, oo: Struct, output: Output) -> None:
+def report_moments(sample: Subsample, variables: ListedVariables, options: Struct, oo: Struct, output: Output) -> None:
     horizons = [int(step) for step in options.vector("conditional_variance_decomposition") if step >= 1]
     observed = sample.problem.observations.rows.tolist()
     measured = [place for place, row in enumerate(variables.rows) if row in observed]
@@ -33,11 +34,14 @@ def report_moments(sample: Subsample, variables: Selection, options: Struct, oo:
     def moments(solution: Solution) -> dict[str, np.ndarray]:
         """The last two axes are those of the two names."""
         rule, covariance, rows = solution.rule, solution.shock_covariance, variables.rows
-        factor = cholesky_factor(covariance)
-        found = theoretical_moments(rule, tolerances.stationary_part(rule, covariance), covariance, rows, lags, factor)
-        parts = {_WHOLE: np.asarray(found.by_shock)}
-        if horizons:
-            parts[_BY_HORIZON] = conditional_variances(rule, factor, rows, horizons).swapaxes(0, 1)
+        stationary = tolerances.stationary_part(rule, covariance)
+        if isinstance(solution, SampledSolution):
+            found = theoretical_moments(rule, stationary, covariance, rows, lags)
+            whole, by_horizon = solution.variances_by_shock(stationary, rows, horizons or [1])
+        else:
+            found = theoretical_moments(rule, stationary, covariance, rows, lags, factor := cholesky_factor(covariance))
+            whole, by_horizon = np.asarray(found.by_shock), conditional_variances(rule, factor, rows, horizons or [1])
+        parts = {_WHOLE: whole} | ({_BY_HORIZON: by_horizon.swapaxes(0, 1)} if horizons else {})
         if measured and solution.error_covariance.any():
             noise = solution.error_covariance.diagonal()[errors, None]
             for key, own in [(key, it[..., measured, :]) for key, it in parts.items()]:

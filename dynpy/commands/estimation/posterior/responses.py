@@ -8,21 +8,27 @@ from dynpy.commands.estimation.posterior.distributions import Subsample, by_name
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.stochastic.responses import chosen_impulses
-from dynpy.commands.stochastic.selection import Selection
+from dynpy.commands.stochastic.selection import ListedVariables
 from dynpy.discrete.perturbation.simulation import impulse_responses
+from dynpy.estimation.sampled.period import SampledSolution
 from dynpy.estimation.solution import Solution
-from dynpy.model.failures import or_raise
 from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.report.tables import Table
 
 
-def report_responses(sample: Subsample, variables: Selection, options: Struct, oo: Struct, output: Output) -> None:
-    periods, first = options.whole("irf"), or_raise(sample.problem.solve(sample.vectors[0])).shock_covariance
+def report_responses(
+    sample: Subsample, variables: ListedVariables, options: Struct, oo: Struct, output: Output
+) -> None:
+    periods, first = options.whole("irf"), sample.problem.model.shocks.at(sample.vectors[0])
     live = first.diagonal() > 0
 
     def responses(solution: Solution) -> dict[str, np.ndarray]:
-        shocks, impulses = chosen_impulses(variables, live, cholesky_factor(solution.shock_covariance), 1, options)
-        paths = impulse_responses(solution.rule, impulses, variables.rows, periods)
+        if isinstance(solution, SampledSolution):
+            shocks, impulses = chosen_impulses(variables, live, solution.period.rule.factor, 1, options)
+            paths = solution.responses(impulses, variables.rows, periods)
+        else:
+            shocks, impulses = chosen_impulses(variables, live, cholesky_factor(solution.shock_covariance), 1, options)
+            paths = impulse_responses(solution.rule, impulses, variables.rows, periods)
         return {shock: path.T for shock, path in zip(shocks, paths, strict=True)}
 
     fields, columns, x = dict[str, dict[str, np.ndarray]](), dict[str, np.ndarray](), np.arange(1, periods + 1)

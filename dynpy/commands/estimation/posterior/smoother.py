@@ -10,12 +10,14 @@ import numpy as np
 from dynpy.commands.estimation.dataset import timeline
 from dynpy.commands.estimation.forecasts import forecast_from
 from dynpy.commands.estimation.posterior.distributions import Statistics, Subsample, by_name, fan_panels
+from dynpy.commands.estimation.smoothing import by_period
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
-from dynpy.commands.stochastic.selection import Selection
+from dynpy.commands.stochastic.selection import ListedVariables
 from dynpy.estimation.filtering import ahead
 from dynpy.estimation.filtering.smoother import Smoothed
 from dynpy.estimation.problem import EstimationProblem
+from dynpy.estimation.sampled.period import SampledSolution
 from dynpy.estimation.solution import Solution
 from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.report.tables import Table
@@ -34,7 +36,7 @@ _COVARIANCES = {"FilterCovariance": "filter_covariance", "Smoother.State_uncerta
 _AHEAD = "Filtered_Variables_{}_step_ahead"
 
 
-def report_series(session: Session, sample: Subsample, variables: Selection) -> None:
+def report_series(session: Session, sample: Subsample, variables: ListedVariables) -> None:
     options, problem, oo = session.options, sample.problem, session.oo
     steps = [int(step) for step in options.vector("filter_step_ahead")] or [1] * options.flag("filtered_vars")
     horizon, count = options.whole("forecast"), len(problem.observations)
@@ -84,7 +86,7 @@ def report_series(session: Session, sample: Subsample, variables: Selection) -> 
 def _in_sample(
     problem: EstimationProblem, solution: Solution, smoothed: Smoothed, rows: np.ndarray, options: Struct
 ) -> dict[str, np.ndarray]:
-    observations = problem.observations
+    observations, layout = problem.observations, problem.model.layout
     baseline = problem.baseline(solution, len(observations))
     slopes, trends = np.zeros(baseline.shape[1]), np.zeros(baseline.shape)
     if solution.slopes is not None:
@@ -92,14 +94,15 @@ def _in_sample(
         trends[:, observations.rows] = observations.trends(solution.slopes, len(observations))
     whole = {"SmoothedVariables": baseline + smoothed.variables, "UpdatedVariables": baseline + smoothed.updated}
     whole |= {"Constant": baseline - trends, "Smoother.Trend": trends, "Smoother.TrendCoeff": slopes}
-    found = {key: values[..., rows] for key, values in whole.items()} | {"SmoothedShocks": smoothed.shocks}
+    found = {key: values[..., rows] for key, values in whole.items()}
+    found["SmoothedShocks"] = smoothed.shocks[:, : len(layout.shocks)]
     if solution.error_covariance.any():
         found["SmoothedMeasurementErrors"] = smoothed.errors
     for (key, option), values in zip(
         _COVARIANCES.items(), (smoothed.predicted_variances, smoothed.variances), strict=True
     ):
         if options.flag(option):
-            found[key] = np.moveaxis(np.asarray(values), 0, -1)
+            found[key] = by_period(values, layout.size)
     return found
 
 
@@ -114,15 +117,16 @@ def _forecasts(
 ) -> dict[str, np.ndarray]:
     """Each path of future shocks comes with its mirror image, so that the mean has no noise from them."""
 
-    def drawn(covariance: np.ndarray) -> np.ndarray:
-        return random.standard_normal((horizon, len(covariance))) @ cholesky_factor(covariance).T
+    def drawn(factor: np.ndarray) -> np.ndarray:
+        return random.standard_normal((horizon, len(factor))) @ factor.T
 
-    shocks, signs = drawn(solution.shock_covariance), np.array([1.0, -1.0])[:, None, None]
+    factor = solution.factor if isinstance(solution, SampledSolution) else cholesky_factor(solution.shock_covariance)
+    shocks, signs = drawn(factor), np.array([1.0, -1.0])[:, None, None]
     calm, shocked = (forecast_from(problem, solution, smoothed, size * shocks) for size in (0, 1))
     paths = calm + signs * (shocked - calm)
     found = {"MeanForecast": calm[:, rows], "PointForecast": paths[..., rows]}
     if measured and solution.error_covariance.any():
-        observed = paths[..., problem.observations.rows] + signs * drawn(solution.error_covariance)
+        observed = paths[..., problem.observations.rows] + signs * drawn(cholesky_factor(solution.error_covariance))
         found["PointForecastME"] = observed[..., measured]
     return found
 

@@ -1,0 +1,98 @@
+"""From a vector of estimates to the exact discrete-time form of a continuous-time model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from dynpy.continuous.stochastic.first_order import EDGE
+from dynpy.continuous.stochastic.noise import Noise
+from dynpy.continuous.stochastic.solver import RuleSolver
+from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter
+from dynpy.estimation.sampled.period import Period, SampledSolution, sampled_rule
+from dynpy.estimation.sampled.readings import Readings
+from dynpy.estimation.solution import EstimatedModel, OfParameters, Solution, rejection
+from dynpy.messages.diagnostics import error
+from dynpy.messages.wording import listed
+from dynpy.model.continuous.observables import SampledLayout
+from dynpy.model.failures import Failure, Info
+from dynpy.numerics.matrices.arrays import Array
+
+
+class SampledModel(EstimatedModel):
+    """The data are `interval` units of time apart. `noise` gives the persistent processes, which are not estimated.
+
+    It has no discrete `solver`. Its rules have further rows after those of `layout`, and shocks of their own.
+    """
+
+    has_adjoint = False
+    layout: SampledLayout
+
+    def __init__(
+        self,
+        continuous: RuleSolver,
+        estimated: Sequence[EstimatedParameter],
+        shocks: EstimatedCovariance,
+        errors: EstimatedCovariance,
+        *,
+        noise: Noise,
+        interval: float,
+        parameters: Array,
+        in_logs: bool = False,
+        slopes: OfParameters | None = None,
+    ) -> None:
+        model = continuous.scenario.model
+        start = SteadyState(np.zeros(len(model.declared)), continuous.exogenous, parameters)
+        self._describe(SampledLayout(model.definition), start, estimated, shocks, errors)
+        self.continuous, self.interval, self.in_logs, self._slopes = continuous, interval, in_logs, slopes
+        self._noise, self._readings = noise, Readings(self.layout, model, noise.persistent)
+
+    def noise(self, covariance: Array) -> Noise:
+        """With this covariance of the white noises."""
+        if not len(self._noise.persistent):
+            return Noise(covariance, self._noise.drift)
+        persists = self._noise.drift.any(axis=1)
+        return Noise(np.where(persists | persists[:, None], self._noise.covariance, covariance), self._noise.drift)
+
+    def solve(self, values: Array, *, quick: bool = False) -> Solution | Failure:
+        if isinstance(covariances := self._covariances(values), Failure):
+            return covariances
+        (shocks, errors), parameters, solver = covariances, self.parameters(values), self.continuous
+        rule = solver.solve(self.noise(shocks), parameters, near=self.anchor and self.anchor.y)
+        if isinstance(rule, Failure):
+            self.missed_searches += bool(self.anchor and rule.info is Info.NO_STEADY_STATE)
+            return rule
+        steady, slopes = self._readings.at(rule, solver.exogenous, parameters)
+        if failure := self._undefined(steady, slopes):
+            return failure
+        recall = self._readings.recall
+        if self.in_logs:
+            units = np.concatenate([steady, np.ones(len(slopes) - len(steady))])[:, None]
+            steady, slopes, recall = np.log(steady), slopes / units, recall / units
+        period = Period(rule, self.interval, bool(self.layout.spans))
+        if not np.isfinite(period.law[1]).all():
+            return rejection("the states have no finite variance over one period", hint="look for an explosive root")
+        return SampledSolution(
+            sampled_rule(period, steady, slopes, recall, self._readings.order(len(rule.drift))),
+            SteadyState(rule.steady[solver.scenario.model.declared_order], solver.exogenous, parameters),
+            period.law[1],
+            errors,
+            self._slopes(parameters) if self._slopes else None,
+            period=period,
+        )
+
+    def refuses_unit_root(self, roots: np.ndarray) -> bool:
+        return self.continuous.edge < 0 and bool((np.abs(roots.real) < EDGE).any())
+
+    def _undefined(self, steady: Array, slopes: Array) -> Failure | None:
+        if not (np.isfinite(steady).all() and np.isfinite(slopes).all()):
+            message = "a line of observation_equations has no finite value or slope at the steady state"
+            at = self.layout.definition.statements("observation_equations")[0].at
+            return rejection(message, at=at, hint="look for a division by zero, or a logarithm or root of 0")
+        if self.in_logs and (bad := [self.layout.endogenous[row] for row in np.flatnonzero(steady <= 0)]):
+            message = f"loglinear needs a positive steady state, but that of {listed(bad)} is not"
+            hint = "remove loglinear, and take the logs in observation_equations"
+            return Failure(Info.NO_LOGARITHM, lambda: [error(message, hint=hint)])
+        return None
