@@ -62,7 +62,7 @@ def build_problem(session: Session, dataset: Dataset, declared: Sequence[Estimat
     refuse_other_filters(session)
     filtering = _filter_options(options, len(dataset.values))
     trunc = options.number("prior_trunc")
-    solved = _estimated_model(session, dataset, declared, filtering.start)
+    solved = estimated_model(session, dataset, declared, filtering.start)
     calibrated = solved.calibrated() if DeclaredRows(session).struct.flag("use_calibration") else None
     solved.estimated = tuple(with_starts(declared, calibrated, trunc, session.warn))
     rows = places(dataset.names, solved.layout.endogenous, "an endogenous variable, as varobs needs")
@@ -77,7 +77,7 @@ def build_problem(session: Session, dataset: Dataset, declared: Sequence[Estimat
     )
 
 
-def _estimated_model(
+def estimated_model(
     session: Session, dataset: Dataset, declared: Sequence[EstimatedParameter], start: Start
 ) -> EstimatedModel:
     options, M, count = session.options, session.M, len(dataset.names)

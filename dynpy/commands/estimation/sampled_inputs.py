@@ -15,7 +15,7 @@ from dynpy.commands.estimation.dataset import Dataset
 from dynpy.commands.estimation.flow_gaps import check_flows
 from dynpy.commands.estimation.restrictions import prior_function
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.shocks.state import Shocks
+from dynpy.commands.shocks.state import Declared, Shocks
 from dynpy.continuous.steady import SteadyState
 from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter, Target
@@ -24,6 +24,7 @@ from dynpy.estimation.sampled.period import SampledSolution
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.messages.wording import listed
 from dynpy.model.continuous.observables import SampledLayout
+from dynpy.model.definition import ModelDefinition
 from dynpy.syntax.expressions import Name, walk
 from dynpy.syntax.statements import MomentShock, PathShock, PeriodShock, ShocksBlock
 
@@ -38,7 +39,7 @@ def sampled_model(
     is_stationary: bool,
 ) -> SampledModel:
     options, layout = session.options, SampledLayout(session.definition)
-    _refuse_fixed_shocks(session, declared)
+    _refuse_fixed_shocks(session.definition, session.states.of(Shocks).processes, declared)
     for keyword in _DISCRETE_BLOCKS:
         for block in session.definition.statements(keyword):
             raise UnsupportedError(f"dynpy does not do {keyword} in continuous time", block.at, "remove the block")
@@ -66,10 +67,12 @@ def sampled_model(
     return model
 
 
-def _refuse_fixed_shocks(session: Session, declared: Sequence[EstimatedParameter]) -> None:
+def _refuse_fixed_shocks(
+    definition: ModelDefinition, processes: Sequence[Declared], declared: Sequence[EstimatedParameter]
+) -> None:
     """Paths and processes are evaluated once, so a draw would not reach them."""
     estimated = {one.name for one in declared if one.target is Target.PARAMETER}
-    blocks = (block for block in session.definition.statements("shocks", "mshocks") if isinstance(block, ShocksBlock))
+    blocks = (block for block in definition.statements("shocks", "mshocks") if isinstance(block, ShocksBlock))
     for shock in (shock for block in blocks for shock in block.shocks if not isinstance(shock, MomentShock)):
         if isinstance(shock, PathShock | PeriodShock):
             formulas = [shock.value] if isinstance(shock, PathShock) else shock.values
@@ -79,7 +82,6 @@ def _refuse_fixed_shocks(session: Session, declared: Sequence[EstimatedParameter
         if inside := estimated & {node.name for one in formulas for node in walk(one) if isinstance(node, Name)}:
             message = f"the shocks block is evaluated once, so the estimated {listed(sorted(inside))} cannot set this"
             raise ModelError(f"{message} {what}", shock.at, hint)
-    processes = session.states.of(Shocks).processes
     persistent = {name for one in processes if not one.process.is_independent for name in one.names}
     for one in declared:
         if one.target is not Target.PARAMETER and (names := persistent.intersection(one.names)):
