@@ -18,7 +18,7 @@ from dynpy.commands.estimation.checks import check_start
 from dynpy.commands.estimation.inputs import last_run, prepare_run
 from dynpy.commands.estimation.layout import series_layout
 from dynpy.commands.estimation.posterior.by_parameter import labels
-from dynpy.commands.estimation.posterior.draws import Draws, Sampled
+from dynpy.commands.estimation.posterior.draws import Sample, Sampled
 from dynpy.commands.estimation.state import Estimation
 from dynpy.commands.replay import file_options, python_options
 from dynpy.commands.runtime import runner
@@ -75,7 +75,7 @@ class Estimates(Results):
         return labels(last_run(self._session).problem.parameters)
 
     @property
-    def _draws(self) -> Draws:
+    def _draws(self) -> Sample:
         if not (draws := self._session.states.of(Sampled).draws):
             raise UsageError("this estimation made no draws", hint="give priors, and pass mh_replic above 0")
         return draws

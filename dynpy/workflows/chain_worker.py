@@ -1,4 +1,4 @@
-"""What makes stretches of a chain in another process: `main` on this computer, `on_cluster` under Dask."""
+"""What extends a chain or evaluates particles in another process: `main` on this computer, `on_cluster` under Dask."""
 
 from __future__ import annotations
 
@@ -11,6 +11,7 @@ import threading
 from dynpy.commands.estimation.posterior.mode import surface_of
 from dynpy.commands.estimation.posterior.pipes import REFUSAL, receive, send
 from dynpy.estimation.problem import EstimationProblem
+from dynpy.estimation.sampling.evaluations import batch_from
 from dynpy.estimation.sampling.transport import order_from, stretch_bytes
 from dynpy.messages.diagnostics import DynpyError
 from dynpy.numerics.threads import one_thread
@@ -22,7 +23,8 @@ _own = threading.local()
 
 
 def answer(problem: EstimationProblem, content: bytes) -> bytes:
-    order, evaluations, missed = order_from(content), problem.evaluations, problem.missed_searches
+    order = batch_from(content) or order_from(content)
+    evaluations, missed = problem.evaluations, problem.missed_searches
     value = problem.log_posterior(order.point.x)
     if not math.isclose(value, order.point.value, rel_tol=_SAME_DENSITY, abs_tol=_SAME_DENSITY):
         raise DynpyError(f"its copy of the model gives the log posterior {value}, not {order.point.value}")

@@ -32,7 +32,8 @@ RANDOM_WALK = "random_walk_metropolis_hastings"
 INDEPENDENT = "independent_metropolis_hastings"
 TAILORED = "tailored_random_block_metropolis_hastings"
 SLICE = "slice"
-SAMPLERS = (RANDOM_WALK, INDEPENDENT, TAILORED, SLICE)
+HSSMC = "hssmc"
+SAMPLERS = (HSSMC, RANDOM_WALK, INDEPENDENT, TAILORED, SLICE)
 _OPTIMISERS = (*range(14), 101, 102)
 _ONLINE_FILTER = 11
 
@@ -48,7 +49,7 @@ def _optimiser(option: Option) -> int | str:
 
 
 def _sampler(option: Option) -> str:
-    if (name := text(option).lower()) in ("hssmc", "nuts", "dime", "dsmh"):
+    if (name := text(option).lower()) in ("nuts", "dime", "dsmh"):
         raise UnsupportedError(f"dynpy does not do the sampler '{name}'", option.at, f"use '{RANDOM_WALK}' or 'slice'")
     if name not in SAMPLERS:
         hint = did_you_mean(name, SAMPLERS) or f"choose from {', '.join(SAMPLERS)}"

@@ -74,13 +74,16 @@ class Matching:
 def read_matching(session: Session, given: Options, at: Place) -> Matching:
     options, method = session.options, given["mom_method"]
     dataset, order = read_dataset(session, at), order_of(session)
-    problem, products = estimated_model(session, dataset), _products(session, dataset.names, exact=method == GMM)
+    problem, products = estimated_model(session, dataset), matched_products(session, dataset.names, exact=method == GMM)
     labels, rows = [product.label(dataset.names) for product in products], problem.observations.rows
     require_enough(len(products), problem, "moments")
     if options.flag("mom.penalized_estimator") and not problem.bayesian:
         raise ModelError("penalized_estimator needs priors", hint="give each parameter one, or remove the option")
     measurement = Measurement(products, _cycle(options, given, dataset))
-    data, stages = _data_moments(measurement, dataset, labels, options), _stages(session, len(products))
+    data, stages = (
+        _data_moments(measurement, dataset, labels, options),
+        _stages(options, Folders.of(session), len(products)),
+    )
     options.update({"mom.mom_nbr": len(products), "mom.penalized_estimator": problem.bayesian})
     if method == GMM:
         if order > _HIGHEST_EXACT_ORDER:
@@ -99,7 +102,7 @@ def read_matching(session: Session, given: Options, at: Place) -> Matching:
     return Matching(method, problem, order, labels, data, simulated, inflation, stages)
 
 
-def _products(session: Session, observed: Sequence[str], *, exact: bool) -> list[Product]:
+def matched_products(session: Session, observed: Sequence[str], *, exact: bool) -> list[Product]:
     """Each distinct moment once. `M_.matched_moments` is left with these."""
     rows, names = stored_rows(session.M, "matched_moments", ("variables", "shifts", "powers")), session.symbols.names
     if not rows:
@@ -164,15 +167,15 @@ def _data_moments(measurement: Measurement, dataset: Dataset, labels: Sequence[s
     return SampleMoments.of(products, options.whole("mom.bartlett_kernel_lag"))
 
 
-def _stages(session: Session, size: int) -> list[Weighting]:
+def _stages(options: Struct, folders: Folders, size: int) -> list[Weighting]:
     stages = []
-    for name in session.options.texts("mom.weighting_matrix"):
+    for name in options.texts("mom.weighting_matrix"):
         if name.lower() in _KINDS:
             stages.append(Weighting(name.lower(), np.eye(size) if name.lower() == IDENTITY else None))
             continue
         if not name.endswith(".mat") and (hint := did_you_mean(name.lower(), _KINDS)):
             raise ModelError(f"'{name}' is not a weighting matrix", hint=hint)
-        stored = Folders.of(session).read(name, "weighting_matrix")
+        stored = folders.read(name, "weighting_matrix")
         if (weights := stored.matrix("weighting_matrix")).shape != (size, size):
             message = f"{stored.name} must hold a {size} by {size} matrix named weighting_matrix"
             raise ModelError(message, hint="give it a row and a column for each moment that is not left out")

@@ -65,10 +65,10 @@ def match_moments(session: Session, given: Options, at: Place) -> None:
         if options.flag("mom.verbose"):
             name = f"{kind}_stage_{number}_iter_1"
             errors = _precision(matching, stage).errors
-            _report_estimates(matching, stage, errors, f"verbose.{name}.{name}", f"stage_{number}", session)
+            _report_estimates(matching, stage, errors, f"verbose.{name}.{name}", f"stage_{number}", oo, output)
     x, precision = stage.minimum.x, _precision(matching, stage)
     output.note(f"RESULTS FROM {matching.method} ESTIMATION")
-    _report_estimates(matching, stage, precision.errors, kind, "mode", session)
+    _report_estimates(matching, stage, precision.errors, kind, "mode", oo, output)
     _warn_of_doubts(matching, stage, precision, session.warn, at)
     _report_j_test(matching, stage, oo, output)
     if matching.method != GMM:
@@ -129,11 +129,11 @@ def _precision(matching: Matching, stage: Stage) -> Precision:
 
 
 def _report_estimates(
-    matching: Matching, stage: Stage, errors: np.ndarray, field: str, table: str, session: Session
+    matching: Matching, stage: Stage, errors: np.ndarray, field: str, table: str, oo: Struct, output: Output
 ) -> None:
     x, parameters = stage.minimum.x, matching.problem.parameters
-    store_fields(session.oo, parameters, {f"{field}_mode": x, f"{field}_std_at_mode": errors})
-    show_estimates(session.output, parameters, {"Estimate": x, "s.d.": errors, "t-stat": np.abs(x) / errors}, table)
+    store_fields(oo, parameters, {f"{field}_mode": x, f"{field}_std_at_mode": errors})
+    show_estimates(output, parameters, {"Estimate": x, "s.d.": errors, "t-stat": np.abs(x) / errors}, table)
 
 
 def _warn_of_doubts(matching: Matching, stage: Stage, precision: Precision, warn: Warn, at: Place) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import partial
 from pathlib import PurePosixPath
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,12 +20,15 @@ from dynpy.estimation.matching.responses import EmpiricalResponses, ResponseMeth
 from dynpy.estimation.matching.weighting import dependent
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.solution import Solution, rejection
-from dynpy.matlab.value_types import from_python
+from dynpy.matlab.value_types import Value, from_python
 from dynpy.messages.diagnostics import ModelError, Warn
 from dynpy.messages.wording import listed
 from dynpy.model.failures import Failure
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import check_size
+
+if TYPE_CHECKING:
+    from dynpy.matlab.interpreter import Interpreter
 
 Entry = tuple[int, int, int]  # a shock, an observable and a period from 0, which is how Dynare orders them
 _WEIGHT_COLUMNS = ("variable1", "periods1", "shock1", "variable2", "periods2", "shock2", "weights")
@@ -64,7 +68,7 @@ def response_problem(session: Session, base: EstimationProblem) -> ResponseProbl
     background = standard_draws(options.whole("mom.seed"), [(periods, paths * shocks)])[0]
     relative, pruning = options.flag("relative_irf"), options.flag("pruning")
     method = ResponseMethod(order, relative, pruning, burn_in, background.reshape(periods, paths, shocks))
-    return ResponseProblem(base, empirical, method, _transformation(session))
+    return ResponseProblem(base, empirical, method, authors_transformation(session))
 
 
 def _empirical(M: Struct, axes: Axes, warn: Warn) -> EmpiricalResponses:
@@ -111,7 +115,7 @@ def _spread(row: Struct, cell: str, count: int) -> np.ndarray:
     return np.broadcast_to(values if (values := row.vector(cell)).size == 1 else row.vector(cell, count), count)
 
 
-def _transformation(session: Session) -> Transformation | None:
+def authors_transformation(session: Session) -> Transformation | None:
     if not (written := "".join(session.options.texts("mom.irf_matching_file.name"))):
         return None
     path, interpreter = PurePosixPath(written.replace("\\", "/").removesuffix(".m")), session.interpreter
@@ -120,16 +124,23 @@ def _transformation(session: Session) -> Transformation | None:
     if not interpreter.has_function(path.name):
         hint = "put it beside the model, or name its folder too"
         raise ModelError(f"there is no file '{path}.m', which irf_matching_file names", hint=hint)
-    return partial(_transformed, session, path.name)
+    return partial(_transformed, interpreter, path.name, session.M.value, session.options.value)
 
 
-def _transformed(session: Session, name: str, responses: np.ndarray, solution: Solution) -> np.ndarray | Failure:
+def _transformed(
+    interpreter: Interpreter,
+    name: str,
+    model: dict[str, Value],
+    options: Value,
+    responses: np.ndarray,
+    solution: Solution,
+) -> np.ndarray | Failure:
     """The function sees an `M_` that holds the estimates."""
     point = solution.point
-    M = session.M.value | from_python({"params": point.parameters, "Sigma_e": solution.shock_covariance})
+    M = model | from_python({"params": point.parameters, "Sigma_e": solution.shock_covariance})
     shape = responses.shape if responses.shape[2] > 1 else responses.shape[:2]  # MATLAB has no last axis of length 1
-    arguments = [from_python(responses.reshape(shape).copy()), M, session.options.value, from_python(point.y)]
-    changed, failed = session.interpreter.call(name, arguments, 2)
+    arguments = [from_python(responses.reshape(shape).copy()), M, options, from_python(point.y)]
+    changed, failed = interpreter.call(name, arguments, 2)
     if np.any(failed):
         return rejection(f"{name}.m sets its error indicator", hint="start from values that it allows")
     values = np.atleast_3d(changed)

@@ -183,7 +183,7 @@ def test_new_chains_can_start_where_another_models_ended(run_text, made_here):
 @pytest.mark.parametrize(
     ("options", "status", "said"),
     [
-        ("posterior_sampling_method='hssmc'", 3, "does not do the sampler 'hssmc'"),
+        ("posterior_sampling_method='dsmh'", 3, "does not do the sampler 'dsmh'"),
         ("posterior_sampling_method='slise'", 1, "did you mean 'slice'"),
         ("posterior_sampler_options=('rotated', 1)", 1, "has no option 'rotated'"),
         ("posterior_sampling_method='slice', posterior_sampler_options=('rotated', 1)", 1, "needs a covariance"),

@@ -22,6 +22,7 @@ _ESTIMATORS = {
     "laplace": ("LaplaceApproximation", "Laplace approximation", "priors, and a mode with a positive definite Hessian"),
     "modifiedharmonicmean": ("ModifiedHarmonicMean", "Modified Harmonic Mean Estimator", "mh_replic above 0"),
 }
+_OF_PARTICLES = "MarginalDensity.hssmc"
 _FIELDS = ("Prior", "Log_Marginal_Density", "Bayes_Ratio", "Posterior_Model_Probability")
 _ROWS = ("Priors", "Log Marginal Density", "Bayes Ratio", "Posterior Model Probability")
 
@@ -33,7 +34,10 @@ def model_comparison(session: Session, command: Command, options: Options) -> No
         path, weight = _weighted(argument, session.evaluator)
         is_this_run = str(path) == folders.name and session.oo.get("MarginalDensity")
         oo = session.oo if is_this_run else _results(path, folders)
-        if oo.get(key := f"MarginalDensity.{field}") is None or not math.isfinite(density := oo.number(key)):
+        if oo.get(key := f"MarginalDensity.{field}") is None and oo.get(_OF_PARTICLES) is not None:
+            session.output.note(f"The marginal density of '{path}' is that of its sequential Monte Carlo.")
+            key = _OF_PARTICLES
+        if oo.get(key) is None or not math.isfinite(density := oo.number(key)):
             raise ModelError(f"the results of '{path}' hold no {title}", argument.at, f"estimate it with {needs}")
         names.append(path.name)
         weights.append(weight)

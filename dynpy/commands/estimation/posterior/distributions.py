@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynpy.commands.estimation.posterior.draws import Draws
+from dynpy.commands.estimation.posterior.draws import Sample
 from dynpy.commands.runtime.structs import Struct
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.sampling.summaries import kernel_density, summarise
@@ -29,7 +29,7 @@ class Subsample:
     console: Console
 
     @classmethod
-    def of(cls, problem: EstimationProblem, draws: Draws, options: Struct, console: Console) -> Subsample:
+    def of(cls, problem: EstimationProblem, draws: Sample, options: Struct, console: Console) -> Subsample:
         count = options.whole("sub_draws" if options.get("sub_draws") else "posterior_max_subsample_draws", 1)
         has_densities = options.flag("estimation.moments_posterior_density.indicator")
         vectors = draws.spaced(min(count, draws.values.size))

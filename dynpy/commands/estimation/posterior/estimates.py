@@ -6,7 +6,7 @@ import numpy as np
 
 from dynpy.commands.estimation.posterior import figures
 from dynpy.commands.estimation.posterior.by_parameter import show_estimates, store_fields
-from dynpy.commands.estimation.posterior.draws import Draws
+from dynpy.commands.estimation.posterior.draws import Particles, Sample
 from dynpy.commands.estimation.posterior.folders import Folders
 from dynpy.commands.estimation.posterior.mode import Mode
 from dynpy.commands.estimation.posterior.mode_file import mode_variables
@@ -31,13 +31,13 @@ def report_priors(problem: EstimationProblem, options: Struct, oo: Struct, outpu
         figures.plot_priors(problem, output)
 
 
-def report_estimates(session: Session, run: Run, draws: Draws, mode: Mode | None) -> np.ndarray:
+def report_estimates(session: Session, run: Run, draws: Sample, mode: Mode | None) -> np.ndarray:
     """Returns the posterior mean."""
     problem, oo, output, coverage = run.problem, session.oo, session.output, session.options.number("mh_conf_sig")
     mean, covariance = mean_and_covariance(draws.kept)
     oo["posterior.metropolis"] = {"mean": mean, "Variance": covariance}
     output.note("ESTIMATION RESULTS")
-    oo["MarginalDensity.ModifiedHarmonicMean"] = _marginal_density(draws, output, run.command.at)
+    _report_marginal_density(draws, oo, output, run.command.at)
     summaries, densities = [], []
     for index in range(len(mean)):
         summaries.append(summarise(series := draws.kept[:, :, index].ravel(), coverage))
@@ -59,7 +59,7 @@ def report_estimates(session: Session, run: Run, draws: Draws, mode: Mode | None
     if mode is None:
         store_fields(oo, problem.parameters, {"posterior_mode": highest, "posterior_std_at_mode": columns["std"]})
     elif height > mode.point.value + _MISSED_PEAK:
-        message = f"the chains found a log posterior of {height:.4f}, above the mode's {mode.point.value:.4f}"
+        message = f"the sampler found a log posterior of {height:.4f}, above the mode's {mode.point.value:.4f}"
         output.warn(message, run.command.at, f"search on from there: mode_file={output.name}_mh_mode, mode_compute=4")
     if output.draws:
         figures.plot_posteriors(problem, densities, mode.point.x if mode else highest, output)
@@ -70,7 +70,18 @@ def report_estimates(session: Session, run: Run, draws: Draws, mode: Mode | None
     return mean
 
 
-def _marginal_density(draws: Draws, output: Output, at: Place) -> float:
+def _report_marginal_density(draws: Sample, oo: Struct, output: Output, at: Place) -> None:
+    """The other sampler's estimate, from an earlier command, is removed."""
+    if isinstance(draws, Particles):
+        oo["MarginalDensity.hssmc"] = draws.log_marginal_density
+        oo.store("MarginalDensity.ModifiedHarmonicMean", None)
+        output.note(f"Log data density is {draws.log_marginal_density:.6f}.")
+    else:
+        oo["MarginalDensity.ModifiedHarmonicMean"] = _harmonic_mean(draws, output, at)
+        oo.store("MarginalDensity.hssmc", None)
+
+
+def _harmonic_mean(draws: Sample, output: Output, at: Place) -> float:
     estimates = harmonic_means(draws.kept, draws.values)
     known = estimates[np.isfinite(estimates)]
     value = float(known.mean()) if known.size else np.nan

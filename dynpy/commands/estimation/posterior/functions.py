@@ -10,9 +10,10 @@ from dynpy.commands.catalog.spec import Options
 from dynpy.commands.estimation.parameter_list import declared_parameters
 from dynpy.commands.estimation.posterior.by_parameter import Parameters, labels
 from dynpy.commands.estimation.posterior.chain_files import FOLDER, load_chains
-from dynpy.commands.estimation.posterior.draws import Draws, Sampled
+from dynpy.commands.estimation.posterior.draws import Draws, Sample, Sampled
 from dynpy.commands.estimation.posterior.figures import autocorrelation_panel, trace_panel
 from dynpy.commands.estimation.posterior.folders import Folders
+from dynpy.commands.estimation.posterior.particle_files import load_particles
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.estimation.parameters import EstimatedCovariance, Target, located
@@ -34,12 +35,14 @@ def estimated_parameters(session: Session) -> Parameters:
     return declared_parameters(session, session.options.texts("varobs"))
 
 
-def latest_draws(session: Session) -> Draws:
+def latest_draws(session: Session) -> Sample:
     """Of this run, or else those that an earlier one stored."""
     if draws := session.states.of(Sampled).draws:
         return draws
     folders, names = Folders.of(session), [one.name for one in estimated_parameters(session)]
     found = load_chains(folders.earlier, folders.name)
+    if not found and (particles := load_particles(folders, names)):
+        return particles
     if not found or found[0].draws.shape[2] != len(names) or found[1] not in ([], names):
         message = f"there are no draws of these parameters, in this run or in {folders.name}/{FOLDER}"
         raise ModelError(message, hint="put an estimation with mh_replic above 0 before this")
@@ -95,6 +98,8 @@ def plot_chains(
 ) -> None:
     """`places` count the parameters, and one more stands for the log posterior. `chains` count from 1."""
     draws, output = latest_draws(session), session.output
+    if not isinstance(draws, Draws):
+        raise ModelError("the sampler 'hssmc' makes no chains to draw", hint="remove this line, or use another sampler")
     made, names = draws.chains, [*labels(estimated_parameters(session)), "Posterior"]
     if not chains or not all(1 <= chain <= len(made.starts) for chain in chains):
         raise ModelError(f"there is no such chain: they run from 1 to {len(made.starts)}", hint="name chain 1")

@@ -9,7 +9,7 @@ from itertools import combinations
 
 import numpy as np
 
-from dynpy.commands.catalog.posterior import INDEPENDENT, RANDOM_WALK, SLICE, TAILORED
+from dynpy.commands.catalog.posterior import HSSMC, INDEPENDENT, RANDOM_WALK, SLICE, TAILORED
 from dynpy.commands.estimation.posterior.by_parameter import named
 from dynpy.commands.estimation.posterior.folders import Folders
 from dynpy.commands.estimation.posterior.mode import Mode, surface_of
@@ -29,6 +29,7 @@ _SLICE_SPREADS = 4  # a slice's first step is a share of this many spreads, if t
 _PRIOR_TRIES = 1000
 _OF_PROPOSALS = "proposal_distribution student_degrees_of_freedom use_mh_covariance_matrix scale_file save_tmp_file"
 _SETTINGS = {
+    HSSMC: "particles steps lambda target scale",
     RANDOM_WALK: _OF_PROPOSALS,
     INDEPENDENT: _OF_PROPOSALS,
     TAILORED: f"{_OF_PROPOSALS} new_block_probability mode_compute optim",

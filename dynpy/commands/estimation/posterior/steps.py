@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynpy.commands.catalog.posterior import SLICE
+from dynpy.commands.catalog.posterior import HSSMC, SLICE
 from dynpy.commands.estimation.posterior.diagnostics import report_acceptance, report_convergence
 from dynpy.commands.estimation.posterior.distributions import Subsample
-from dynpy.commands.estimation.posterior.draws import Draws, Sampled
+from dynpy.commands.estimation.posterior.draws import Draws, Sample, Sampled
 from dynpy.commands.estimation.posterior.estimates import report_estimates, report_priors
 from dynpy.commands.estimation.posterior.folders import Folders
 from dynpy.commands.estimation.posterior.mode import settle_mode
 from dynpy.commands.estimation.posterior.mode_file import StoredMode, stored_mode
 from dynpy.commands.estimation.posterior.moments import report_moments
+from dynpy.commands.estimation.posterior.particles import sample_particles
 from dynpy.commands.estimation.posterior.responses import report_responses
 from dynpy.commands.estimation.posterior.sampler_inputs import MONTE_CARLO_OPTIMISER, Preparation, SamplerOptions
 from dynpy.commands.estimation.posterior.sampling import sample
@@ -41,8 +42,9 @@ class Plan:
     @classmethod
     def of(cls, session: Session, run: Run) -> Plan:
         options, chosen = session.options, SamplerOptions.read(session.options, run)
-        samples = run.problem.bayesian and bool(options.whole("mh_replic") or options.flag("load_mh_file"))
-        finds_own_way = samples and (chosen.method == SLICE or options.flag("mh_posterior_mode_estimation"))
+        samples = bool(options.whole("mh_replic") or options.flag("load_mh_file") or chosen.method == HSSMC)
+        samples &= run.problem.bayesian
+        finds_own_way = samples and (chosen.method in (SLICE, HSSMC) or options.flag("mh_posterior_mode_estimation"))
         asks_for_mode = "mode_compute" in run.options or chosen.flag("slice_initialize_with_mode")
         searches = options.get("mode_compute") != 0 and (asks_for_mode or not finds_own_way)
         searches &= not (samples and options.flag("mh_posterior_mode_estimation"))
@@ -82,13 +84,16 @@ def estimate(session: Session, run: Run, plan: Plan | None = None) -> Estimate:
 
 
 def sample_and_report(session: Session, preparation: Preparation) -> np.ndarray:
-
     run, options, output = preparation.run, session.options, session.output
     run.problem.anchor_at(preparation.centre.x)
-    chains = sample(session, preparation)
-    draws = session.states.of(Sampled).draws = Draws.of(chains, options)
-    report_acceptance(chains, output, run.command.at)
-    report_convergence(run, draws, options, session.oo, output)
+    draws: Sample
+    if preparation.chosen.method == HSSMC:
+        draws = sample_particles(session, preparation)
+    else:
+        draws = Draws.of(chains := sample(session, preparation), options)
+        report_acceptance(chains, output, run.command.at)
+        report_convergence(run, draws, options, session.oo, output)
+    session.states.of(Sampled).draws = draws
     mean = report_estimates(session, run, draws, preparation.mode)
     subsample = Subsample.of(run.problem, draws, options, session.console)
     if options.flag("bayesian_irf") and options.whole("irf"):
