@@ -51,6 +51,17 @@ def plain_value(value: Value) -> Value:
 
 
 def _matrix(value: Value, name: str = "") -> bytes:
+    """A script saves the same hundreds of options at each call of `dynare`."""
+    is_plain = type(value) in (float, bool, str) and (shown := repr(value)) != "-0.0" and len(shown) < _LONGEST_FIELD
+    return _plain_matrix(value, name) if is_plain else _encoded(value, name)
+
+
+@lru_cache(maxsize=1024, typed=True)
+def _plain_matrix(value: float | str, name: str) -> bytes:
+    return _encoded(value, name)
+
+
+def _encoded(value: Value, name: str) -> bytes:
     kind, shape, content = _content(value)
     head = _head(kind, shape, name)
     return b"".join((_tag(_MATRIX, len(head) + len(content)), head, content))
