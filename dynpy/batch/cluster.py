@@ -13,6 +13,7 @@ import re
 from dataclasses import asdict
 from pathlib import Path
 
+from dynpy.batch.folder import STATE
 from dynpy.batch.jobs import Job, Limits, Outcome, Status
 from dynpy.batch.observations import LIST, Observation, outdated
 from dynpy.batch.remote import inside, run_parcel
@@ -20,6 +21,7 @@ from dynpy.commands.runtime.workers import Scheduler, WorkersDied
 from dynpy.files.writing import write_files
 from dynpy.messages.diagnostics import DynpyError
 from dynpy.version import VERSION
+from dynpy.workflows.scripts.entry import is_script
 
 MAX_PARCEL_BYTES = 2**30
 MAX_ROUNDS = 200
@@ -27,6 +29,7 @@ _GUESSED_BYTES = 2**24  # a larger file is sent only once the model has asked fo
 _MOST_IN_FLIGHT = 256
 _NAME = re.compile(rb"[\w.+/-]+")
 _TEXT = (".mod", ".dyn", ".inc", ".m")
+_OF_A_PROJECT = (*_TEXT, ".mat", ".csv", ".xls", ".xlsx")
 
 
 class Parcel:
@@ -39,6 +42,18 @@ class Parcel:
         self.folders: set[str] = set()
         self._add_with_mentioned(source.name)
         self._add_with_mentioned(f"{source.stem}_steadystate.m")
+        if is_script(source):
+            self._add_project()
+
+    def _add_project(self) -> None:
+        """A script builds names and changes folder, and each file that is found missing would cost a whole run."""
+        room = _GUESSED_BYTES
+        for parent, folders, files in os.walk(self.folder):
+            folders[:] = sorted(one for one in folders if one[0] != "." and not os.path.isdir(Path(parent, one, STATE)))
+            self.folders.add((relative := Path(parent).relative_to(self.folder)).as_posix())
+            for name in ((relative / one).as_posix() for one in sorted(files) if one[0] != "."):
+                if name.lower().endswith(_OF_A_PROJECT) and self._is_small_file(name) and room > 0 and self._add(name):
+                    room -= len(self.files[name])
 
     def _add_with_mentioned(self, first: str) -> None:
         pending = [first]

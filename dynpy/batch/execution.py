@@ -14,12 +14,12 @@ from dynpy.batch.jobs import Outcome, Status, Task
 from dynpy.commands.runtime.program import Program, read_program
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
-from dynpy.commands.whole_run import run_file
 from dynpy.files.writing import OutputError, write_file, write_files
 from dynpy.messages.diagnostics import DynpyError, UnsupportedError
 from dynpy.report.console import Console
 from dynpy.translate.shared.result import Notes
 from dynpy.translate.shared.verdict import Verdict
+from dynpy.workflows.scripts.entry import is_script, run_model_or_script
 from dynpy.workflows.translation.carried_files import carried_files
 from dynpy.workflows.translation.request import TARGETS, Request, translate
 
@@ -43,7 +43,8 @@ def execute(source: Path, task: Task, stage: Path) -> Outcome:
         elif task.comparison:
             outcome = _compare(source, settings, task.comparison, console, stage)
         else:
-            outcome = _outcome_of(run_file(source, settings, console))
+            session = run_model_or_script(source, settings, console)
+            outcome = Outcome(Status.OK, computed=True) if is_script(source) else _outcome_of(session)
     except DynpyError as failure:
         outcome, ending = _failure(failure, source.parent), f"{failure}\n"
     except MemoryError:

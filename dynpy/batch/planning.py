@@ -6,14 +6,16 @@ import itertools
 import math
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from dynpy.batch.drivers import with_drivers
 from dynpy.batch.folder import REPORTS, STATE
 from dynpy.batch.jobs import Job, Task
 from dynpy.commands.runtime.program import EXTENSIONS, YAML_EXTENSIONS, find_model
 from dynpy.messages.diagnostics import UsageError
+from dynpy.workflows.scripts.entry import is_script
 from dynpy.workflows.translation.request import TARGETS
 
 MAX_JOBS = 100_000
@@ -45,13 +47,13 @@ def check_output(output: Path, inputs: Sequence[Path]) -> None:
             raise UsageError(f"the output folder holds {other}, which no batch wrote", hint=hint)
 
 
-def library_jobs(inputs: Sequence[Path], task: Task) -> list[Job]:
+def library_jobs(inputs: Sequence[Path], task: Task, *, scripts: bool = False) -> list[Job]:
     """Names count from the deepest folder that holds every input, so two files of one name stay apart."""
     try:
         base = Path(os.path.commonpath(folders_of(inputs)))
     except ValueError:
         raise UsageError("the inputs are on different drives", hint="run a batch for each") from None
-    found = itertools.chain.from_iterable(_models(path) if path.is_dir() else [path] for path in inputs)
+    found = itertools.chain.from_iterable(_sources(path, scripts) if path.is_dir() else [path] for path in inputs)
     sources = sorted(
         set(itertools.islice(found, MAX_JOBS + 1)), key=lambda p: (p.with_suffix(""), p.suffix != ".mod", p)
     )
@@ -106,7 +108,17 @@ def _placed(task: Task, folder: Path) -> Task:
     return replace(task, include_paths=[Path(name).as_posix() for name in names if not os.path.isabs(name)])
 
 
+def _sources(top: Path, scripts: bool) -> Iterable[Path]:
+    if not scripts:
+        return _models(top)
+    return with_drivers(list(_models(top)), list(filter(is_script, _files(top))))
+
+
 def _models(top: Path) -> Iterator[Path]:
+    return filter(_is_model, _files(top))
+
+
+def _files(top: Path) -> Iterator[Path]:
     """Hidden folders, batch folders and links back to a folder already seen are left out."""
     seen = {top.resolve()}
     for parent, folders, files in os.walk(top, onerror=_unreadable, followlinks=True):
@@ -118,7 +130,7 @@ def _models(top: Path) -> Iterator[Path]:
                 seen.add(real)
                 kept.append(child.name)
         folders[:] = kept
-        yield from filter(_is_model, (Path(parent, name) for name in files if not name.startswith(".")))
+        yield from (Path(parent, name) for name in files if not name.startswith("."))
 
 
 def _unreadable(failure: OSError) -> None:

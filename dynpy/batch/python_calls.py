@@ -32,6 +32,7 @@ def run_batch(
     form: str | None = None,
     verify: bool = False,
     compare: bool = False,
+    scripts: bool = False,
     parameters: Mapping[str, float] | None = None,
     compat: int = 6,
     jobs: int | None = None,
@@ -43,6 +44,7 @@ def run_batch(
     """Run every model in these folders and files, or translate it `to` a language, as `dynpy batch` does.
 
     `verify` solves each translation beside its source, and `compare` sets each model against its twin instead.
+    With `scripts`, the scripts that call `dynare` run in place of their models.
     Returns the summary, with a row for each file: a model that fails raises nothing. The limits are for each model,
     in seconds and megabytes.
     """
@@ -51,7 +53,7 @@ def run_batch(
     named = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     shared = _shared(options, parameters, compat, jobs, Limits(time_limit, memory_limit), scheduler, quiet)
     work = work_for(to, step, shock, limit, form, verify=verify, compare=compare)
-    summary = carry_out(Batch(named, Path(output), work=work, **shared))
+    summary = carry_out(Batch(named, Path(output), work=work, scripts=scripts, **shared))
     rows = summary.ranked() if compare else summary.rows
     frame = pandas.DataFrame([summary.fields(row) for row in rows]).set_index("file")
     return frame.astype({"gap": float}) if summary.is_judged else frame

@@ -22,6 +22,7 @@ from dynpy.commands.runtime.workers import usable_cores
 from dynpy.files.writing import OutputError, write_files
 from dynpy.messages.diagnostics import UsageError
 from dynpy.report.progress import progress_display
+from dynpy.workflows.scripts.entry import is_script
 from dynpy.workflows.translation.request import Request
 
 _TICK_SECONDS = 0.5
@@ -40,6 +41,7 @@ class Batch:
     limits: Limits = field(default_factory=Limits)
     scheduler: str | None = None
     quiet: bool = False
+    scripts: bool = False  # whether a folder's scripts run, in place of the models that they call
 
 
 class Workers(Protocol):
@@ -114,7 +116,9 @@ def _jobs(batch: Batch, inputs: Sequence[Path]) -> list[Job]:
     task = replace(
         batch.work, words=words, include_paths=include_paths, compat=batch.compat, parameters=dict(batch.parameters)
     )
-    jobs = planning.library_jobs(inputs, task)
+    if (batch.scripts or any(map(is_script, inputs))) and (task.translation or task.comparison or batch.sweep):
+        raise UsageError("a script can be run, but not translated, compared or swept", hint="name the model files")
+    jobs = planning.library_jobs(inputs, task, scripts=batch.scripts)
     if batch.sweep and len(jobs) > 1:
         raise UsageError(f"a sweep takes one model, not {len(jobs)}", hint="name its file")
     return planning.sweep_jobs(jobs[0], batch.sweep) if batch.sweep else jobs

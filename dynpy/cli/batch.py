@@ -21,6 +21,7 @@ def main(arguments: Sequence[str]) -> int:
     add = parser.add_argument
     add("paths", nargs="+", metavar="PATH", help="folders and model files")
     add("-o", "--output", required=True, type=Path, metavar="FOLDER", help="mirrors the tree; a second batch resumes")
+    add("--scripts", action="store_true", help="run the scripts that call dynare, in place of their models")
     add("--to", metavar="FORMAT", help="translate each model, as in dynpy translate")
     add("--verify", action="store_true", help="solve each translation beside its source, for a verdict and a gap")
     add("--compare", action="store_true", help="compare each model with its twin, and rank them by gap")
@@ -54,6 +55,7 @@ def main(arguments: Sequence[str]) -> int:
         parsed.jobs,
         Limits(parsed.time_limit, parsed.memory_limit),
         parsed.scheduler,
+        scripts=parsed.scripts,
     )
     try:
         summary = carry_out(batch)

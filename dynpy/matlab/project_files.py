@@ -40,11 +40,15 @@ class ProjectFiles(Sandbox):
 
     def _respelt(self, path: Path) -> Path:
         """As Windows reads it: letter case is ignored, where that leaves one choice."""
-        if os.path.exists(self._present(str(path))) or path.parent == path:
+        if os.path.exists(self._present(str(path))) or not self._is_nearby(path.parent):
             return path
         parent = self._respelt(path.parent)
         same = [entry.name for entry in self.entries(parent) if entry.name.casefold() == path.name.casefold()]
         return parent / (same[0] if len(same) == 1 else path.name)
+
+    def _is_nearby(self, folder: Path) -> bool:
+        tops = (self.folder.parent, *self.guard.roots)
+        return folder.parent != folder and any(Path(os.path.normpath(folder)).is_relative_to(top) for top in tops)
 
     def entries(self, folder: Path) -> list[Path]:
         try:
@@ -113,6 +117,10 @@ class ProjectFiles(Sandbox):
                     self.guard.outdate(Path(self._present(str(folder / path.name))))
                     self._fresh[self._key(folder / path.name)] = path
                 self.guard.adopt(path)
+
+    def holds_results(self, folder: Path) -> bool:
+        results = self._fresh.get(f"{folder.name}_results.mat".casefold())
+        return results is not None and results.is_file() and results.resolve().is_relative_to(folder)
 
     def write(self, name: str, data: bytes) -> None:
         super().write(name, data)

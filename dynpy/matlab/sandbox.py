@@ -119,6 +119,10 @@ class Sandbox:
     def remove(self, path: Path) -> bool:
         return self.guard.remove(path)
 
+    def holds_results(self, folder: Path) -> bool:
+        """Whether this is the folder of a model that a script has called."""
+        return False
+
     def content(self, path: Path) -> bytes:
         """What a write that appends starts from."""
         return Sandbox.require(self, str(path)).read_bytes() if path.is_file() else b""

@@ -8,7 +8,6 @@ sees the variables there. Global variables are cleared first: with `onlyclearglo
 from __future__ import annotations
 
 import contextlib
-import os
 import tempfile
 import time
 from collections.abc import Iterator
@@ -22,7 +21,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.whole_run import run_model, saved_structs
 from dynpy.files.decoding import read_text
-from dynpy.files.writing import write_files
+from dynpy.files.writing import write_file
 from dynpy.matlab.arrays import texts
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.project_files import ProjectFiles
@@ -134,7 +133,7 @@ class DynareCalls:
             finally:
                 self.models.note_structs(session)
                 if settings.save and "nolog" not in settings.switches:
-                    self._write({session.program.output.with_name(f"{path.stem}.log"): console.since(start) + log})
+                    self._write(session.program.output.with_name(f"{path.stem}.log"), console.since(start) + log)
         offer_dynare3_names(session)
 
     @contextlib.contextmanager
@@ -173,15 +172,13 @@ class DynareCalls:
 
     def _save_results(self, session: Session, since: float) -> None:
         """Tables and charts wait for the end of the script, since a loop would draw each many times."""
-        self._write({(target := results_path(session.output)): results_bytes(saved_structs(session))})
+        self._write(target := results_path(session.output), results_bytes(saved_structs(session)))
         self._unsaved[target] = session, dict(session.output.tables)
         self._files.note_results(session.program.path, target, since)
 
-    def _write(self, contents: dict[Path, bytes | str]) -> None:
-        new = [folder for path in contents for folder in path.parents[:2] if not os.path.exists(folder)]
-        write_files(contents)
-        for path in (*new, *contents):
-            self._files.guard.adopt(path)
+    def _write(self, path: Path, content: bytes | str) -> None:
+        write_file(path, content)
+        self._files.guard.adopt(path)
 
     def save_tables_and_charts(self) -> list[Path]:
         """Those of each model's last call. Gives the folders that hold them."""
