@@ -23,7 +23,7 @@ class Standby:
         changed = []
         for name, value in items:
             if name in self._taken and name in self._variables:
-                if self._variables[name] is self.values[name]:
+                if self._variables[name] is self.values.get(name):
                     del self._variables[name]
                 else:
                     changed.append(name)
@@ -35,6 +35,16 @@ class Standby:
         self._taken.add(name)
         self.on_take(name)
         return self._variables.setdefault(name, self.values[name])
+
+    def results(self) -> set[str]:
+        """The names that now mean a solver's result."""
+        return {name for name, value in self.values.items() if self._variables.get(name, value) is value}
+
+    def note_loaded(self, name: str, *, is_result: bool) -> None:
+        """A result that comes back from a file gives way to the next. Of any other value, `offer` tells."""
+        self._taken.add(name)
+        if is_result:
+            self.values[name] = self._variables[name]
 
     def holds(self, name: str) -> bool:
         """Whether the name has a value here and none in the workspace."""

@@ -36,7 +36,7 @@ TOPICS = {
     "perturbation": (
         "Dynare's perturbation",
         """stoch_simul resol check set_state_space model_diagnostics dyn_forecast discretionary_policy ramsey_policy
-        osr.run evaluate_planner_objective get_error_message print_info""",
+        osr osr.run evaluate_planner_objective get_error_message print_info""",
     ),
     "rules": (
         "Dynare's decision rules",
@@ -57,9 +57,13 @@ TOPICS = {
     "plans": ("Dynare's forecast plans", "init_plan basic_plan flip_plan det_cond_forecast"),
     "estimates": (
         "Dynare's estimates and draws",
-        """get_posterior_parameters set_all_parameters set_parameters generate_trace_plots trace_plot
-        mh_autocorrelation_function write_latex_prior_table get_smooth get_update mh_optimal_bandwidth
+        """get_posterior_parameters get_all_parameters set_all_parameters set_parameters generate_trace_plots
+        trace_plot mh_autocorrelation_function write_latex_prior_table get_smooth get_update mh_optimal_bandwidth
         kernel_density_estimate""",
+    ),
+    "estimation": (
+        "Dynare's estimation and smoother",
+        "dynare_estimation evaluate_smoother shock_decomposition plot_shock_decomposition get_posterior_irf",
     ),
     "reporting": (
         "Dynare's tables, figures and files",

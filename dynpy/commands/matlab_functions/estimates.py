@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
-from dynpy.commands.estimation.posterior.by_parameter import MixedTable, labels
+from dynpy.commands.estimation.posterior.by_parameter import MixedTable, Parameters, labels
 from dynpy.commands.estimation.posterior.functions import estimated_parameters, plot_chains, with_estimates
 from dynpy.commands.reporting.latex import write_parts
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
-from dynpy.estimation.parameters import Target
+from dynpy.estimation.parameters import EstimatedParameter, Target
 from dynpy.estimation.sampling.summaries import best_bandwidth, kernel_density
-from dynpy.matlab.arrays import numbers, scalar, texts
+from dynpy.matlab.arrays import EMPTY, numbers, scalar, texts
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.value_types import Value, from_python
 from dynpy.report.latex_table import latex_table
@@ -73,8 +73,32 @@ def _sample(data: Value, kernel: Value) -> np.ndarray:
     return numbers(data).real.ravel()
 
 
+def parameters_in(session: Session, estimated: Value) -> Parameters:
+    """Those of an `estim_params_`, which a script may have loaded from a file."""
+    before = session.globals.get("estim_params_", EMPTY)
+    session.globals["estim_params_"] = estimated if isinstance(estimated, dict) else before
+    try:
+        return estimated_parameters(session)
+    finally:
+        session.globals["estim_params_"] = before
+
+
+def get_all_parameters(session: Session, estimated: Value, model: Value) -> Value:
+    M = Struct.of(model, "M_")
+
+    def value(one: EstimatedParameter) -> float:
+        if one.target is Target.PARAMETER:
+            return M.vector("params")[one.places[0]]
+        covariance = M.matrix("Sigma_e" if one.target in _KINDS["StructuralShock"] else "H")
+        first, last = one.places[0], one.places[-1]
+        deviations = np.sqrt(covariance.diagonal())
+        return deviations[first] if first == last else covariance[first, last] / deviations[first] / deviations[last]
+
+    return from_python(np.array(list(map(value, parameters_in(session, estimated)))))
+
+
 def set_all_parameters(session: Session, values: Value, estimated: Value, model: Value) -> Value:
-    parameters, x = estimated_parameters(session), numbers(values).real.ravel()
+    parameters, x = parameters_in(session, estimated), numbers(values).real.ravel()
     if len(x) != len(parameters):
         raise MatlabError(f"{len(parameters)} parameters are estimated, and the vector has {len(x)} values")
     return with_estimates(model, parameters, x)

@@ -73,6 +73,13 @@ def osr_run(session: Session, model: Value, options: Value, results: Value, list
         return session.variables["info"], session.oo.value, session.options.value, session.M.value
 
 
+def osr(session: Session, listing: Value, *problem: Value) -> Value:
+    """Up to Dynare 5, `oo_.osr = osr(var_list, names, variables, weights)`."""
+    structs = osr_run(session, session.M.value, session.options.value, session.oo.value, listing, *problem)[1:]
+    session.globals.update(zip(("oo_", "options_", "M_"), structs, strict=True))
+    return session.oo.get("osr")
+
+
 def info_of_solve(session: Session, order: int | None) -> Value:
     if isinstance(rule := solve_rule(session, order), Failure):
         session.lasting_states.of(Failures).last = rule

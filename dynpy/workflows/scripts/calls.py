@@ -140,7 +140,7 @@ class DynareCalls:
     def _during_call(self, path: Path, settings: Settings) -> Iterator[None]:
         interpreter, files, console = self._interpreter, self._files, self._script.console
         folder, protected, shows = files.working, interpreter.protected, console.show_warnings
-        files.working = path.parent
+        files.working = self._script.host.folder = path.parent
         console.show_warnings &= "nowarn" not in settings.switches
         interpreter.finder.forget()
         try:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from dynpy.commands.matlab_functions import TOPIC_OF, bound_to
 from dynpy.commands.matlab_functions.calling import STRUCTS
+from dynpy.commands.runtime.initial_structs import ESTIMATION_GLOBALS
 from dynpy.commands.runtime.program import define_program, expand_file
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
@@ -33,7 +34,7 @@ _Identity = tuple[tuple[str, ...], ...]  # a model's name and declared names
 class _Model:
     session: Session
     functions: dict[str, Callee]
-    structs: dict[str, Value]  # M_, options_ and oo_ as its call left them
+    structs: dict[str, Value]  # Dynare's globals, as its call left them
 
 
 class Models:
@@ -46,7 +47,7 @@ class Models:
         self._blanks: dict[tuple[Path, str, tuple[str, ...]], Session] = {}
         self._known: dict[_Identity, _Model] = {}
         self._words: dict[str, list[str]] = {}
-        self._without_model = _Model(script, bound_to(script), dict(new_structs(script)))
+        self._without_model = _Model(script, bound_to(script), new_session(script.program, script.console).globals)
         self._running = self._without_model
         script.interpreter.functions.update({name: partial(self._call, name) for name in TOPIC_OF})
 
@@ -90,7 +91,7 @@ class Models:
     def note_structs(self, session: Session) -> None:
         for model in self._known.values():
             if model.session is session:
-                model.structs = {name: session.globals.get(name) for name in STRUCTS}
+                model.structs = {name: session.globals.get(name) for name in (*STRUCTS, *ESTIMATION_GLOBALS)}
 
     def _call(self, name: str, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]:
         present: Value = machine.globals.get("M_")
@@ -121,11 +122,6 @@ class Models:
             raise MatlabError(f"this M_ does not have the variables and parameters of {path.name}", hint)
         with _standing_in(self._script.globals, dict(blank.globals)):
             return self._model_like(blank)
-
-
-def new_structs(script: Session) -> Iterator[tuple[str, Value]]:
-    blank = new_session(script.program, script.console)
-    return ((name, blank.globals[name]) for name in STRUCTS)
 
 
 def _is_model_struct(value: Value) -> bool:

@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import os
 from functools import partial
+from pathlib import Path
 
+from dynpy.matlab import library
 from dynpy.matlab.arrays import is_text, scalar, text
+from dynpy.matlab.call_frames import Callee, Machine
 from dynpy.matlab.errors import MatlabError, ScriptExit
 from dynpy.matlab.interpreter import Interpreter
 from dynpy.matlab.library.registry import Table
@@ -19,17 +22,34 @@ _NOT_FOUND = 127.0  # a shell's status for a program that it cannot find
 
 
 class OutsideWorld:
-    def __init__(self, interpreter: Interpreter, files: ProjectFiles, console: Console) -> None:
+    def __init__(self, script: Path, interpreter: Interpreter, files: ProjectFiles, console: Console) -> None:
         self._interpreter, self._files, self._console = interpreter, files, console
         self._diary_name, self._diary_start = "diary", -1
+        self._saved_results: set[str] = set()
         table = Table("")
         for name in (*_SHELLS, *_VIEWERS):
             table.add(name, self._refusal(name))
         table.add("exit quit", _exit)
         table.add("evalc", lambda code, *, nargout: self._captured(text(code), nargout))
         table.add("diary", lambda word=None: self._diary(word))
+        table.add("matlab.desktop.editor.getActiveFilename", lambda: str(script.absolute()))
+        table.add("matlab.desktop.editor.getActive", lambda: {"Filename": str(script.absolute())})
         table.add("setenv putenv dynare_config", lambda *ignored: None)
-        interpreter.functions.update(table.functions)
+        interpreter.functions.update(table.functions, save=self._save, load=self._load)
+
+    def _save(self, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]:
+        if standby := machine.frame.standby:
+            self._saved_results |= standby.results()
+        return _built_in("save")(machine, arguments, nargout)
+
+    def _load(self, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]:
+        """`save all; dynare model; load all` was the way to survive Dynare 4. It must not freeze `y_e` for good."""
+        frame, before = machine.frame, dict(machine.frame.variables)
+        results = _built_in("load")(machine, arguments, nargout)
+        for name in (name for name, value in frame.variables.items() if before.get(name) is not value):
+            if frame.standby:
+                frame.standby.note_loaded(name, is_result=name in self._saved_results)
+        return results
 
     def _refusal(self, name: str) -> Value:
         refuse = partial(self._refuse, name)
@@ -67,6 +87,12 @@ class OutsideWorld:
             if path := self._files.optional_place(name):
                 earlier = path.read_bytes() if self._files.guard.is_current(path) and path.is_file() else b""
                 self._files.write(str(path), earlier + self._console.since(start).encode(errors="replace"))
+
+
+def _built_in(name: str) -> Callee:
+    found = library.find(name)
+    assert found
+    return found
 
 
 def _exit(status: Value = 0.0, *force: Value) -> None:

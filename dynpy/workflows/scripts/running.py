@@ -38,7 +38,7 @@ def run_script(path: Path, settings: Settings, console: Console) -> Session:
     script = _script_session(path, settings, console)
     interpreter = script.interpreter
     files = interpreter.files = ProjectFiles(path.parent, script.program.guard, interpreter.warn_once)
-    calls, outside, ending = DynareCalls(script, files, settings), OutsideWorld(interpreter, files, console), ""
+    calls, outside, ending = DynareCalls(script, files, settings), OutsideWorld(path, interpreter, files, console), ""
     try:
         try:
             with contextlib.suppress(ScriptExit):

@@ -16,9 +16,8 @@ from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.report.tables import Table
 
 
-def report_responses(
-    sample: Subsample, variables: ListedVariables, options: Struct, oo: Struct, output: Output
-) -> None:
+def response_draws(sample: Subsample, variables: ListedVariables, options: Struct) -> dict[str, np.ndarray]:
+    """For each shock, an array by draw, period and variable."""
     periods, first = options.whole("irf"), sample.problem.model.shocks.at(sample.vectors[0])
     live = first.diagonal() > 0
 
@@ -31,8 +30,15 @@ def report_responses(
             paths = impulse_responses(solution.rule, impulses, variables.rows, periods)
         return {shock: path.T for shock, path in zip(shocks, paths, strict=True)}
 
+    return sample.each("responses", responses)
+
+
+def report_responses(
+    sample: Subsample, variables: ListedVariables, options: Struct, oo: Struct, output: Output
+) -> None:
+    periods = options.whole("irf")
     fields, columns, x = dict[str, dict[str, np.ndarray]](), dict[str, np.ndarray](), np.arange(1, periods + 1)
-    for shock, paths in sample.each("responses", responses).items():
+    for shock, paths in response_draws(sample, variables, options).items():
         statistics, keys = sample.statistics(paths, densities=False), [f"{name}_{shock}" for name in variables.names]
         statistics["deciles"] = statistics["deciles"].swapaxes(0, 1)
         for key, named in by_name(statistics, keys).items():
