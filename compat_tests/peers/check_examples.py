@@ -55,11 +55,10 @@ def run(command, home):
 def run_dynare(model, home, octave):
     if results_file(model, home).exists():
         return ""
-    (stubs := copied(model, home) / "stubs").mkdir()
+    copied(model, home)
     for name in DRAWING.split():
-        (stubs / f"{name}.m").write_text(STUB.format(name))
-    words = f"{model.name} nograph nointeractive nopathchange"
-    return run([*octave, "--eval", f"dynare_config; addpath([pwd '/stubs']); dynare {words}"], home)
+        (home / f"{name}.m").write_text(STUB.format(name))
+    return run([*octave, "--eval", f"dynare {model.name} nograph nointeractive"], home)
 
 
 def mode_density(results):

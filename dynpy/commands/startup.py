@@ -49,9 +49,15 @@ def new_session(
     return session
 
 
-def session_like(blank: Session, console: Console, settings: Settings, caller: Session | None = None) -> Session:
-    """Starts from the structs of a session that has run no statement, which saves building them again."""
-    program = blank.program
+def session_like(
+    blank: Session, console: Console, settings: Settings, caller: Session | None = None, program: Program | None = None
+) -> Session:
+    """Starts from the structs of a session that has run no statement, which saves building them again.
+
+    `program` may differ from the blank's in the values that it assigns, and in nothing else.
+    """
+    program = program or blank.program
+    program.cache.of(_CompiledModels).by_stochastic = blank.program.cache.of(_CompiledModels).by_stochastic
     session = Session(program, console, settings, dynare_functions, stochastic=blank.stochastic, caller=caller)
     session.globals.update(blank.globals)
     session.options.touched.update(blank.options.touched)

@@ -11,7 +11,7 @@ from pathlib import Path
 from dynpy.commands.matlab_functions import TOPIC_OF, bound_to
 from dynpy.commands.matlab_functions.calling import STRUCTS
 from dynpy.commands.runtime.initial_structs import ESTIMATION_GLOBALS
-from dynpy.commands.runtime.program import define_program, expand_file
+from dynpy.commands.runtime.program import Program, define_program, expand_file
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.startup import compile_model, new_session, session_like
@@ -23,9 +23,10 @@ from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.project_files import ProjectFiles
 from dynpy.matlab.value_types import Value
 from dynpy.model.symbols import Kind
+from dynpy.syntax.expressions import Number
 from dynpy.syntax.macro import ExpandedSource
+from dynpy.syntax.statements import Assignment, Native, Statement
 
-_TEXTS_KEPT = 16  # of parsed files: a loop over values gives a new text at every call
 _DECLARED = ("endo_names", "exo_names", "param_names")
 _Identity = tuple[tuple[str, ...], ...]  # a model's name and declared names
 
@@ -44,7 +45,7 @@ class Models:
         self, script: Session, files: ProjectFiles, settings_for: Callable[[Path, list[str]], Settings]
     ) -> None:
         self._script, self._files, self._settings_for = script, files, settings_for
-        self._blanks: dict[tuple[Path, str, tuple[str, ...]], Session] = {}
+        self._blanks: dict[tuple[Path, tuple[str, ...]], tuple[str, Session]] = {}  # each with its expanded text
         self._known: dict[_Identity, _Model] = {}
         self._words: dict[str, list[str]] = {}
         self._without_model = _Model(script, bound_to(script), new_session(script.program, script.console).globals)
@@ -62,19 +63,22 @@ class Models:
     def blank_session(self, path: Path, source: ExpandedSource, settings: Settings, words: list[str]) -> Session | None:
         """One that is compiled and has run no statement, or None under `onlyjson`. The same text is read once."""
         self._words[path.stem] = words
-        key = path, source.text, tuple(word for word in words if not word.startswith("-D"))
-        if key not in self._blanks:
-            program = define_program(source, path, settings, self._script.program.shared)
-            declared = program.definition.symbols.names(Kind.PARAMETER)
-            parameters = {name: value for name, value in settings.parameters.items() if name in declared}
-            program = replace(program, settings=replace(settings, parameters=parameters))
-            if not is_to_run(program, self._script.console):
-                return None
+        key = path, tuple(word for word in words if not word.startswith("-D"))
+        text_before, earlier = self._blanks.get(key, ("", None))
+        if earlier and text_before == source.text:
+            return earlier
+        program = define_program(source, path, settings, self._script.program.shared)
+        declared = program.definition.symbols.names(Kind.PARAMETER)
+        parameters = {name: value for name, value in settings.parameters.items() if name in declared}
+        program = replace(program, settings=replace(settings, parameters=parameters))
+        if earlier and _differ_in_values_only(earlier.program, program):
+            blank = session_like(earlier, earlier.console, program.settings, program=program)
+        elif is_to_run(program, self._script.console):
             compile_model(blank := new_session(program, self._script.console))
-            if len(self._blanks) == _TEXTS_KEPT:
-                del self._blanks[next(iter(self._blanks))]
-            self._blanks[key] = blank
-        return self._blanks[key]
+        else:
+            return None
+        self._blanks[key] = source.text, blank
+        return blank
 
     def start(self, blank: Session) -> Session:
         """A session in the script's workspace, whose globals it replaces."""
@@ -122,6 +126,19 @@ class Models:
             raise MatlabError(f"this M_ does not have the variables and parameters of {path.name}", hint)
         with _standing_in(self._script.globals, dict(blank.globals)):
             return self._model_like(blank)
+
+
+def _differ_in_values_only(first: Program, second: Program) -> bool:
+    """The reader gives the same object for a statement that has not changed."""
+
+    def is_alike(one: Statement, other: Statement) -> bool:
+        if isinstance(one, Assignment) and isinstance(other, Assignment):
+            return one.targets == other.targets and (one.value == other.value or isinstance(other.value, Number))
+        return one is other or (isinstance(one, Native) and isinstance(other, Native))
+
+    before, after = first.definition.file, second.definition.file
+    same_length = len(before.statements) == len(after.statements)
+    return same_length and not after.diagnostics and all(map(is_alike, before.statements, after.statements))
 
 
 def _is_model_struct(value: Value) -> bool:
