@@ -27,9 +27,11 @@ REFUSED = re.compile(r"heterogeneity|pac_?model|reporting")
 TOLERANCE = 1e-4  # of an array's largest entry, or of 1: Dynare's solvers stop near 1e-5
 MODE_TOLERANCE = 0.01
 LONGEST_CHAIN = 1200  # half is dropped, and posterior_function takes 500 of the rest
+# After a simulation, Dynare's conditional welfare depends on the draws; docs/optimal-policy.md says so.
+EXPLAINED = "oo_.planner_objective_value.conditional"
 # An Octave without a screen cannot draw, and the examples do so despite `nograph`.
 DRAWING = """figure subplot plot hist histogram bar area fill patch line title xlabel ylabel legend axis hold grid box
-    xlim ylim gca gcf set print saveas sgtitle rplot dyn_figure dyn_saveas drawnow close"""
+    xlim ylim gca gcf set print saveas sgtitle rplot dyn_figure dyn_saveas drawnow close remove_fractional_xticks"""
 STUB = "function varargout = {}(varargin)\nvarargout = num2cell(zeros(1, nargout));\nend\n"
 
 
@@ -69,7 +71,7 @@ def mode_density(results):
 def differences(theirs, ours):
     """Those found, and the number of fields compared."""
     expected, got = comparable_fields(theirs), comparable_fields(ours)
-    found = []
+    expected, found = {path: value for path, value in expected.items() if not path.startswith(EXPLAINED)}, []
     if (density := mode_density(theirs)) is not None:
         expected = {"log_posterior": expected["log_posterior"][:, :1]} if "log_posterior" in expected else {}
         got["log_posterior"] = got.get("log_posterior", np.zeros((1, 0)))[:, :1]

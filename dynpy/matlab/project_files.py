@@ -119,14 +119,17 @@ class ProjectFiles(Sandbox):
                 self.guard.adopt(path)
 
     def holds_results(self, folder: Path) -> bool:
-        results = self._fresh.get(f"{folder.name}_results.mat".casefold())
-        return results is not None and results.is_file() and results.resolve().is_relative_to(folder)
+        model = folder.parent if folder.name == "Output" else folder
+        results = self._fresh.get(f"{model.name}_results.mat".casefold())
+        return results is not None and results.resolve().is_relative_to(folder)
 
     def write(self, name: str, data: bytes) -> None:
         super().write(name, data)
         self._deleted.discard(path := self.writable(name))
         self._deleted.discard(self.in_project(path))
         self._fresh[self._key(path)] = path
+        if path.suffix == ".xlsx":  # what `xlswrite` makes of a name in .xls
+            self._fresh[self._key(path.with_suffix(".xls"))] = path
 
     def content(self, path: Path) -> bytes:
         return b"" if self._deleted & {path, self.in_project(path)} else super().content(path)

@@ -140,6 +140,10 @@ class Finder:
             self._found[name] = self.load(path) if path else None
         return self._found[name]
 
+    def has_read(self, text: str) -> bool:
+        """Whether any .m file that has been used so far holds this text."""
+        return any(text in code for code, _ in self._loaded.values())
+
     def load(self, path: Path) -> Callee:
         code = read_text(path)
         if path not in self._loaded or self._loaded[path][0] != code:

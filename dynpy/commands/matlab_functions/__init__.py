@@ -46,7 +46,7 @@ TOPICS = {
     "state_space": (
         "Dynare's state space",
         """compute_decision_rules discretionary_policy_1 dynare_resolve conditional_variance_decomposition
-        UnivariateSpectralDensity forcst subst_auxvar""",
+        UnivariateSpectralDensity forcst subst_auxvar get_variance_of_endogenous_variables""",
     ),
     "paths": (
         "Dynare's perfect foresight",

@@ -89,12 +89,18 @@ def info_of_solve(session: Session, order: int | None) -> Value:
     return 0.0
 
 
-def resol(session: Session, roots_only: Value, model: Value, options: Value, *rest: Value, nargout: int) -> tuple:
+def resol(session: Session, roots_only: Value, model: Value, *others: Value, nargout: int) -> tuple:
     """Dynare 6 has `[dr, info, params] = resol(0, M_, options_, dr, ys, exo, exo_det)`.
 
     `resol(0, M_, options_, oo_)` gives `[dr, info, M_, oo_]` in Dynare 5, and
-    in Dynare 4 `[dr, info, M_, options_, oo_]`.
+    in Dynare 4 `[dr, info, M_, options_, oo_]`. Before that, `resol(ys, 0)` worked on the global structs.
     """
+    if not others:
+        with passed_or_global(session, ()):
+            session.oo["steady_state"] = roots_only
+            info = info_of_solve(session, 1 if is_true(model) else None)
+            return session.oo.value["dr"], info
+    options, *rest = others
     is_recent = len(rest) > 1
     with passed(session, (model, options) if is_recent else (model, options, *rest), returned=True):
         if is_recent:

@@ -8,7 +8,7 @@ from dynpy.commands.calibration.layout import described_model
 from dynpy.commands.matlab_functions.calling import names_in, passed, require_model, run
 from dynpy.commands.matlab_functions.equations import sized
 from dynpy.commands.matlab_functions.perturbation import resol
-from dynpy.commands.matlab_functions.rules import given_rule, indices
+from dynpy.commands.matlab_functions.rules import given_rule, indices, th_autocovariances
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import shock_draws
@@ -42,6 +42,15 @@ def dynare_resolve(session: Session, *arguments: Value) -> tuple:
     if (count := rule.whole("npred")) > 0:
         transition[:, first : first + count] = rule.matrix("ghx")
     return transition, by_shock, rule.get("ys"), info, fields, parameters
+
+
+def get_variance_of_endogenous_variables(session: Session, *arguments: Value) -> Value:
+    """`(dr, rows)`, or with M_ and options_ before them. The covariances of those variables, unfiltered."""
+    *structs, fields, rows = arguments
+    model, options = structs or (session.M.value, session.options.value)
+    unfiltered = Struct.of(options, "options_")
+    unfiltered.update({"order": 1, "hp_filter": 0, "one_sided_hp_filter": 0, "bandpass.indicator": False})
+    return th_autocovariances(session, fields, rows, model, unfiltered.value, True)[0].flat[0]
 
 
 def conditional_variance_decomposition(

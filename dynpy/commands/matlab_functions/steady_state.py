@@ -43,8 +43,11 @@ def display_static_residuals(session: Session, *structs: Value, nargout: int) ->
         return static_residuals(model, completed(model, state))[:, None]
 
 
-def steady_(session: Session, model: Value, options: Value, results: Value) -> tuple:
-    with passed(session, (model, options, results)):
+def steady_(session: Session, *structs: Value, nargout: int) -> Value:
+    """`[ys, params, info] = steady_(M_, options_, oo_)`. With no inputs it is `steady`, as in early Dynare 4."""
+    if not structs and not nargout:
+        return steady(session, nargout=0)
+    with passed(session, structs):
         return _outputs(rule_solver(session), session.lasting_states.of(Failures))
 
 

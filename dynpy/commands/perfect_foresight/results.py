@@ -26,6 +26,7 @@ from dynpy.report.figures import column_panels, paged
 from dynpy.report.tables import Table
 from dynpy.syntax.statements import Command, Native
 
+_STATUS = "deterministic_simulation.status"
 _MOST_PLOTTED = 18
 
 
@@ -95,6 +96,7 @@ def no_path_on_failure(session: Session) -> Iterator[None]:
     """The guess, or an earlier path, must not pass for the solution.
 
     The failure stops the run, unless the file asks for `noprint` and reads the status itself, as a loop of trials does.
+    A script that reads the status needs no `noprint`.
     """
     try:
         yield
@@ -104,14 +106,17 @@ def no_path_on_failure(session: Session) -> Iterator[None]:
         session.variables["Simulated_time_series"] = nothing = from_python(None)
         session.result_variables.update((name, nothing) for name in session.model.declared)
         lines = (s.text for s in session.definition.file.statements if isinstance(s, Native))
-        if session.output.prints or not any("deterministic_simulation.status" in line for line in lines):
+        if session.is_in_script and session.interpreter.finder.has_read(_STATUS):
+            warn_of_failure(failure, session.warn, "the script's test of the status")
+        elif not session.output.prints and any(_STATUS in line for line in lines):
+            warn_of_failure(failure, session.warn)
+        else:
             raise
-        warn_of_failure(failure, session.warn)
 
 
-def warn_of_failure(failure: SolveError, warn: Warn) -> None:
+def warn_of_failure(failure: SolveError, warn: Warn, reason: str = "noprint") -> None:
     cause = failure.diagnostics[0]
-    warn(f"no path was found, and noprint lets the run go on: {cause.message}", hint=cause.hint)
+    warn(f"no path was found, and {reason} lets the run go on: {cause.message}", hint=cause.hint)
 
 
 def _as_dseries(

@@ -31,8 +31,8 @@ def save_results(output: Output, structs: Sequence[Struct], finish_matlab: Finis
     output.console.line(f"\n{what} in {target.parent}" + (f", figures in {folder / 'graphs'}" if figures else ""))
 
 
-def save_tables_and_charts(output: Output, along: Mapping[Path, bytes]) -> None:
-    """They replace the last run's, in one step with the files that go `along`."""
+def save_tables_and_charts(output: Output, along: Mapping[Path, bytes]) -> list[Path]:
+    """They replace the last run's, in one step with the files that go `along`. Gives their paths."""
     name, folder = output.name, output.folder
     extras: dict[str, bytes | str] = {f"Output/{name}_{key}.csv": table.csv() for key, table in output.tables.items()}
     for key, chart in output.charts.items():
@@ -41,6 +41,7 @@ def save_tables_and_charts(output: Output, along: Mapping[Path, bytes]) -> None:
     outdated = [folder / relative for relative in sorted(_listed(folder) - extras.keys())]
     files = {folder / relative: content for relative, content in extras.items()}
     write_files({**files, folder / "Output" / _LISTING: "\n".join(extras), **along}, outdated)
+    return list(files)
 
 
 def save_partial(output: Output, structs: Sequence[Struct], finish_matlab: FinishMatlab) -> None:

@@ -105,5 +105,9 @@ class Session:
         return interpreter
 
     @property
+    def is_in_script(self) -> bool:
+        return self._caller is not None
+
+    @property
     def uses_matlab(self) -> bool:
-        return self._caller is not None or "interpreter" in self.__dict__
+        return self.is_in_script or "interpreter" in self.__dict__

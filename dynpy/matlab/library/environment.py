@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab.arrays import is_text, scalar, text, vector
+from dynpy.matlab.arrays import cells, class_of, is_text, like, scalar, shape_of, text, texts, vector
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.value_types import Value, cell_column
+from dynpy.matlab.value_types import Value, cell_column, struct_row
 from dynpy.messages.diagnostics import UnsupportedError
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ _DATE_CODES |= {"HH": "%H", "MM": "%M", "SS": "%S"}
 # Nobody watches a run, so these have nothing to do.
 TABLE.add(
     "clc home more echo beep pause drawnow shg diary dbstop dbclear rehash pack profile pkg mlock munlock fflush "
-    "commandwindow restoredefaultpath savepath page_screen_output page_output_immediately graphics_toolkit",
+    "commandwindow workspace restoredefaultpath savepath page_screen_output page_output_immediately graphics_toolkit",
     lambda *ignored: None,
 )
 TABLE.add("ispc", lambda: sys.platform == "win32")
@@ -42,6 +42,7 @@ TABLE.add("isunix", lambda: sys.platform != "win32")
 TABLE.add("isdeployed usejava", lambda *ignored: False)
 TABLE.add("version", lambda *which: "2023b" if which else "23.2.0 (R2023b)")
 TABLE.add("verLessThan", lambda product, version: False)
+TABLE.add("userpath matlabroot", lambda *ignored: "")
 TABLE.add("getenv", lambda name: "")  # the environment may hold secrets
 
 
@@ -81,10 +82,40 @@ def close(*which: Value, machine: Interpreter) -> None:
         machine.figures.close(which)
 
 
-@TABLE("who whos")
+@TABLE("who")
 def who(*patterns: Value, machine: Interpreter, nargout: int) -> Value:
-    names = matching(machine.frame.names(), [text(pattern) for pattern in patterns])
+    words, frame = [text(pattern) for pattern in patterns], machine.frame
+    if words[:1] == ["global"]:
+        names = matching(sorted(machine.globals), words[1:])
+    elif words[:1] == ["-file"]:
+        names = matching(sorted(machine.invoke("load", words[1:2], 1)[0]), words[2:])
+    else:
+        names = matching(frame.names(), words)
+        for name in matching(frame.standby.values, words)[:1] if frame.standby and words else ():
+            frame.warn_of_standby(name)
     return cell_column(names) if nargout else machine.write("  ".join(names) + "\n")
+
+
+@TABLE("whos")
+def whos(*patterns: Value, machine: Interpreter, nargout: int) -> Value:
+    if not nargout:
+        return who(*patterns, machine=machine, nargout=0)
+    stored = machine.invoke("load", [patterns[1]], 1)[0] if patterns[:1] == ("-file",) else machine.globals
+    names = texts(who(*patterns, machine=machine, nargout=1))
+    values = (
+        stored.get(name) if patterns[:1] in (("-file",), ("global",)) else machine.frame.get(name) for name in names
+    )
+    rows = zip(names, values, strict=True)
+    described = ({"name": n, "size": np.array([shape_of(v)], dtype=float), "class": class_of(v)} for n, v in rows)
+    return like(dict.fromkeys(("name", "size", "class")), cells(described, (-1, 1)))
+
+
+@TABLE("dbstack")
+def dbstack(*options: Value, machine: Interpreter) -> Value:
+    """The files that are running, the innermost first."""
+    paths = dict.fromkeys(frame.unit.path for frame in reversed(machine.frames) if frame.unit.path)
+    is_complete = "-completenames" in filter(is_text, options)
+    return struct_row({"file": str(path) if is_complete else path.name, "name": path.stem} for path in paths if path)
 
 
 @TABLE("exist")

@@ -5,13 +5,14 @@ from __future__ import annotations
 import fnmatch
 import io
 import os
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dynpy.files.decoding import decode, read_text, refuse_lfs_pointer
-from dynpy.matlab.arrays import cells, integer, is_number, is_text, like, text, texts, vector
+from dynpy.matlab.arrays import cells, char_matrix, elements, integer, is_number, is_text, like, text, texts, vector
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.library.arguments import flags
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
 
 TABLE = Table("Printing and files")
+_ENTRY_FIELDS = ("name", "folder", "date", "bytes", "isdir", "datenum")
+_DAYS_BEFORE_YEAR_1 = 367
 _NO_SUCH_FILE = (False, "No matching files were found.", "MATLAB:COPYFILE:FileDoesNotExist")
 _PRECISIONS = {"double": "<f8", "float64": "<f8", "single": "<f4", "float32": "<f4", "float": "<f4", "char": "u1"}
 _PRECISIONS |= {
@@ -185,11 +188,25 @@ def _listed(machine: Interpreter, pattern: str) -> list[Path]:
 def dir_(pattern: Value = ".", *, machine: Interpreter) -> Value:
     folder = machine.files.absolute(text(pattern))
     paths = _listed(machine, f"{text(pattern)}/*" if folder.is_dir() else text(pattern))
-    entries = [(name, folder, 0, True) for name in (".", "..") if folder.is_dir()]
-    entries += [(path.name, path.parent, path.lstat().st_size, path.is_dir()) for path in paths]
-    fields = ("name", "folder", "bytes", "isdir")
-    structs = (dict(zip(fields, (a, str(b), float(c), d), strict=True)) for a, b, c, d in entries)
-    return like(dict.fromkeys(fields), cells(structs, (-1, 1)))
+    entries = [_entry(name, folder, folder) for name in (".", "..") if folder.is_dir()]
+    entries += [_entry(path.name, path.parent, path) for path in paths]
+    return like(dict.fromkeys(_ENTRY_FIELDS), cells(entries, (-1, 1)))
+
+
+def _entry(name: str, folder: Path, path: Path) -> dict[str, Value]:
+    status = path.lstat()
+    moment = datetime.fromtimestamp(status.st_mtime)
+    day = (moment - datetime.min) / timedelta(days=1) + _DAYS_BEFORE_YEAR_1
+    size = 0.0 if path.is_dir() else float(status.st_size)
+    values = (name, str(folder), moment.strftime("%d-%b-%Y %H:%M:%S"), size, path.is_dir(), day)
+    return dict(zip(_ENTRY_FIELDS, values, strict=True))
+
+
+@TABLE("ls")
+def ls(pattern: Value = ".", *, machine: Interpreter, nargout: int) -> Value:
+    """A row for each name, as on Windows."""
+    names = [entry["name"] for entry in elements(dir_(pattern, machine=machine))]
+    return char_matrix(names) if nargout else machine.write("  ".join(names) + "\n")
 
 
 @TABLE("mkdir")
@@ -199,7 +216,7 @@ def mkdir(*parts: Value, machine: Interpreter, nargout: int) -> tuple:
 
 
 def _remove(machine: Interpreter, path: Path) -> bool:
-    if not (removed := machine.files.remove(path)):
+    if not (removed := machine.files.remove(path)) and not machine.files.holds_results(path):
         machine.warn(f"'{path.name}' is kept: a run deletes only what it made itself")
     machine.finder.forget()
     return removed

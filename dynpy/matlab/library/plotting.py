@@ -175,7 +175,7 @@ def uistack(figures: Figures, which: Value, where: Value = "up", *steps: Value) 
             graphic.properties["is behind"] = text(where) in ("bottom", "down")
 
 
-@TABLE("print saveas exportgraphics savefig hgsave export_fig")
+@TABLE("print saveas exportgraphics savefig hgsave hgexport export_fig")
 def print_(*arguments: Value, machine: Interpreter) -> None:
     figures = figures_of(machine)
     words = [word for one in arguments if is_text(one) or is_cell(one) for word in texts(one)]
@@ -210,7 +210,7 @@ def openfig(figures: Figures, name: Value, *options: Value) -> Graphic:
     return opened
 
 
-@on_figures("waitbar uicontrol uimenu uipanel uitab uitabgroup")
+@on_figures("waitbar msgbox warndlg helpdlg errordlg uiwait uicontrol uimenu uipanel uitab uitabgroup")
 def _control(figures: Figures, *ignored: Value) -> Graphic:
     return figures.add("skipped", None)
 
@@ -224,6 +224,6 @@ def _skip(name: str, figures: Figures, *arguments: Value) -> Graphic:
     return figures.add("skipped", None)
 
 
-for _name in ["daspect", "pbaspect", "recessionplot", "bar3", "ribbon", "waterfall", "heatmap", "getframe"]:
+for _name in ["daspect", "pbaspect", "recessionplot", "bar3", "ribbon", "waterfall", "heatmap", "getframe", "gtext"]:
     on_figures(_name)(functools.partial(_skip, _name))
 on_figures("allchild")(lambda figures, which: [one for owner in figures.find(which) for one in owner.children[::-1]])

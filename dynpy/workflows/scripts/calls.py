@@ -12,7 +12,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 
 from dynpy.commands.runtime.program import EXTENSIONS, expand_file, save_expansion
@@ -22,7 +22,8 @@ from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.whole_run import run_model, saved_structs
 from dynpy.files.decoding import read_text
 from dynpy.files.writing import write_file
-from dynpy.matlab.arrays import texts
+from dynpy.matlab.arrays import text, texts
+from dynpy.matlab.call_frames import Machine
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.project_files import ProjectFiles
 from dynpy.matlab.value_types import Value
@@ -32,6 +33,7 @@ from dynpy.report.tables import Table
 from dynpy.syntax.macro import first_line_options
 from dynpy.workflows.scripts.dynare3_names import offer_dynare3_names
 from dynpy.workflows.scripts.models import Models
+from dynpy.workflows.scripts.outside_world import built_in
 
 _NOT_CARRIED = ("initial_exo_det_steady_state", "deterministic_simulation")  # they would steer the next model's run
 
@@ -46,6 +48,7 @@ class DynareCalls:
         self._parameters_met: set[str] = set()
         self.models = Models(script, files, self.settings_for)
         self._interpreter.functions["dynare"] = self._dynare
+        self._interpreter.functions.update({name: partial(self._copy, name) for name in ("copyfile", "movefile")})
         self._interpreter.finder.last_resort = self._generated_driver
 
     @cached_property
@@ -113,8 +116,8 @@ class DynareCalls:
 
     def _call(self, source: Path, words: list[str]) -> None:
         began, console, path = time.monotonic(), self._script.console, self._files.in_project(source)
-        text, start, since = read_text(source), console.position, time.time()
-        expanded, settings = expand_file(path, self.settings_for(path, words), console.line, text)
+        code, start, since = read_text(source), console.position, time.time()
+        expanded, settings = expand_file(path, self.settings_for(path, words), console.line, code)
         if settings.savemacro is not None:
             save_expansion(expanded, path, settings, self._given, self._interpreter.warn, self._files.guard)
         if "onlymacro" in settings.switches:
@@ -123,7 +126,7 @@ class DynareCalls:
         with self._during_call(path, settings):
             if not (blank := self.models.blank_session(path, expanded, settings, words)):
                 return
-            session, log = self._start(blank, {*words, *first_line_options(text)}), ""
+            session, log = self._start(blank, {*words, *first_line_options(code)}), ""
             try:
                 run_model(session, began)
                 self._save_results(session, since)
@@ -173,20 +176,34 @@ class DynareCalls:
     def _save_results(self, session: Session, since: float) -> None:
         """Tables and charts wait for the end of the script, since a loop would draw each many times."""
         self._write(target := results_path(session.output), results_bytes(saved_structs(session)))
-        self._unsaved[target] = session, dict(session.output.tables)
+        self._unsaved[session.program.output] = session, dict(session.output.tables)
         self._files.note_results(session.program.path, target, since)
 
     def _write(self, path: Path, content: bytes | str) -> None:
         write_file(path, content)
         self._files.guard.adopt(path)
 
+    def _copy(self, name: str, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]:
+        """A script that keeps each case's folder must find the tables and charts in it."""
+        source = self._files.absolute(text(arguments[0])).resolve() if arguments else Path()
+        for folder in (
+            one for one in self._unsaved if source.is_relative_to(one.resolve()) and source.suffix != ".mat"
+        ):
+            written = self._save_tables_and_charts(folder)
+            for path in (folder, folder / "Output", folder / "graphs", *written):
+                self._files.guard.adopt(path)
+        return built_in(name)(machine, arguments, nargout)
+
+    def _save_tables_and_charts(self, folder: Path) -> list[Path]:
+        session, tables = self._unsaved[folder]
+        session.output.tables = tables
+        return save_tables_and_charts(session.output, {})
+
     def save_tables_and_charts(self) -> list[Path]:
         """Those of each model's last call. Gives the folders that hold them."""
-        waiting = {target: saved for target, saved in self._unsaved.items() if target.parent.is_dir()}
-        for session, tables in waiting.values():
-            session.output.tables = tables
-            save_tables_and_charts(session.output, {})
-        return [target.parent.parent for target in waiting]
+        for folder in (folders := [one for one in self._unsaved if one.is_dir()]):
+            self._save_tables_and_charts(folder)
+        return folders
 
     def unused_parameters(self) -> list[str]:
         return [name for name in self._given.parameters if name not in self._parameters_met]

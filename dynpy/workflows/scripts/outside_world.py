@@ -15,6 +15,7 @@ from dynpy.matlab.library.registry import Table
 from dynpy.matlab.project_files import ProjectFiles
 from dynpy.matlab.value_types import Value
 from dynpy.report.console import Console
+from dynpy.workflows.scripts.dynare3_names import DYNARE3_NAMES
 
 _SHELLS = ("system", "unix", "dos")
 _VIEWERS = ("open", "winopen", "edit", "web")
@@ -34,18 +35,28 @@ class OutsideWorld:
         table.add("diary", lambda word=None: self._diary(word))
         table.add("matlab.desktop.editor.getActiveFilename", lambda: str(script.absolute()))
         table.add("matlab.desktop.editor.getActive", lambda: {"Filename": str(script.absolute())})
+        table.add("pause waitforbuttonpress", lambda *seconds, nargout: self._pause(seconds)[:nargout])
         table.add("setenv putenv dynare_config", lambda *ignored: None)
         interpreter.functions.update(table.functions, save=self._save, load=self._load)
 
     def _save(self, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]:
-        if standby := machine.frame.standby:
-            self._saved_results |= standby.results()
-        return _built_in("save")(machine, arguments, nargout)
+        if not (standby := machine.frame.standby):
+            return built_in("save")(machine, arguments, nargout)
+        unasked = {
+            name: standby.values.pop(name)
+            for name in DYNARE3_NAMES
+            if standby.holds(name) and name not in filter(is_text, arguments)
+        }
+        self._saved_results |= standby.results()
+        try:
+            return built_in("save")(machine, arguments, nargout)
+        finally:
+            standby.values.update(unasked)
 
     def _load(self, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]:
         """`save all; dynare model; load all` was the way to survive Dynare 4. It must not freeze `y_e` for good."""
         frame, before = machine.frame, dict(machine.frame.variables)
-        results = _built_in("load")(machine, arguments, nargout)
+        results = built_in("load")(machine, arguments, nargout)
         for name in (name for name, value in frame.variables.items() if before.get(name) is not value):
             if frame.standby:
                 frame.standby.note_loaded(name, is_result=name in self._saved_results)
@@ -71,6 +82,12 @@ class OutsideWorld:
             self._console.captures.pop()
         return ("".join(captured), *results)
 
+    def _pause(self, seconds: tuple[Value, ...]) -> tuple[float]:
+        """The author waited here to look at the figures, and may close them next."""
+        if not seconds and self._interpreter.figures:
+            self._interpreter.figures.finish()
+        return (0.0,)
+
     def _diary(self, word: Value) -> None:
         was_on = self._diary_start >= 0
         wanted = text(word) if word is not None else "off" if was_on else "on"
@@ -89,7 +106,7 @@ class OutsideWorld:
                 self._files.write(str(path), earlier + self._console.since(start).encode(errors="replace"))
 
 
-def _built_in(name: str) -> Callee:
+def built_in(name: str) -> Callee:
     found = library.find(name)
     assert found
     return found
