@@ -15,10 +15,14 @@ from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.learnt_in import has_surprises
+from dynpy.matlab.time_series import Date
 from dynpy.messages.diagnostics import UsageError
 from dynpy.model.schedule import ScheduledValues
+from dynpy.syntax.keywords import SCENARIO_BLOCKS
 
 _MARGINAL = "homotopy_marginal_linearization_fallback"
+_FIRST, _LAST = "first_simulation_period", "last_simulation_period"
+_PERIODS_A_YEAR = {"Y-DEC": 1, "A-DEC": 1, "Q-DEC": 4, "M": 12}
 _SETUP, _SOLVER = "perfect_foresight_setup", "perfect_foresight_solver"
 
 
@@ -32,18 +36,25 @@ def simulate_path(
     chosen = file_options(session.program, *(("simul",) if first and first.keyword == "simul" else (setup, solver)))
     if options.get(_MARGINAL) is True:
         options = options | {_MARGINAL: MARGINAL_STEP}
-    chosen |= python_options(session.program, SURPRISES_SOLVER if surprises else "simul", options)
+    dated = {name: str(_date(value) or value) for name, value in options.items() if name in (_FIRST, _LAST)}
+    others = {name: value for name, value in options.items() if name not in dated}
+    chosen |= python_options(session.program, SURPRISES_SOLVER if surprises else "simul", others)
     if periods is not None:
+        if (last := chosen.pop(_LAST, None)) and _FIRST not in chosen and "periods" in chosen:
+            chosen[_FIRST] = (Date.first_of(last) + (1 - chosen["periods"])).span()  # the start stays where it is
         chosen["periods"] = whole_number(periods, "periods")
-    elif "periods" not in chosen and not session.options.flag("periods"):
+    chosen |= python_options(session.program, setup, dated)
+    if "periods" not in chosen and not session.options.flag("periods") and not {_FIRST, _LAST} <= chosen.keys():
         raise UsageError("the file does not say how many periods to simulate", hint="call simulate(200)")
     if shocks is not None:
         if not hasattr(shocks, "items"):
             raise UsageError("shocks must map names to values", hint='write shocks={"e": [0.01, 0.02]}')
-        schedule = [_schedule(session.model.exogenous, name, values) for name, values in shocks.items()]
+        schedule = [
+            item for name, values in shocks.items() for item in _schedule(session.model.exogenous, name, values)
+        ]
         scheduled = scheduled_shocks(session)
         scheduled.clear()
-        session.M["learnt_shocks"] = None
+        session.M.update(dict.fromkeys(("learnt_shocks", *filter(session.M.get, SCENARIO_BLOCKS))))
         scheduled.add(schedule)
         if surprises:
             chosen.pop("datafile", None)
@@ -67,7 +78,7 @@ def _own(program: Program, keyword: str, options: Options) -> Options:
     return {name: value for name, value in options.items() if name in own}
 
 
-def _schedule(exogenous: tuple[str, ...], name: str, given: Any) -> ScheduledValues:
+def _schedule(exogenous: tuple[str, ...], name: str, given: Any) -> list[ScheduledValues]:
     known_name(name, exogenous, "an exogenous variable")
     by_period = hasattr(given, "items")
     try:
@@ -76,7 +87,15 @@ def _schedule(exogenous: tuple[str, ...], name: str, given: Any) -> ScheduledVal
         values = np.zeros(0)
     if values.ndim != 1 or not values.size or not np.isfinite(values).all():
         raise UsageError(f"shocks[{name!r}] must be a number, a list of numbers, or a dict from period to number")
-    periods = (
-        [whole_number(p, f"a period of {name!r}") for p, _ in given.items()] if by_period else range(1, len(values) + 1)
-    )
-    return ScheduledValues(name, np.array(periods), values)
+    keys = [key for key, _ in given.items()] if by_period else range(1, len(values) + 1)
+    if all(dates := [_date(key) for key in keys]):
+        pairs = zip(filter(None, dates), values[:, None], strict=True)
+        return [ScheduledValues(name, np.array([date.count]), value, frequency=date.frequency) for date, value in pairs]
+    return [ScheduledValues(name, np.array([whole_number(key, f"a period of {name!r}") for key in keys]), values)]
+
+
+def _date(key: Any) -> Date | None:
+    """From text such as "2024Q1", or from a pandas period."""
+    if per_year := _PERIODS_A_YEAR.get(str(getattr(key, "freqstr", ""))):
+        return Date(per_year, key.year * per_year + (key.month - 1) * per_year // 12)
+    return Date.parse(key) if isinstance(key, str) else None

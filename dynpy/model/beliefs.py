@@ -13,6 +13,7 @@ from typing import Generic, NamedTuple, TypeVar
 import numpy as np
 
 Belief = TypeVar("Belief")
+Reveal = TypeVar("Reveal", int, float)
 State = TypeVar("State")
 Solution = TypeVar("Solution")
 
@@ -32,7 +33,7 @@ class Segment(Generic[Solution]):
     solution: Solution
 
 
-def belief_at(beliefs: Mapping[float, Belief], date: float) -> Belief | None:
+def belief_at(beliefs: Mapping[Reveal, Belief], date: float) -> Belief | None:
     """The last belief revealed at or before `date`; `beliefs` is keyed by the date of the reveal."""
     known = [reveal for reveal in beliefs if reveal <= date]
     return beliefs[max(known)] if known else None

@@ -3,19 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
+from dynpy.matlab.time_series import Date
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.messages.positions import Position
-from dynpy.model.evaluation import constant
+from dynpy.model.calendar import Calendar, Period, count_of, frequency_of, read_span
 from dynpy.model.kernel import Array
-from dynpy.syntax.expressions import Expr, Range, Text
+from dynpy.syntax.expressions import Expr
 from dynpy.syntax.statements import PeriodShock
-
-MAX_PERIODS = 10_000_000
 
 
 @dataclass(frozen=True)
@@ -26,32 +25,43 @@ class ScheduledValues:
     periods: np.ndarray
     values: Array  # one for each period
     at: Position | None = None
+    frequency: int = 0  # if not 0, `periods` holds the counts of dates of this frequency
+
+    @property
+    def first(self) -> Period:
+        return Date(self.frequency, int(self.periods[0])) if self.frequency else int(self.periods[0])
+
+    def numbered(self, calendar: Calendar) -> ScheduledValues:
+        """With numbers in place of dates."""
+        if not self.frequency:
+            return self
+        first = calendar.number_within(self.first, self.at)
+        return replace(self, periods=self.periods - self.periods[0] + first, frequency=0)
 
 
-def read_schedule(shock: PeriodShock, evaluate: Callable[[Expr], Any]) -> list[ScheduledValues]:
+def read_schedule(
+    shock: PeriodShock, evaluate: Callable[[Expr], Any], *, takes_dates: bool = False
+) -> list[ScheduledValues]:
     """Pair each period or range with its value, which is one number or one for each period of the range."""
-    name, spans, expressions = shock.variable.name, list(map(_span, shock.periods)), shock.values
+    name, spans, expressions = shock.variable.name, shock.periods, shock.values
     if len(spans) != len(expressions):
         few = "few" if len(expressions) < len(spans) else "many"
         message = f"too {few} values for '{name}': {len(expressions)} for {len(spans)} period(s) or range(s)"
         hint = "give one value for each period or range; put an expression in parentheses, and a vector as (name)"
         raise ModelError(message, expressions[0].at if expressions else shock.at, hint)
-    return [
-        ScheduledValues(name, span, _values(evaluate(expression), len(span), name, expression), period.at or shock.at)
-        for period, span, expression in zip(shock.periods, spans, expressions, strict=True)
-    ]
+    found = [scheduled(name, span, evaluate(value), value) for span, value in zip(spans, expressions, strict=True)]
+    for item in (item for item in found if item.frequency and not takes_dates):
+        raise UnsupportedError(
+            "dynpy does not take dates as periods in this block", item.at, "number the periods from 1"
+        )
+    return [replace(item, at=item.at or shock.at) for item in found]
 
 
-def _span(period: Expr) -> np.ndarray:
-    ends = (period.first, period.last) if isinstance(period, Range) else (period, period)
-    if any(isinstance(end, Text) for end in ends):
-        raise UnsupportedError("dynpy does not take dates as periods", period.at, "number the periods from 1")
-    first, last = (constant(end) for end in ends)
-    if first is None or last is None or not (first.is_integer() and last.is_integer() and 0 <= first <= last):
-        raise ModelError("this is not a period or a rising range of periods", period.at, "write 1, or 2:5")
-    if last > MAX_PERIODS:
-        raise ModelError(f"this period passes the limit of {MAX_PERIODS:,}", period.at, "use an earlier period")
-    return np.arange(int(first), int(last) + 1)
+def scheduled(name: str, span: Expr, value: Any, expression: Expr) -> ScheduledValues:
+    """`value` is that of `expression`."""
+    first, last = read_span(span)
+    periods = np.arange(count_of(first), count_of(last) + 1)
+    return ScheduledValues(name, periods, _values(value, len(periods), name, expression), span.at, frequency_of(first))
 
 
 def _values(value: Any, count: int, name: str, expression: Expr) -> Array:

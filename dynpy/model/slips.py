@@ -11,6 +11,7 @@ from dynpy.model.evaluation import constant
 from dynpy.model.planner import planner_objective
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.syntax.expressions import Name, walk
+from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.syntax.statements import AssignmentBlock, Keyworded, MomentShock, Native, PeriodShock, ShocksBlock
 
 
@@ -120,4 +121,4 @@ def _sets_paths(statement: Keyworded) -> bool:
         return False
     if isinstance(statement, ShocksBlock) and statement.keyword in ("shocks", "mshocks"):
         return any(isinstance(shock, PeriodShock) for shock in statement.shocks)
-    return statement.keyword in ("endval", "histval")
+    return statement.keyword in ("endval", "histval", *SCENARIO_BLOCKS)

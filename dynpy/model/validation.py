@@ -21,7 +21,7 @@ from dynpy.model.sizes import depth_faults
 from dynpy.model.slips import slips
 from dynpy.model.symbols import FORCING, MAX_SHIFT, Kind, Symbol, SymbolTable
 from dynpy.syntax.expressions import Call, Expectation, Expr, Listing, Matrix, Name, Range, Table, Text, walk
-from dynpy.syntax.keywords import PLANNER_COMMANDS
+from dynpy.syntax.keywords import PLANNER_COMMANDS, SCENARIO_BLOCKS
 from dynpy.syntax.reader import MAX_ERRORS
 from dynpy.syntax.statements import Equation
 
@@ -39,6 +39,10 @@ def validate_discrete(definition: ModelDefinition) -> list[Diagnostic]:
     found += [*_tag_faults(definition), *steady_state_model_faults(definition), *condition_faults(definition)]
     found += _model_option_faults(definition)
     found += [*planner_faults(definition), *constraint_faults(definition), *slips(definition)]
+    if definition.statements(*SCENARIO_BLOCKS):
+        from dynpy.model.scenarios.faults import scenario_faults
+
+        found += scenario_faults(definition)
     if objective := planner_objective(definition):
         arities = {name: builtin.arities for name, builtin in FUNCTIONS.items()} | external_functions(definition)
         known = {*definition.symbols, *definition.locals}

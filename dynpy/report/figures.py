@@ -10,6 +10,8 @@ from typing import Any
 
 import numpy as np
 
+from dynpy.matlab.time_series import Date
+from dynpy.report.dated import DatedTable, show_dates
 from dynpy.report.tables import Table
 
 PANELS_PER_FIGURE = 9
@@ -26,6 +28,7 @@ class Panel:
     dashed: Sequence[str] = ()  # among the lines
     mark: float | None = None  # a thin vertical line, such as a mode
     dotted: Sequence[str] = ()  # among the lines, those with a dot at each value, so that a lone one shows
+    start: Date | None = None  # the date at x = 1, if x counts periods that have dates
 
 
 @dataclass(frozen=True)
@@ -82,12 +85,15 @@ def _draw_panel(axes: Any, panel: Panel) -> None:
     axes.ticklabel_format(axis="y", useOffset=False)
     axes.spines[["top", "right"]].set_visible(False)
     axes.margins(x=0)
+    if panel.start:
+        show_dates(axes, panel.start)
 
 
 def column_panels(table: Table, names: Sequence[str] | None = None, baseline: float | None = None) -> list[Panel]:
     """A panel for each of these columns of a table."""
     columns = dict(zip(table.columns, table.values.T, strict=True))
-    return [Panel(name, table.rows, {name: columns[name]}, baseline) for name in names or table.columns]
+    start = table.start if isinstance(table, DatedTable) else None
+    return [Panel(name, table.rows, {name: columns[name]}, baseline, start=start) for name in names or table.columns]
 
 
 def paged(name: str, panels: Sequence[Panel], title: str = "", x_label: str = "period") -> dict[str, Chart]:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from dynpy.model.definition import ModelDefinition, define_model
 from dynpy.model.symbols import Kind, Symbol, SymbolTable
-from dynpy.report.options_json import option_value, options_json
+from dynpy.report.options_json import option_value, options_json, period_value
 from dynpy.syntax import keywords
 from dynpy.syntax.expressions import (
     Binary,
@@ -21,13 +21,13 @@ from dynpy.syntax.expressions import (
     Expr,
     Name,
     Number,
-    Range,
     Sum,
     Text,
     Unary,
     fold,
 )
 from dynpy.syntax.printer import format_expression
+from dynpy.syntax.stanzas import SHOCK_PATHS, Stanza, ends, stanzas
 from dynpy.syntax.statements import (
     Assignment,
     AssignmentBlock,
@@ -201,6 +201,8 @@ def _statement(statement: Statement) -> Json | None:
             return _head(statement) | {"vals": [_value(line, keyword == "histval") for line in statement.assignments]}
         case ShocksBlock():
             return _shocks(statement)
+        case RowsBlock(keyword) if keyword in keywords.SCENARIO_BLOCKS:
+            return _scenario(statement)
         case RowsBlock():
             return _head(statement) | _rows(statement)
         case Command(keyword) if keyword not in _FOLDED_INTO_MODEL:
@@ -238,7 +240,7 @@ def _value(line: Assignment, dated: bool) -> Json:
 
 def _shocks(block: ShocksBlock) -> Json:
     entry: Json = {"statementName": block.keyword, "overwrite": block.option("overwrite") is not None}
-    entry |= {option.name: option_value(option.value) for option in block.options}
+    entry |= {option.name: period_value(option.value) for option in block.options}
     if block.keyword == "shocks":
         entry |= {"variance": [], "stderr": [], "covariance": [], "correlation": []}
     dated = "surprise_shocks" if block.option("surprise") else "deterministic_shocks"
@@ -259,11 +261,24 @@ def _shocks(block: ShocksBlock) -> Json:
     return entry
 
 
-def _spans(shock: PeriodShock) -> list[Json]:
-    bounds = ((span.first, span.last) if isinstance(span, Range) else (span, span) for span in shock.periods)
+def _scenario(block: RowsBlock) -> Json:
+    learnt_in = period_value(option.value) if (option := block.option("learnt_in")) else 1
+    entry, content = {"statementName": block.keyword, "learnt_in": learnt_in}, list(stanzas(block))
+    given = [{"var": one.variable.name, "values": _spans(one)} for one in content if not one.instrument]
+    controlled = [
+        {"exogenize": one.variable.name, "values": _spans(one), "endogenize": one.instrument.name}
+        for one in content
+        if one.instrument
+    ]
+    if block.keyword != SHOCK_PATHS:
+        return entry | {"paths": controlled}
+    return entry | {"overwrite": bool(block.option("overwrite")), "exo_paths": given, "controlled_paths": controlled}
+
+
+def _spans(shock: PeriodShock | Stanza) -> list[Json]:
     return [
-        {"period1": option_value(first), "period2": option_value(last), "value": _text(value)}
-        for (first, last), value in zip(bounds, shock.values, strict=False)
+        {"period1": period_value(first), "period2": period_value(last), "value": _text(value)}
+        for (first, last), value in zip(map(ends, shock.periods), shock.values, strict=False)
     ]
 
 

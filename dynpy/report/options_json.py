@@ -41,6 +41,7 @@ _BARE: dict[str, dict[str, Any]] = {
     "bandpass_filter": {"bandpass.indicator": True},
 }
 _VECTORS = ("conditional_variance_decomposition", "filter_step_ahead", "nobs", "write_regimes.periods")
+_DATES = ("first_simulation_period", "last_simulation_period")
 _MOST_EXPANDED = 10_000  # a longer range stays as text
 
 
@@ -57,6 +58,8 @@ def _entries(keyword: str, option: Option) -> dict[str, Any]:
         return _BARE[name]
     if name == "bandpass_filter":
         return _BARE[name] | {"bandpass.passband": value}
+    if name in _DATES and keyword.endswith(("_setup", "simul")):
+        return {f"simul.{name}": period_value(option.value)}
     if name == "dr":
         return {} if value == "default" else {f"dr_{value}": True}
     if keyword == "occbin_graph" and name == "noconstant":
@@ -83,6 +86,10 @@ def option_value(value: Expr | None) -> Any:
         case Listing() | Matrix():
             return [entry for item in children(value) for entry in _expanded(item)]
     return format_expression(value)
+
+
+def period_value(value: Expr | None) -> Any:
+    return f"dates('{value.value}')" if isinstance(value, Text) and not value.quoted else option_value(value)
 
 
 def _expanded(item: Expr) -> list[Any]:

@@ -14,12 +14,12 @@ ASSIGNMENT_BLOCKS = _words(
     "initval endval histval steady_state_model initial_guess filter_initial_state epilogue observation_equations"
 )
 SHOCKS_BLOCKS = _words("shocks mshocks heteroskedastic_shocks conditional_forecast_paths")
-ROWS_BLOCKS = _words(
+SCENARIO_BLOCKS = _words("shock_paths perfect_foresight_controlled_paths")
+ROWS_BLOCKS = SCENARIO_BLOCKS | _words(
     """homotopy_setup optim_weights osr_params_bounds ramsey_constraints occbin_constraints
     estimated_params estimated_params_init estimated_params_bounds estimated_params_remove
     observation_trends deterministic_trends matched_moments matched_irfs matched_irfs_weights
-    shock_groups init2shocks irf_calibration moment_calibration generate_irfs svar_identification pac_target_info
-    shock_paths perfect_foresight_controlled_paths"""
+    shock_groups init2shocks irf_calibration moment_calibration generate_irfs svar_identification pac_target_info"""
 )
 BLOCKS = MODEL_BLOCKS | ASSIGNMENT_BLOCKS | SHOCKS_BLOCKS | ROWS_BLOCKS | {"verbatim"}
 
@@ -27,7 +27,7 @@ BLOCKS = MODEL_BLOCKS | ASSIGNMENT_BLOCKS | SHOCKS_BLOCKS | ROWS_BLOCKS | {"verb
 FILE_COMMANDS = _words("dynatype dynasave save_params_and_steady_state load_params_and_steady_state")
 COMMANDS = FILE_COMMANDS | _words(
     """predetermined_variables change_type var_remove external_function model_options model_remove
-    compilation_setup periods dsample set_time data initval_file histval_file
+    compilation_setup periods dsample set_time data database initval_file histval_file
     steady resid check model_info model_diagnostics print_bytecode_dynamic_model print_bytecode_static_model
     write_latex_original_model write_latex_dynamic_model write_latex_static_model write_latex_steady_state_model
     simul simulate perfect_foresight_setup perfect_foresight_solver

@@ -53,6 +53,7 @@ from dynpy.syntax.statements import (
 _ATOM = max(BINDING.values()) + 1
 _INDENT = "  "
 _FIRST_WORD = re.compile(r"^[ \t]*(\w+)", re.MULTILINE)
+_OPTIONS_WITHOUT_COMMAS = ("mshocks", "shock_paths")
 _DATED_TARGETS = ("histval", "filter_initial_state")
 
 
@@ -186,7 +187,8 @@ def _tags(tags: Sequence[tuple[str, str]]) -> str:
 
 
 def _opening(statement: Keyworded) -> str:
-    options = ", ".join(_option(option, statement.keyword) for option in statement.options)
+    separator = " " if statement.keyword in _OPTIONS_WITHOUT_COMMAS else ", "
+    options = separator.join(_option(option, statement.keyword) for option in statement.options)
     return f"{statement.keyword}({options})" if options else statement.keyword
 
 
@@ -271,7 +273,7 @@ def _shock(shock: Shock, previous: Shock | None) -> str:
 
 def _row_cells(block: str, row: Row) -> str:
     cells = ["" if cell is None else format_expression(cell) for cell in row.cells]
-    if row.word in ("values", "weights"):
+    if row.word in ("values", "weights") and block != "shock_paths":
         return _cells(filter(None, row.cells))
     if row.word == "restriction equation":
         return "{}, {} = {}".format(*cells)

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection
+from itertools import dropwhile, takewhile
 
 import numpy as np
 
@@ -18,7 +20,10 @@ from dynpy.model.definition import ModelDefinition
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import FORCING, VARIABLES, Kind, Symbol, SymbolTable
 from dynpy.syntax.expressions import Name
-from dynpy.syntax.statements import Assignment, AssignmentBlock, Command, Keyworded, Option
+from dynpy.syntax.statements import Assignment, AssignmentBlock, Command, Keyworded, Native, Option
+
+_ONLY_LOOK = {"resid", "check", "model_info", "model_diagnostics"}
+_USES_VALUES = re.compile(r"steady|simul|perfect_foresight|^\s*(?:for|while|end)\b", re.MULTILINE)
 
 
 def assign_parameter(session: Session, statement: Assignment) -> None:
@@ -53,13 +58,34 @@ def initval(session: Session, block: AssignmentBlock, options: Options) -> None:
 
 
 def endval(session: Session, block: AssignmentBlock, options: Options) -> None:
-    """The values so far become the initial ones, and the block's become the terminal ones."""
-    session.values.keep_as_initial()
+    """The values so far become the initial ones, and the block's become the terminal ones.
+
+    As in Dynare 7, it continues an `endval` above it, unless a command has used that one's values.
+    """
+    state = session.states.of(Calibration)
+    between = _commands_since(session.definition, state.last_values, block)
+    continues = between == set()
+    if between == {"steady"}:
+        message = "as in Dynare 6, the path starts from the endval above this one; Dynare 7 starts it from initval"
+        session.warn(message, block.at, "to start from initval, keep one 'steady;' below the last endval only")
+    if not continues:
+        session.values.keep_as_initial()
     assigned = _assign(block, options, session.values, session.evaluator, session.warn)
     if session.prepared:
         complete_steady_state(session.model, session.values)
-    state = session.states.of(Calibration)
-    state.last_values, state.set_by_endval = block, assigned
+    state.last_values, state.set_by_endval = block, assigned.union(state.set_by_endval if continues else ())
+
+
+def _commands_since(
+    definition: ModelDefinition, last: AssignmentBlock | None, block: AssignmentBlock
+) -> set[str] | None:
+    """Those that may use terminal values, with "" for MATLAB lines. None unless `last` is an `endval` above `block`."""
+    if last is None or last.keyword != "endval" or last is block:
+        return None
+    below = dropwhile(lambda statement: statement is not last, definition.file.statements)
+    between = list(takewhile(lambda statement: statement is not block, below))
+    runs_matlab = any(isinstance(one, Native) and _USES_VALUES.search(one.text) for one in between)
+    return {one.keyword for one in between if isinstance(one, Command)} - _ONLY_LOOK | ({""} if runs_matlab else set())
 
 
 def _assign(

@@ -21,7 +21,9 @@ from dynpy.commands.catalog.spec import (
     text,
     whole,
 )
-from dynpy.messages.diagnostics import ModelError, UnsupportedError
+from dynpy.matlab.value_types import Dates
+from dynpy.messages.diagnostics import ModelError
+from dynpy.model.calendar import Period, read_date
 from dynpy.model.symbols import VARIABLES, Kind
 from dynpy.syntax.expressions import Text
 from dynpy.syntax.statements import Option
@@ -29,13 +31,16 @@ from dynpy.syntax.statements import Option
 SURPRISES_SETUP = "perfect_foresight_with_expectation_errors_setup"
 SURPRISES_SOLVER = "perfect_foresight_with_expectation_errors_solver"
 MARGINAL_STEP = 0.01
-_BY_NUMBER = "number the periods from 1, and give their count as periods=..."
 
 
-def _period(option: Option) -> int:
-    if isinstance(option.value, Text):
-        raise UnsupportedError("dynpy does not take dates as periods", option.at, _BY_NUMBER)
-    return whole(1)(option)
+def _period(option: Option) -> Period:
+    return read_date(option.value) if isinstance(option.value, Text) else whole(1)(option)
+
+
+def _date(option: Option) -> Dates:
+    if not isinstance(option.value, Text):
+        raise ModelError(f"the option '{option.name}' needs a date", option.at, f"write {option.name}=2024Q1")
+    return read_date(option.value).span()
 
 
 def _share(option: Option) -> float:
@@ -85,8 +90,7 @@ STEADY_OPTIONS = {
 _HORIZON = {
     "periods": OptionSpec(whole(1), "periods"),
     "datafile": OptionSpec(text),
-    **dict.fromkeys(("first_simulation_period", "last_simulation_period"), refused(_BY_NUMBER)),
-    **_kept_in_simul(endval_steady_nocheck=flag),
+    **_kept_in_simul(first_simulation_period=_date, last_simulation_period=_date, endval_steady_nocheck=flag),
 }
 SETUP_OPTIONS = _HORIZON | _kept_in_simul(endval_steady=flag)
 LINEAR_SOLVERS = ("auto", "klu", "klu-nobtf", "superlu", "block", "umfpack", "pardiso")
@@ -96,7 +100,7 @@ SOLVER_OPTIONS = {
     "no_homotopy": OptionSpec(flag, "no_homotopy"),
     "linear_approximation": OptionSpec(flag, "linear_approximation"),
     "lmmcp": OptionSpec(flag, "lmmcp.status"),
-    "stack_solve_algo": OptionSpec(whole(0, 7), "stack_solve_algo"),
+    "stack_solve_algo": OptionSpec(whole(0, 10), "stack_solve_algo"),
     "solve_algo": _SOLVE_ALGO,
     "solver": OptionSpec(one_of(*LINEAR_SOLVERS), "simul.solver"),
     "method": OptionSpec(one_of("stacked", "shooting"), "simul.method"),
@@ -162,6 +166,11 @@ COMMANDS = {
         options=SHOCKS_OPTIONS | {"relative_to_initval": OptionSpec(flag)},
         needs_model=False,
     ),
+    "shock_paths": CommandSpec("shocks.path_blocks:shock_paths", options=SHOCKS_OPTIONS, needs_model=False),
+    "perfect_foresight_controlled_paths": CommandSpec(
+        "shocks.path_blocks:controlled_paths", options=_LEARNT, needs_model=False
+    ),
+    "database": CommandSpec("shocks.path_blocks:database", needs_model=False),
     "varobs": CommandSpec("shocks.blocks:varobs", names=(Kind.ENDOGENOUS,), needs_model=False),
     "periods": CommandSpec("calibration.assignments:periods", needs_model=False),
     "dsample": CommandSpec("reporting.series:dsample", needs_model=False),
@@ -231,6 +240,8 @@ DEFAULTS = {
     "shooting.max_iter": None,
     "shooting.max_loops": 100,
     "shooting.tol": 1e-12,
+    "simul.first_simulation_period": None,
+    "simul.last_simulation_period": None,
     "simul.endval_steady": False,
     "simul.endval_steady_nocheck": False,
     "simul.homotopy_initial_step_size": 1,

@@ -18,7 +18,7 @@ from dynpy.commands.catalog.spec import (
     text,
     whole,
 )
-from dynpy.model.schedule import MAX_PERIODS
+from dynpy.model.calendar import MAX_PERIODS
 from dynpy.model.symbols import Kind
 
 _LONGEST = 1_000_000

@@ -7,7 +7,7 @@ import numpy as np
 from dynpy.commands.runtime.structs import Struct
 from dynpy.matlab.value_types import Value, from_python, struct_row
 from dynpy.messages.diagnostics import ModelError
-from dynpy.model.schedule import MAX_PERIODS
+from dynpy.model.calendar import MAX_PERIODS
 
 
 def suffixes(constraints: int) -> list[str]:

@@ -13,6 +13,7 @@ from dynpy.commands.perfect_foresight.stored_paths import forget_path, path_prob
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.scheduled import ScheduledShocks, horizon_faults
+from dynpy.commands.shocks.stored_periods import simulation_calendar
 from dynpy.commands.steady_state.inputs import OF_PATH_END, given_steady_state, model_solver, present_state
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.steady_state.finder import completed
@@ -56,6 +57,7 @@ def path_solver(session: Session, *, steady_end: bool = False) -> PathSolver:
     options, values = session.options, session.values
     rests = (*filter(None, [values.initial]), (values.steady_state, values.exogenous))
     solver = PathSolver(session.model, path_options(session.model, options), rests, session.console.progress)
+    solver.calendar = simulation_calendar(options)
     if steady_end:
         solver.steady_end = model_solver(session, fields=OF_PATH_END)
     if options.flag("linear_approximation") and _is_linearised(session.model, session.warn):
@@ -80,7 +82,7 @@ def check_horizon(model: DiscreteModel | None, scheduled: ScheduledShocks, perio
     """As in Dynare, the rows of the initial and terminal values take shocks too. With no model, both are assumed."""
     lag, lead = (model.maximum_lag, model.maximum_lead) if model else (1, 1)
     found = scheduled.entries()
-    if faults := horizon_faults(found, 1 - lag, periods + lead, periods):
+    if faults := horizon_faults(found, 1 - lag, periods + lead, periods, scheduled.calendar):
         raise ModelError.of(faults)
-    for late in horizon_faults(found, 0, periods, periods):
+    for late in horizon_faults(found, 0, periods, periods, scheduled.calendar):
         scheduled.warn(f"{late.message}, so it has no effect", late.location, late.hint)

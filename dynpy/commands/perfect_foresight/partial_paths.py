@@ -40,10 +40,10 @@ def solve_as_far_as_asked(
         solver.fail(upper.result, upper.share)
     labels: dict[str, Any] = {"homotopy_completion_share": upper.share}
     if upper.share == 1:
-        return Outcome(upper.result, exogenous, None, labels)
+        return Outcome(upper.result, _with_instruments(solver.model, exogenous, upper.result), None, labels)
     if fallback is None:
         caveat = f"PARTIAL solution: the stored paths are those of only {upper.share:.1%} of the shock"
-        return Outcome(upper.result, _scaled(solver, exogenous, upper.share), caveat, labels | {"status": False})
+        return Outcome(upper.result, _scaled(solver, exogenous, upper), caveat, labels | {"status": False})
     step = options.number(f"simul.{_MARGINAL}_fallback") if fallback == _MARGINAL else upper.share
     share = max(upper.share - step, 0.0)
     lower = Partial(share, solve_share(share, upper.result.path if share else None))
@@ -57,7 +57,13 @@ def solve_as_far_as_asked(
         f"APPROXIMATE solution: extrapolated along a line from {lower.share:.1%} and {upper.share:.1%} of the shock, "
         f"so the equations are off by up to {result.newton.error:.2g}"
     )
-    return Outcome(result, exogenous, caveat, labels)
+    return Outcome(result, _with_instruments(solver.model, exogenous, result), caveat, labels)
+
+
+def _with_instruments(model: DiscreteModel, exogenous: np.ndarray, result: PathResult) -> np.ndarray:
+    freed, exogenous = result.problem.controls.freed, exogenous.copy()
+    exogenous[model.maximum_lag :][freed] = result.problem.exogenous[freed]
+    return exogenous
 
 
 def _request(options: Struct) -> tuple[float, str | None]:
@@ -79,10 +85,12 @@ def _approximation(
 ) -> PathResult:
     solved = upper.result
     path = extrapolated(upper, lower, lambda result: result.path)
+    expected, freed = exogenous[model.maximum_lag :][: solved.problem.periods].copy(), solved.problem.controls.freed
+    expected[freed] = extrapolated(upper, lower, lambda result: result.problem.exogenous)[freed]
     problem = replace(
         solved.problem,
         path=path,
-        exogenous=exogenous[model.maximum_lag :][: solved.problem.periods],
+        exogenous=expected,
         anchor=extrapolated(upper, lower, lambda result: result.problem.anchor),
     )
     residuals = bounded_residuals(problem.bounds, path[1:-1], path_residuals(model, problem, path))
@@ -91,8 +99,9 @@ def _approximation(
     return replace(solved, problem=problem, path=path, newton=newton)
 
 
-def _scaled(solver: PathSolver, exogenous: np.ndarray, share: float) -> np.ndarray:
-    return scaled_exogenous(exogenous, solver.rests[0], share, solver.options.excluded)
+def _scaled(solver: PathSolver, exogenous: np.ndarray, partial: Partial) -> np.ndarray:
+    scaled = scaled_exogenous(exogenous, solver.rests[0], partial.share, solver.options.excluded)
+    return _with_instruments(solver.model, scaled, partial.result)
 
 
 def _record(solver: PathSolver, partial: Partial, exogenous: np.ndarray) -> dict[str, Any]:
@@ -100,7 +109,7 @@ def _record(solver: PathSolver, partial: Partial, exogenous: np.ndarray) -> dict
     return {
         "homotopy_completion_share": partial.share,
         "endo_simul": stored_rows(solver.model, partial.result.path).T,
-        "exo_simul": _scaled(solver, exogenous, partial.share)[:, :shocks],
+        "exo_simul": _scaled(solver, exogenous, partial)[:, :shocks],
         "steady_state": state.y,
         "exo_steady_state": state.x[:shocks],
     }

@@ -12,6 +12,7 @@ from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.messages.diagnostics import ModelError, SolveError, UnsupportedError, error
+from dynpy.model.calendar import NO_DATES, Calendar
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import Failure
 from dynpy.numerics.linear import BackendUnavailableError
@@ -29,6 +30,7 @@ class PathSolver:
     steady_end: ModelSolver | None = None  # with one, a path ends at the steady state of its anchor's x
     linear_within: float | None = None  # under `linear_approximation`, the residual that the anchor may leave
     shooting: ShootingOptions | None = None  # None for the stacked method
+    calendar: Calendar = NO_DATES
     solved_model: DiscreteModel = field(init=False)  # that of the last solve, which may be the linearised one
     _terminal_failure: Failure | None = field(default=None, init=False)
 
@@ -36,6 +38,8 @@ class PathSolver:
         self.solved_model = self.model
 
     def solve(self, problem: PathProblem) -> PathResult:
+        if problem.controls:
+            self._require_controllable(problem)
         terminal = self._terminal_state if self.steady_end else None
         if self.linear_within is not None:
             if (ended := settled(problem, terminal)) is None:
@@ -64,7 +68,31 @@ class PathSolver:
             )
             causes = self._terminal_failure.diagnostics if self._terminal_failure else ()
             raise SolveError.of([error(message, hint="check the endval values"), *causes])
-        raise SolveError.of(explain_path_failure(self.solved_model, result, self.options.homotopy, self.options))
+        causes = explain_path_failure(self.solved_model, result, self.options.homotopy, self.options)
+        if result.problem.controls:
+            from dynpy.discrete.perfect_foresight.control_faults import explain_control_failure
+
+            blame = explain_control_failure(self.solved_model, result, self.solve, self._labels(result))
+            causes = [blame] if blame else causes
+        raise SolveError.of(causes)
+
+    def require_determined(self, result: PathResult) -> None:
+        """A solution does not count if an instrument could have had any value in it."""
+        for control in result.idle_controls():
+            from dynpy.discrete.perfect_foresight.control_faults import powerless
+
+            raise SolveError.of([powerless(self.model, control, self._labels(result))])
+
+    def _labels(self, result: PathResult) -> Callable[[int], str]:
+        return lambda period: self.calendar.label(period + result.first_period - 1)
+
+    def _require_controllable(self, problem: PathProblem) -> None:
+        if self.shooting:
+            raise UnsupportedError("shooting cannot follow a controlled path", hint="remove method=shooting")
+        bounded = {bound.column for bound in problem.bounds}
+        for control in (control for control in problem.controls.each if control.variable in bounded):
+            message = f"'{self.model.endogenous[control.variable]}' cannot both be controlled and have a bound enforced"
+            raise ModelError(message, control.at, "remove its bound, or the option lmmcp")
 
     def _terminal_state(self, guess: SteadyState) -> SteadyState | None:
         assert self.steady_end

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,15 +14,18 @@ from dynpy.commands.data.series import UNDATED, Date
 from dynpy.commands.perfect_foresight.bound_warnings import warn_of_doubtful_bounds, warn_of_ignored_conditions
 from dynpy.commands.perfect_foresight.partial_paths import Outcome
 from dynpy.commands.perfect_foresight.path_solver import PathSolver
+from dynpy.commands.perfect_foresight.scenario import CONTROLS
 from dynpy.commands.perfect_foresight.stored_paths import forget_path, store_paths, stored_rows
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
+from dynpy.commands.shocks.stored_periods import simulation_calendar
 from dynpy.commands.steady_state.results import store_steady_state, warn_of_broken_bounds
 from dynpy.discrete.perfect_foresight.paths import PathResult
 from dynpy.matlab.value_types import TimeSeries, from_python
 from dynpy.messages.diagnostics import SolveError, Warn
 from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
+from dynpy.report.dated import DatedTable
 from dynpy.report.figures import column_panels, paged
 from dynpy.report.tables import Table
 from dynpy.syntax.statements import Command, Native
@@ -33,6 +37,7 @@ _MOST_PLOTTED = 18
 def conclude(session: Session, command: Command, solver: PathSolver, outcome: Outcome) -> None:
     """The last step of both perfect-foresight solvers."""
     model, result, values = session.model, outcome.result, session.values
+    solver.require_determined(result)
     if result.problem.bounds:
         warn_of_doubtful_bounds(solver.solved_model, result, session.warn)
     else:
@@ -66,14 +71,18 @@ def publish_path(
     model, solved, output = session.model, result.newton, session.output
     store_paths(model, session.oo, endogenous, exogenous)
     counts = {"iterations": solved.iterations, "homotopy_iterations": max(result.homotopy_steps, 1)}
+    controls = session.oo.get(CONTROLS)
     session.oo["deterministic_simulation"] = {"status": True, "error": solved.error, **counts}
+    session.oo.store(CONTROLS, controls)
     declared = endogenous[:, : len(model.declared)]
     session.result_variables.update((name, declared[:, [i]]) for i, name in enumerate(model.declared))
-    dseries = _as_dseries(model, declared, exogenous, session.states.of(Calibration), session.settings.compat)
-    session.variables["Simulated_time_series"] = dseries
+    start = simulation_calendar(session.options).first
+    first = start + -model.maximum_lag if start else _first_date(model, session.states.of(Calibration))
+    session.variables["Simulated_time_series"] = _as_dseries(model, declared, exogenous, first, session.settings.compat)
     dates = range(1 - model.maximum_lag, 1 - model.maximum_lag + len(endogenous))
-    table = output.tables["path"] = Table(dates, model.declared, declared, "period")
-    output.tables["exogenous_path"] = Table(dates, model.exogenous, exogenous, "period")
+    tabulate = partial(DatedTable, start=start) if start else Table
+    table = output.tables["path"] = tabulate(dates, model.declared, declared, "period")
+    output.tables["exogenous_path"] = tabulate(dates, model.exogenous, exogenous, "period")
     if not session.options.flag("nograph"):
         plot_path("path", table, model, output)
     if output.prints:
@@ -119,14 +128,17 @@ def warn_of_failure(failure: SolveError, warn: Warn, reason: str = "noprint") ->
     warn(f"no path was found, and {reason} lets the run go on: {cause.message}", hint=cause.hint)
 
 
-def _as_dseries(
-    model: DiscreteModel, declared: np.ndarray, exogenous: np.ndarray, calibration: Calibration, compat: int
-) -> TimeSeries:
-    """The first row has the date that `initval_file` or `set_time` gives it. Dynare 5 leaves the shocks out."""
-    first = calibration.first_date
+def _first_date(model: DiscreteModel, calibration: Calibration) -> Date:
+    """Of the first row, as `initval_file` or `set_time` gives it."""
     if sample := calibration.sample:
-        start = sample.series.first_date or UNDATED
-        first = Date(start.frequency, start.count + sample.origin + 1 - model.maximum_lag)
+        return (sample.series.first_date or UNDATED) + (sample.origin + 1 - model.maximum_lag)
+    return calibration.first_date
+
+
+def _as_dseries(
+    model: DiscreteModel, declared: np.ndarray, exogenous: np.ndarray, first: Date, compat: int
+) -> TimeSeries:
+    """Dynare 5 leaves the shocks out."""
     if compat == 5 or len(exogenous) != len(declared):
         return first.starting(declared, model.declared)
     return first.starting(np.hstack([declared, exogenous]), model.declared + model.exogenous)

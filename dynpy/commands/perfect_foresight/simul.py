@@ -19,12 +19,20 @@ from dynpy.commands.perfect_foresight.inputs import (
 )
 from dynpy.commands.perfect_foresight.partial_paths import solve_as_far_as_asked
 from dynpy.commands.perfect_foresight.results import conclude, no_path_on_failure
+from dynpy.commands.perfect_foresight.scenario import (
+    adopt_shock_paths,
+    has_permanent_paths,
+    inspect_scenario,
+    present_controls,
+    set_up_controls,
+)
 from dynpy.commands.perfect_foresight.stored_paths import horizon, store_paths, stored_paths
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.learnt_in import has_surprises
 from dynpy.commands.shocks.process_warnings import warn_of_unused
 from dynpy.commands.shocks.state import Shocks
+from dynpy.commands.shocks.stored_periods import simulation_length
 from dynpy.commands.steady_state.inputs import OF_PATH_END, model_solver
 from dynpy.discrete.perfect_foresight.paths import PathResult, scaled_problem
 from dynpy.discrete.steady_state.equations import SteadyState
@@ -35,10 +43,11 @@ from dynpy.syntax.statements import Command
 def inspect(session: Session, _: Command, __: Options) -> None:
     """What `dynpy check` can see of a simulation."""
     model, options = session.model if session.prepared else None, session.options
-    if model:
+    if model and not has_permanent_paths(session.M):
         check_terminal_values(session)
-    if options.flag("periods") or not session.uses_matlab:
-        check_horizon(model, scheduled_shocks(session), horizon(options, session.values.size))
+    if simulation_length(options) or not session.uses_matlab:
+        check_horizon(model, scheduled_shocks(session), periods := horizon(options, session.values.size))
+        inspect_scenario(session, periods)
 
 
 def setup(session: Session, command: Command, options: Options) -> None:
@@ -48,8 +57,12 @@ def setup(session: Session, command: Command, options: Options) -> None:
         from dynpy.commands.calibration.from_files import adopt_sample
 
         adopt_sample(session, command, {"datafile": options["datafile"]})
-    store_paths(model, session.oo, *expected_paths(session, horizon(session.options, model.size)))
-    check_terminal_values(session)
+    paths = expected_paths(session, periods := horizon(session.options, model.size))
+    adopt_shock_paths(session, periods, *paths)
+    set_up_controls(session, periods, learnt=False)
+    store_paths(model, session.oo, *paths)
+    if not has_permanent_paths(session.M):
+        check_terminal_values(session)
 
 
 def solver(session: Session, command: Command, _: Options) -> None:
@@ -61,8 +74,9 @@ def solver(session: Session, command: Command, _: Options) -> None:
     model, options = session.model, session.options
     endogenous, exogenous = stored_paths(model, session.oo, options)
     problem = present_problem(session, endogenous, exogenous)
+    problem = replace(problem, controls=present_controls(session, problem.periods))
     end = SteadyState(endogenous[-1], exogenous[-1], problem.parameters)
-    engine = path_solver(session, steady_end=options.flag("simul.endval_steady"))
+    engine = path_solver(session, steady_end=computes_its_end(session))
     ended = replace(problem, anchor=end.anchor) if model.maximum_lead else problem
 
     def solve_share(share: float, guess: np.ndarray | None) -> PathResult:
@@ -79,6 +93,11 @@ def solver(session: Session, command: Command, _: Options) -> None:
 
     with no_path_on_failure(session):
         conclude(session, command, engine, solve_as_far_as_asked(engine, solve_share, exogenous, options))
+
+
+def computes_its_end(session: Session) -> bool:
+    """Whether `perfect_foresight_solver` is to find the terminal steady state."""
+    return session.options.flag("simul.endval_steady") or has_permanent_paths(session.M)
 
 
 def simul(session: Session, command: Command, options: Options) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
+from dynpy.commands.shocks.stored_periods import simulation_length
 from dynpy.discrete.bounds import Bounds
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.steady_state.equations import SteadyState
@@ -18,7 +19,7 @@ MAX_UNKNOWNS = 20_000_000
 
 def horizon(options: Struct, size: int) -> int:
     """The number of periods, for a model of `size` variables."""
-    if not (periods := options.whole("periods")):
+    if not (periods := simulation_length(options)):
         raise ModelError("the number of periods is not set", hint="add the option: (periods=200)")
     if periods * size > MAX_UNKNOWNS:
         message = f"{periods:,} periods of {size:,} variables pass the limit of {MAX_UNKNOWNS:,} unknowns"

@@ -12,6 +12,7 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import FORCING, Kind
+from dynpy.report.dated import DatedTable
 from dynpy.report.figures import Chart, Panel
 from dynpy.syntax.expressions import Name
 from dynpy.syntax.statements import Command, Option
@@ -47,9 +48,10 @@ def rplot(session: Session, command: Command, _: Options) -> None:
     sample = session.options.vector("smpl")
     shown = (periods >= sample[0]) & (periods <= sample[1]) if sample.size == 2 else np.ones(length, dtype=bool)
     lines = {name: values[:length][shown] for name, values in series.items()}
-    panels = [Panel(name, periods[shown], {name: values}) for name, values in lines.items()]
+    start = path.start if isinstance(path := session.output.tables.get("path"), DatedTable) else None
+    panels = [Panel(name, periods[shown], {name: values}, start=start) for name, values in lines.items()]
     if not session.options.flag("rplottype"):
-        panels = [Panel(f"Plot of {' '.join(lines)}", periods[shown], lines)]
+        panels = [Panel(f"Plot of {' '.join(lines)}", periods[shown], lines, start=start)]
     session.output.add_charts({f"SimulatedTrajectory_{next(iter(lines))}": Chart(panels)})
 
 

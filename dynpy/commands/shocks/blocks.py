@@ -86,4 +86,4 @@ def _read_periods(shock: PeriodShock, evaluator: Evaluator) -> list[ScheduledVal
     evaluator.symbols.require(shock.variable, *FORCING)
     if shock.operation != "values":
         raise ModelError(f"'{shock.operation}' needs shocks(learnt_in=N) with N above 1", shock.at, "write 'values'")
-    return read_schedule(shock, evaluator.scope.evaluate)
+    return read_schedule(shock, evaluator.scope.evaluate, takes_dates=True)

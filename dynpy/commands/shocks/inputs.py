@@ -14,6 +14,7 @@ from dynpy.commands.shocks.learnt_in import LearntNews
 from dynpy.commands.shocks.processes import DeclaredProcesses
 from dynpy.commands.shocks.scheduled import ScheduledShocks
 from dynpy.commands.shocks.state import Shocks
+from dynpy.commands.shocks.stored_periods import simulation_calendar
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.symbols import Kind
 
@@ -36,8 +37,8 @@ class _PersistentModels:
 
 
 def scheduled_shocks(session: Session) -> ScheduledShocks:
-    compounding = session.settings.compat == 5
-    return ScheduledShocks(session.M, session.values, session.states.of(Shocks), session.warn, compounding)
+    compounding, calendar = session.settings.compat == 5, simulation_calendar(session.options)
+    return ScheduledShocks(session.M, session.values, session.states.of(Shocks), session.warn, compounding, calendar)
 
 
 def learnt_news(session: Session) -> LearntNews:

@@ -10,8 +10,10 @@ import numpy as np
 from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.state import Shocks
+from dynpy.commands.shocks.stored_periods import periods_in, stored_periods
 from dynpy.matlab.value_types import StructArray, from_python
 from dynpy.messages.diagnostics import Diagnostic, ModelError, Warn, error
+from dynpy.model.calendar import NO_DATES, Calendar
 from dynpy.model.schedule import ScheduledValues
 from dynpy.model.symbols import FORCING, Kind
 
@@ -36,6 +38,7 @@ class ScheduledShocks:
     state: Shocks
     warn: Warn
     compounding: bool
+    calendar: Calendar
 
     def clear(self) -> None:
         self.M.update({"det_shocks": None, "exo_det_length": 0})
@@ -50,11 +53,11 @@ class ScheduledShocks:
                     "exo_det": deterministic,
                     "exo_id": symbols.index(item.name) + 1,
                     **self._meaning(kind),
-                    "periods": item.periods[None, :],
+                    "periods": stored_periods(item),
                     "value": item.values if np.ptp(item.values) else item.values[0],
                 }
             )
-            if deterministic:
+            if deterministic and not item.frequency:
                 self.M["exo_det_length"] = max(self.M.number("exo_det_length"), item.periods[-1])
         if schedule:
             whole = [*self.M.records("det_shocks"), *map(from_python, records)]
@@ -68,19 +71,19 @@ class ScheduledShocks:
         return {"multiplicative": kind != LEVEL} if self.compounding and kind != TIMES_INITIAL else {"type": kind}
 
     def entries(self) -> list[DeterministicShock]:
-        """As they stand, which MATLAB lines may have changed."""
+        """As they stand, which MATLAB lines may have changed, and with numbers in place of dates."""
         names, offset, found = self.values.symbols.names(*FORCING), self.values.count(Kind.EXOGENOUS), []
         for number, record in enumerate(self.M.records("det_shocks"), 1):
             entry = Struct.of(record, f"M_.det_shocks({number})")
             column = entry.whole("exo_id", 1) - 1 + offset * entry.flag("exo_det")
-            periods, values = entry.vector("periods").astype(int), entry.vector("value")
+            (periods, frequency), values = periods_in(entry), entry.vector("value")
             if column >= len(names) or values.size not in (1, periods.size) or not periods.size:
                 raise ModelError(f"{entry.name} does not describe a shock", hint="check its exo_id, periods and value")
             kind = entry.get("type") if entry.get("type") in (TIMES_STEADY_STATE, TIMES_INITIAL) else LEVEL
             kind = TIMES_STEADY_STATE if kind == LEVEL and entry.flag("multiplicative") else kind
             at = self.state.scheduled_at.get((names[column], periods[0], periods[-1]))
-            schedule = ScheduledValues(names[column], periods, np.broadcast_to(values, periods.shape), at)
-            found.append(DeterministicShock(column, kind, schedule))
+            schedule = ScheduledValues(names[column], periods, np.broadcast_to(values, periods.shape), at, frequency)
+            found.append(DeterministicShock(column, kind, schedule.numbered(self.calendar)))
         return found
 
     def apply(self, shocks: Iterable[DeterministicShock], path: np.ndarray, first_period: int) -> None:
@@ -105,12 +108,14 @@ class ScheduledShocks:
         return base
 
 
-def horizon_faults(found: list[DeterministicShock], first: int, last: int, periods: int) -> list[Diagnostic]:
+def horizon_faults(
+    found: list[DeterministicShock], first: int, last: int, periods: int, calendar: Calendar = NO_DATES
+) -> list[Diagnostic]:
     faults = []
     for item in (shock.schedule for shock in found):
-        if item.periods.max() > last:
-            message = f"the shock to '{item.name}' in period {item.periods.max()} is beyond the horizon of {periods}"
-            faults.append(error(message, item.at, f"simulate at least periods={item.periods.max()}, or move the shock"))
+        if (latest := int(item.periods.max())) > last:
+            message = f"the shock to '{item.name}' in {calendar.label(latest)} is beyond the horizon of {periods}"
+            faults.append(error(message, item.at, f"simulate at least periods={latest}, or move the shock"))
         elif item.periods.min() < first:
             faults.append(error(f"the shock to '{item.name}' comes before period 1", item.at, "number periods from 1"))
     return faults

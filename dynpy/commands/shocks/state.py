@@ -12,7 +12,9 @@ from dynpy.messages.positions import Position
 from dynpy.messages.wording import listed
 
 if TYPE_CHECKING:
+    from dynpy.model.calendar import Period
     from dynpy.processes import Process
+    from dynpy.syntax.statements import RowsBlock
 
 
 @dataclass(frozen=True)
@@ -36,7 +38,8 @@ class Declared:
 @dataclass
 class Shocks:
     processes: tuple[Declared, ...] = ()  # those in force
-    # Where entries of M_ were written, for messages: det_shocks by name, first and last period;
+    # Where entries of M_ were written, for messages: det_shocks and controlled paths by name, first and last period;
     # learnt_shocks and learnt_endval by that field, name, and the period of the news.
     scheduled_at: dict[tuple[str, int, int], Position | None] = field(default_factory=dict)
-    learnt_at: dict[tuple[str, str, int], Position | None] = field(default_factory=dict)
+    learnt_at: dict[tuple[str, str, Period], Position | None] = field(default_factory=dict)
+    path_blocks: dict[str, RowsBlock] = field(default_factory=dict)  # by their evaluation_function in M_.shock_paths

@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import compress
 
 import numpy as np
 
 from dynpy.discrete.bounds import Bounds, bounded_residuals, find_bounded_root, solve_bounded
-from dynpy.discrete.perfect_foresight.stacked import PathProblem, period_equations, stacked_equations, stacked_pattern
+from dynpy.discrete.perfect_foresight.controls import Control
+from dynpy.discrete.perfect_foresight.stacked import PathProblem, period_equations, stacked_equations, stacked_solver
 from dynpy.discrete.perfect_foresight.terminal_check import escaping_states
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic
@@ -58,6 +60,13 @@ class PathResult:
     def converged(self) -> bool:
         return self.newton.converged
 
+    def idle_controls(self) -> list[Control]:
+        """Those whose instrument is left open by a solution, since the value would hold whatever it did."""
+        controls, shares = self.problem.controls, self.newton.uncertainty
+        if shares is None or not controls:
+            return []
+        return list(compress(controls.each, np.isinf(shares.reshape(self.problem.periods, -1)[controls.held])))
+
     def doubts(self, model: DiscreteModel) -> Iterator[Diagnostic]:
         """Warnings that the boundary values do not pin the author's variables down."""
         if self.newton.uncertainty is not None:
@@ -83,6 +92,8 @@ def solve_path(
     with no lead, or no lag, is first tried period by period. If that fails, homotopy scales the shocks and the boundary
     values up from each steady state (y, x) in `rests` in turn.
 
+    The instruments of `problem.controls` are solved for, and the result's problem holds their values.
+
     With `terminal`, y(T+1) is not given, but is the steady state for the exogenous values in the problem's anchor.
     """
     options = replace(options, newton=replace(options.newton, estimates_error=True))
@@ -100,7 +111,7 @@ def solve_path(
 
 
 def _solve_at_once(model: DiscreteModel, problem: PathProblem, options: PathOptions, progress: Progress) -> PathResult:
-    one_way = not (model.maximum_lag and model.maximum_lead)
+    one_way = not (problem.controls or (model.maximum_lag and model.maximum_lead))
     in_sequence = _solve_in_sequence(model, problem, options, progress) if one_way else None
     if in_sequence and in_sequence.converged:
         return in_sequence
@@ -113,7 +124,11 @@ def _solve_at_once(model: DiscreteModel, problem: PathProblem, options: PathOpti
     attempt = solve_stacked(model, problem, options, on_iteration=on_iteration)
     if in_sequence and not attempt.converged:
         return in_sequence
-    return PathResult(problem, problem.with_unknowns(attempt.x), attempt, float(attempt.converged), tuple(errors))
+    return replace(_reached(problem, attempt, float(attempt.converged)), errors=tuple(errors))
+
+
+def _reached(problem: PathProblem, attempt: NewtonResult, share: float) -> PathResult:
+    return PathResult(problem.with_instruments(attempt.x), problem.with_unknowns(attempt.x), attempt, share)
 
 
 def settled(problem: PathProblem, terminal: Terminal | None) -> PathProblem | None:
@@ -148,7 +163,8 @@ def solve_stacked(
     equations = stacked_equations(model, problem)
     if offset is not None:
         equations = equations.less(np.tile(offset, problem.periods))
-    guess, solver = problem.path[1:-1], stacked_pattern(model, problem.periods).solver(options.solver)
+    guess = problem.as_unknowns(problem.path[1:-1], problem.exogenous).reshape(problem.periods, -1)
+    solver = stacked_solver(model, problem, options.solver)
     if problem.bounds:
         return solve_bounded(equations, guess, problem.bounds, options.newton, solver, on_iteration)
     solve = partial(newton, equations, guess.ravel(), solver=solver, options=options.newton, on_iteration=on_iteration)
@@ -183,6 +199,7 @@ def scaled_problem(problem: PathProblem, rest: Rest, share: float, excluded: tup
         path=y + share * (problem.path - y),
         exogenous=scaled_exogenous(problem.exogenous, rest, share, excluded),
         anchor=np.concatenate([y + share * (end.y - y), scaled_exogenous(end.x, rest, share, excluded)]),
+        controls=problem.controls.scaled(y, share),
     )
 
 
@@ -201,7 +218,7 @@ def _solve_by_homotopy(
 
     def solve_at(share: float, guess: Array) -> NewtonResult:
         progress(f"homotopy at {share:.1%} of the shock")
-        scaled = scaled_problem(problem, rest, share, options.excluded)
+        scaled = scaled_problem(problem, rest, share, options.excluded).with_instruments(guess)
         path = scaled.with_unknowns(guess)
         if terminal:
             path[-1] = last[True].path[-1] if True in last else rest[0]
@@ -209,13 +226,13 @@ def _solve_by_homotopy(
             result = no_terminal_state(scaled)
         else:
             attempt = solve_stacked(model, ended, options, (1 - share) * drift)
-            result = PathResult(ended, ended.with_unknowns(attempt.x), attempt, share)
+            result = _reached(ended, attempt, share)
         last[result.converged] = result
         return result.newton
 
     outcome = continuation(
         solve_at,
-        np.tile(rest[0], problem.periods),
+        problem.as_unknowns(*rest),
         initial_step=options.initial_step if options.initial_step < 1 else _AFTER_WHOLE_SHOCK,
         min_step=options.min_step,
         increase_after=options.increase_after,

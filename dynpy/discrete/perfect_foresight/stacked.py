@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy.sparse import csc_matrix
 
 from dynpy.discrete.bounds import Bound, Bounds
+from dynpy.discrete.perfect_foresight.controls import NO_CONTROLS, Controls
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
@@ -27,6 +28,7 @@ class PathProblem:
     parameters: Array
     anchor: Array  # what STEADY_STATE() reads
     bounds: Bounds = ()
+    controls: Controls = NO_CONTROLS  # for their instruments, `exogenous` holds a guess
 
     @property
     def periods(self) -> int:
@@ -41,7 +43,27 @@ class PathProblem:
         """The whole path, given periods 1 to T as one vector."""
         path = self.path.copy()
         path[1:-1] = unknowns.reshape(self.periods, -1)
+        if self.controls:
+            path[1:-1][self.controls.held] = self.controls.values
         return path
+
+    def as_unknowns(self, y: Array, x: Array) -> Array:
+        """The vector of y in periods 1 to T, in which each instrument stands in the place of the value that it holds.
+
+        `y` and `x` have a row for each period, or one for all.
+        """
+        unknowns = np.broadcast_to(y, self.path[1:-1].shape).copy()
+        if self.controls:
+            unknowns[self.controls.held] = np.broadcast_to(x, self.exogenous.shape)[self.controls.freed]
+        return unknowns.ravel()
+
+    def with_instruments(self, unknowns: Array) -> PathProblem:
+        """With the values that the vector of unknowns gives them."""
+        if not self.controls:
+            return self
+        exogenous = self.exogenous.copy()
+        exogenous[self.controls.freed] = unknowns.reshape(self.periods, -1)[self.controls.held]
+        return replace(self, exogenous=exogenous)
 
 
 class StackedPattern:
@@ -102,13 +124,42 @@ def path_terms(model: DiscreteModel, problem: PathProblem, path: Array) -> Array
 
 
 def stacked_equations(model: DiscreteModel, problem: PathProblem) -> Equations:
-    """As functions of periods 1 to T, in one vector."""
+    """As functions of periods 1 to T, in one vector: see `PathProblem.as_unknowns`."""
+
+    def at(unknowns: Array) -> tuple[DiscreteModel, PathProblem, Array]:
+        return model, problem.with_instruments(unknowns), problem.with_unknowns(unknowns)
+
     return Equations(
-        lambda unknowns: path_residuals(model, problem, problem.with_unknowns(unknowns)).ravel(),
-        lambda unknowns: path_jacobian(model, problem, problem.with_unknowns(unknowns)),
-        lambda unknowns: path_terms(model, problem, problem.with_unknowns(unknowns)),
+        lambda unknowns: path_residuals(*at(unknowns)).ravel(),
+        lambda unknowns: unknowns_jacobian(*at(unknowns)),
+        lambda unknowns: path_terms(*at(unknowns)),
         model.size,
     )
+
+
+def unknowns_jacobian(model: DiscreteModel, problem: PathProblem, path: Array) -> csc_matrix:
+    """As `path_jacobian`, but the column of a controlled value holds the derivatives by its instrument."""
+    jacobian = path_jacobian(model, problem, path)
+    if not problem.controls:
+        return jacobian
+    (periods, variables), instruments = problem.controls.held, problem.controls.freed[1]
+    whole, places = jacobian.tocoo(), periods * model.size + variables
+    kept = ~np.isin(whole.col, places)
+    rows, columns = model.shock_jacobian.coordinates
+    control, entry = np.nonzero(instruments[:, None] == columns)
+    slopes = model.shock_jacobian.each(*_arguments(problem, path))[periods[control], entry]
+    coordinates = (
+        np.append(whole.row[kept], periods[control] * model.size + rows[entry]).astype(np.int32),
+        np.append(whole.col[kept], places[control]).astype(np.int32),
+    )
+    return csc_matrix((np.append(whole.data[kept], slopes), coordinates), shape=whole.shape)
+
+
+def stacked_solver(model: DiscreteModel, problem: PathProblem, name: str) -> LinearSolver:
+    """Controls change the pattern, and leave diagonal blocks that need not be regular."""
+    if problem.controls:
+        return linear_solver("auto" if name == "block" else name)
+    return stacked_pattern(model, problem.periods).solver(name)
 
 
 def period_equations(model: DiscreteModel, lag: Array, lead: Array, shared: tuple[Array, ...]) -> Equations:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from dynpy.discrete.perfect_foresight.controls import NO_CONTROLS, Controls
 from dynpy.discrete.perfect_foresight.paths import PathResult
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.model.beliefs import Segment, Span, solve_in_turn, spans_between, splice
@@ -20,13 +21,15 @@ class Belief:
 
     path: Array  # T by m, from period 1
     terminal: Array  # from period T + 1 on
+    controls: Controls = NO_CONTROLS
 
     def during(self, periods: np.ndarray) -> Array:
         return np.vstack([self.path, self.terminal])[np.minimum(periods - 1, len(self.path))]
 
     def is_news(self, before: Belief, period: int) -> bool:
         same_path = np.array_equal(self.path[period - 1 :], before.path[period - 1 :])
-        return not (same_path and np.array_equal(self.terminal, before.terminal))
+        same_controls = self.controls.between(period).asks_the_same(before.controls.between(period))
+        return not (same_path and same_controls and np.array_equal(self.terminal, before.terminal))
 
 
 Beliefs = Mapping[int, Belief]  # by the period in which each is adopted; the first is 1
@@ -60,7 +63,9 @@ def solve_surprises(
         first = int(span.start)
         belief, periods = beliefs[first], np.arange(first, first + len(known.path) - 2)
         anchor = np.concatenate([known.anchor[:size], belief.terminal])
-        result = replace(solve(replace(known, exogenous=belief.during(periods), anchor=anchor)), first_period=first)
+        controls = belief.controls.between(first).shifted(1 - first)
+        expected = replace(known, exogenous=belief.during(periods), anchor=anchor, controls=controls)
+        result = replace(solve(expected), first_period=first)
         if not result.converged:
             raise _Unsolved(result)
         return result
@@ -89,7 +94,13 @@ def _realised(segments: tuple[Segment[PathResult], ...]) -> PathResult:
     residuals = by_period(lambda plan: plan.newton.residual.reshape(plan.problem.periods, -1))
     iterations, uncertainty = sum(plan.newton.iterations for plan in plans), by_period(_uncertainty).ravel()
     whole = NewtonResult(path[1:-1].ravel(), residuals.ravel(), True, iterations, uncertainty=uncertainty)
-    problem = replace(last.problem, path=path, exogenous=by_period(lambda plan: plan.problem.exogenous))
+    exogenous, stops = by_period(lambda plan: plan.problem.exogenous), [plan.first_period for plan in plans[1:]]
+    kept = (
+        plan.problem.controls.shifted(plan.first_period - 1).between(1, stop - 1)
+        for plan, stop in zip(plans, [*stops, len(dates)], strict=True)
+    )
+    controls = Controls.of(control for some in kept for control in some.each)
+    problem = replace(last.problem, path=path, exogenous=exogenous, controls=controls)
     return PathResult(problem, path, whole, 1.0, homotopy_steps=sum(plan.homotopy_steps for plan in plans))
 
 

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
+from dynpy.discrete.perfect_foresight.controls import NO_CONTROLS
 from dynpy.discrete.perfect_foresight.stacked import PathProblem, stacked_equations
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.residual_check import check_residuals
@@ -35,7 +37,9 @@ def escaping_states(model: DiscreteModel, problem: PathProblem, path: Array) -> 
     if not escapes.any():
         return
     with np.errstate(all="ignore"):
-        units = natural_units(stacked_equations(model, problem), path[1:-1].ravel())[: model.size]
+        units = natural_units(stacked_equations(model, replace(problem, controls=NO_CONTROLS)), path[1:-1].ravel())[
+            : model.size
+        ]
     escapes &= gaps[-1] > _NOTICEABLE * units
     end = SteadyState(path[-1], last_shocks[-1], problem.parameters)
     if escapes.any() and check_residuals(model, end, 0.0, dynamic=True).holds:

@@ -27,6 +27,7 @@ from dynpy.syntax.fragments import NAME, Fragment
 from dynpy.syntax.grammar.precedence import Operator, fold_operators
 from dynpy.syntax.grammar.shifts import takes_lags, whole_number
 from dynpy.syntax.grammar.tokens import (
+    DATE,
     Rule,
     Tokens,
     as_number,
@@ -44,6 +45,7 @@ from dynpy.syntax.grammar.tokens import (
 from dynpy.syntax.keywords import BUILT_INS, MODEL_FUNCTIONS
 
 _DOTTED_NAME = rf"{NAME}(?:\.{NAME})*+"
+_SHIFT = r"\(\s*[-+]?\s*[0-9]{1,9}\s*\)"
 _OPERATOR = r"[*/^]|[<>=!]=|[<>]|&&|\|\|"
 _GREEK_KEY = "[Α-ωµ]"  # as in AR1(ρ=0.9, σ=0.01)
 _CONSTANTS = {"inf": math.inf, "nan": math.nan}
@@ -98,8 +100,11 @@ def _rules() -> _Rules:
         word("expectation") + mark("(") + integer() + mark(")") + parenthesised,
         lambda text, at, tokens: Expectation(tokens[1], tokens[2], at=at),
     )
-    shifted = token("shifted_name", rf"{_DOTTED_NAME}\s*\(\s*[-+]?\s*[0-9]{{1,9}}\s*\)(?!\s*\()", _shifted)
-    others = [number(), parenthesised, shifted, expectation, applied]
+    shifted = token("shifted_name", rf"{_DOTTED_NAME}\s*{_SHIFT}(?!\s*\()", _shifted)
+    believed = token(
+        "earlier_belief", rf"(?i:learnt_in)\s*\(\s*(?:{DATE}|[0-9]+)\s*\)\s*\.\s*{NAME}(?:\s*{_SHIFT})?", _believed
+    )
+    others = [number(), parenthesised, believed, shifted, expectation, applied]
 
     variable = token("variable", rf"{_DOTTED_NAME}(?!\s*\()(?:\s*\|[expEXP]\b)?", _variable)
     operator = token("operator", rf"[-+]|{_OPERATOR}", _infix)
@@ -171,6 +176,13 @@ def _shifted(text: Fragment, at: Position, tokens: Tokens) -> Expr:
     if takes_lags(spelling, text.scope):
         return Name(spelling, int(shift), at=at)
     return Call(_function(spelling), (as_number(shift, at),), at=at)
+
+
+def _believed(text: Fragment, at: Position, tokens: Tokens) -> Expr:
+    """`learnt_in(3).x(-1)` in `shock_paths`."""
+    scope, _, variable = "".join(tokens[0].split()).partition(".")
+    name, _, shift = variable.rstrip(")").partition("(")
+    return Name(f"learnt_in{scope[scope.index('(') :]}.{name}", int(shift or 0), at=at)
 
 
 def _function(spelling: str) -> str:

@@ -14,6 +14,7 @@ Lines of a `RowsBlock` come out in these shapes, as `Row(word, cells)`:
 | `observation_trends`, `deterministic_trends` | None | name, slope |
 | `shock_groups` | None | the group as `Text`, then names |
 | `generate_irfs` | None | the scenario's name, then name and size in turn |
+| `shock_paths`, `perfect_foresight_controlled_paths` | see `syntax.stanzas` | |
 
 An empty field of `estimated_params` is None, and a prior's shape is a `Name` as written. Other blocks keep their
 leading word, if any, and their values in order.
@@ -50,6 +51,7 @@ from dynpy.syntax.grammar.tokens import (
     token,
     word,
 )
+from dynpy.syntax.stanzas import END
 from dynpy.syntax.statements import Assignment, Equation, LocalDefinition, Row
 
 _GAP = ""  # stands for an empty field, as pyparsing has no token for None
@@ -254,6 +256,18 @@ def _path_line() -> Rule:
     )
 
 
+@cache
+def _shock_path_line() -> Rule:
+    """A period may be `end`, and values need commas but no parentheses."""
+    last = token("last_period", r"(?i:end)\b", lambda text, at, tokens: Name(END, at=at))
+    return _line(
+        "shock_path_line",
+        word("var", "exogenize", "endogenize") - name()
+        | word("periods") - separated(ranged("path_period", date() | number() | last))
+        | word("values") - separated(expression()),
+    )
+
+
 _LINES: dict[str, Callable[[], Rule]] = {
     **dict.fromkeys(keywords.MODEL_BLOCKS, _model_line),
     **dict.fromkeys(keywords.ASSIGNMENT_BLOCKS, _assignment_line),
@@ -279,6 +293,6 @@ _LINES: dict[str, Callable[[], Rule]] = {
     "generate_irfs": _scenario_line,
     "svar_identification": _svar_line,
     "pac_target_info": _pac_target_line,
-    "shock_paths": _path_line,
+    "shock_paths": _shock_path_line,
     "perfect_foresight_controlled_paths": _path_line,
 }

@@ -12,10 +12,10 @@ import numpy as np
 from dynpy.commands.catalog import read_options
 from dynpy.commands.catalog.deterministic import SURPRISES_SOLVER
 from dynpy.commands.catalog.spec import Role
-from dynpy.commands.perfect_foresight.expectation_errors import Beliefs
+from dynpy.commands.perfect_foresight.expectation_errors import beliefs_with_news
 from dynpy.commands.perfect_foresight.options import enforced_bounds
 from dynpy.commands.perfect_foresight.simul import setup
-from dynpy.commands.perfect_foresight.stored_paths import horizon, stored_paths
+from dynpy.commands.perfect_foresight.stored_paths import stored_paths
 from dynpy.commands.replay import file_options, replay
 from dynpy.commands.runtime import runner
 from dynpy.commands.runtime.program import Program
@@ -179,8 +179,7 @@ def stated_problem(session: Session, command: Keyworded, notes: Notes) -> Experi
         setup(session, Command("simul", (), at=command.at), options)
     endogenous, exogenous = stored_paths(session.model, session.oo, session.options, longer=True)
     surprised = command.keyword == SURPRISES_SOLVER
-    periods = horizon(session.options, session.model.size)
-    beliefs = session.states.of(Beliefs).with_news(session.oo, periods) if surprised else {}
+    beliefs = beliefs_with_news(session) if surprised else {}
     if surprised:
         session.values.exogenous = beliefs[1].terminal
         exogenous[session.model.maximum_lag :][: len(beliefs[1].path)] = beliefs[1].path

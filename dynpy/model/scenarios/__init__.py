@@ -1,0 +1,1 @@
+"""`shock_paths` and controlled paths, for either kind of time."""
