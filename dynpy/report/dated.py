@@ -22,6 +22,8 @@ class DatedTable(Table):
         return Table(labels(self._dates), self.columns, self.values, self.index).csv()
 
     def frame(self) -> Any:
+        from dynpy.matlab.time_series import period_index
+
         return super().frame().set_axis(period_index(self._dates).rename(self.index))
 
     @property

@@ -1,4 +1,4 @@
-// not in Dynare 5: it has no from_initval_to_endval
+// needs Dynare 7: earlier versions start the path from the first endval
 @#include "economy.inc"
 homotopy_setup(from_initval_to_endval); end;
 endval; z = 1.3; end;

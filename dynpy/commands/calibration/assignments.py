@@ -23,7 +23,7 @@ from dynpy.syntax.expressions import Name
 from dynpy.syntax.statements import Assignment, AssignmentBlock, Command, Keyworded, Native, Option
 
 _ONLY_LOOK = {"resid", "check", "model_info", "model_diagnostics"}
-_USES_VALUES = re.compile(r"steady|simul|perfect_foresight|^\s*(?:for|while|end)\b", re.MULTILINE)
+_USES_VALUES = re.compile(r"simul|perfect_foresight|^\s*(?:for|while|end)\b", re.MULTILINE)
 
 
 def assign_parameter(session: Session, statement: Assignment) -> None:
@@ -60,14 +60,14 @@ def initval(session: Session, block: AssignmentBlock, options: Options) -> None:
 def endval(session: Session, block: AssignmentBlock, options: Options) -> None:
     """The values so far become the initial ones, and the block's become the terminal ones.
 
-    As in Dynare 7, it continues an `endval` above it, unless a command has used that one's values.
+    As in Dynare 7, it continues an `endval` above it, unless a simulation has used that one's values.
     """
     state = session.states.of(Calibration)
     between = _commands_since(session.definition, state.last_values, block)
-    continues = between == set()
-    if between == {"steady"}:
-        message = "as in Dynare 6, the path starts from the endval above this one; Dynare 7 starts it from initval"
-        session.warn(message, block.at, "to start from initval, keep one 'steady;' below the last endval only")
+    continues = between is not None and between <= {"steady"} and session.settings.compat != 5
+    if continues and between:
+        message = "as in Dynare 7, a path starts from initval; Dynare 6 starts it from the endval above this one"
+        session.warn(message, block.at, "to start from that steady state, make its block an initval")
     if not continues:
         session.values.keep_as_initial()
     assigned = _assign(block, options, session.values, session.evaluator, session.warn)

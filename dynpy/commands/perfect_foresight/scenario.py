@@ -25,8 +25,12 @@ class _LastSetup:
     terminal: np.ndarray | None = None  # x, if `shock_paths` has changed it for ever
 
 
-def has_permanent_paths(M: Struct) -> bool:
-    """Whether a `shock_paths` block has the period `end`, so that the terminal steady state is to be computed."""
+def ends_at_rest(session: Session) -> bool:
+    """Whether `shock_paths` asks for the terminal steady state to be computed. With no lead, none is needed."""
+    return session.M.get(SHOCK_PATHS) is not None and bool(session.model.maximum_lead)
+
+
+def _has_permanent_paths(M: Struct) -> bool:
     return any(np.all(record.get("contains_endval")) for record in M.records(SHOCK_PATHS))
 
 
@@ -52,7 +56,7 @@ def adopt_shock_paths(
     if last.terminal is not None and np.array_equal(last.terminal, values.exogenous):
         message = "as in Dynare, the last simulation's permanent shock is still in force, and initval.NAME includes it"
         session.warn(message, hint="to start afresh, repeat the initval block and 'steady;' above this command")
-    if has_permanent_paths(session.M):
+    if _has_permanent_paths(session.M):
         if not values.historical:
             values.keep_as_initial()
             endogenous[:lag], exogenous[:lag] = values.steady_state, values.exogenous

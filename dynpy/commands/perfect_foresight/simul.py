@@ -21,7 +21,7 @@ from dynpy.commands.perfect_foresight.partial_paths import solve_as_far_as_asked
 from dynpy.commands.perfect_foresight.results import conclude, no_path_on_failure
 from dynpy.commands.perfect_foresight.scenario import (
     adopt_shock_paths,
-    has_permanent_paths,
+    ends_at_rest,
     inspect_scenario,
     present_controls,
     set_up_controls,
@@ -43,7 +43,7 @@ from dynpy.syntax.statements import Command
 def inspect(session: Session, _: Command, __: Options) -> None:
     """What `dynpy check` can see of a simulation."""
     model, options = session.model if session.prepared else None, session.options
-    if model and not has_permanent_paths(session.M):
+    if model and not ends_at_rest(session):
         check_terminal_values(session)
     if simulation_length(options) or not session.uses_matlab:
         check_horizon(model, scheduled_shocks(session), periods := horizon(options, session.values.size))
@@ -61,7 +61,7 @@ def setup(session: Session, command: Command, options: Options) -> None:
     adopt_shock_paths(session, periods, *paths)
     set_up_controls(session, periods, learnt=False)
     store_paths(model, session.oo, *paths)
-    if not has_permanent_paths(session.M):
+    if not ends_at_rest(session):
         check_terminal_values(session)
 
 
@@ -97,7 +97,7 @@ def solver(session: Session, command: Command, _: Options) -> None:
 
 def computes_its_end(session: Session) -> bool:
     """Whether `perfect_foresight_solver` is to find the terminal steady state."""
-    return session.options.flag("simul.endval_steady") or has_permanent_paths(session.M)
+    return session.options.flag("simul.endval_steady") or ends_at_rest(session)
 
 
 def simul(session: Session, command: Command, options: Options) -> None:
