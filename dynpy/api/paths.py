@@ -15,9 +15,10 @@ from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.learnt_in import has_surprises
-from dynpy.matlab.time_series import Date
+from dynpy.commands.shocks.stored_periods import first_date, stored_period
 from dynpy.messages.diagnostics import UsageError
 from dynpy.model.schedule import ScheduledValues
+from dynpy.syntax.dates import PlainDate
 from dynpy.syntax.keywords import SCENARIO_BLOCKS
 
 _MARGINAL = "homotopy_marginal_linearization_fallback"
@@ -41,7 +42,7 @@ def simulate_path(
     chosen |= python_options(session.program, SURPRISES_SOLVER if surprises else "simul", others)
     if periods is not None:
         if (last := chosen.pop(_LAST, None)) and _FIRST not in chosen and "periods" in chosen:
-            chosen[_FIRST] = (Date.first_of(last) + (1 - chosen["periods"])).span()  # the start stays where it is
+            chosen[_FIRST] = stored_period(first_date(last) + (1 - chosen["periods"]))  # the start stays where it is
         chosen["periods"] = whole_number(periods, "periods")
     chosen |= python_options(session.program, setup, dated)
     if "periods" not in chosen and not session.options.flag("periods") and not {_FIRST, _LAST} <= chosen.keys():
@@ -94,8 +95,8 @@ def _schedule(exogenous: tuple[str, ...], name: str, given: Any) -> list[Schedul
     return [ScheduledValues(name, np.array([whole_number(key, f"a period of {name!r}") for key in keys]), values)]
 
 
-def _date(key: Any) -> Date | None:
+def _date(key: Any) -> PlainDate | None:
     """From text such as "2024Q1", or from a pandas period."""
     if per_year := _PERIODS_A_YEAR.get(str(getattr(key, "freqstr", ""))):
-        return Date(per_year, key.year * per_year + (key.month - 1) * per_year // 12)
-    return Date.parse(key) if isinstance(key, str) else None
+        return PlainDate(per_year, key.year * per_year + (key.month - 1) * per_year // 12)
+    return PlainDate.parse(key) if isinstance(key, str) else None

@@ -5,37 +5,23 @@ from __future__ import annotations
 import datetime
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.value_types import Dates, TimeSeries
+from dynpy.syntax.dates import DAILY, DAYS_OF_YEAR_0, PlainDate
+from dynpy.syntax.dates import FREQUENCIES as FREQUENCIES
 
 if TYPE_CHECKING:
     import pandas
 
-DAILY = 365
-FREQUENCIES = {"Y": 1, "A": 1, "S": 2, "H": 2, "Q": 4, "M": 12, "D": DAILY}
-_LETTERS = {2: "S", 4: "Q", 12: "M"}
-_PERIOD = re.compile(r"(-?\d{1,5})[\s:-]*([YASHQM])\s*(\d{0,2})", re.IGNORECASE)
 _DAY = re.compile(r"(\d{4})-(\d\d)-(\d\d)")
-_DAYS_OF_YEAR_0 = 366  # MATLAB counts days from year 0, and Python from year 1
 
 
-@dataclass(frozen=True, order=True)
-class Date:
-    frequency: int  # periods in a year: 1, 2, 4, 12 or 365
-    count: int  # periods since the first of year 0; for a day, MATLAB's `datenum`
-
-    @staticmethod
-    def parse(text: str) -> Date | None:
-        """`2001Q3`, `2001M7`, `2001S2` or `2001Y`."""
-        if not (match := _PERIOD.fullmatch(text.strip())):
-            return None
-        frequency, within = FREQUENCIES[match[2].upper()], int(match[3] or 1)
-        return Date(frequency, int(match[1]) * frequency + within - 1) if 1 <= within <= frequency else None
+class Date(PlainDate):
+    """A date that passes to and from MATLAB's values."""
 
     @staticmethod
     def parse_day(text: str) -> Date | None:
@@ -51,25 +37,11 @@ class Date:
 
     @staticmethod
     def of_day(year: int, month: int, day: int) -> Date:
-        return Date(DAILY, datetime.date(year, month, day).toordinal() + _DAYS_OF_YEAR_0)
+        return Date(DAILY, datetime.date(year, month, day).toordinal() + DAYS_OF_YEAR_0)
 
     @staticmethod
     def first_of(dates: Dates) -> Date:
         return Date(dates.frequency, int(dates.periods[0]))
-
-    @property
-    def day(self) -> datetime.date:
-        """The calendar day of a daily date."""
-        return datetime.date.fromordinal(self.count - _DAYS_OF_YEAR_0)
-
-    def __add__(self, periods: int) -> Date:
-        return Date(self.frequency, self.count + periods)
-
-    def __str__(self) -> str:
-        if self.frequency == DAILY:
-            return self.day.isoformat()
-        year, within = divmod(self.count, self.frequency)
-        return f"{year}Y" if self.frequency == 1 else f"{year}{_LETTERS[self.frequency]}{within + 1}"
 
     def span(self, length: int = 1) -> Dates:
         """A `dates` of so many periods from this one."""

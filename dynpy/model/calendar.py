@@ -4,22 +4,22 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dynpy.matlab.time_series import Date
 from dynpy.messages.diagnostics import ModelError, Place, UnsupportedError
 from dynpy.model.evaluation import constant
+from dynpy.syntax.dates import PlainDate
 from dynpy.syntax.expressions import Expr, Range, Text
 from dynpy.syntax.stanzas import ends
 
 MAX_PERIODS = 10_000_000
 _FREQUENCIES = {1: "annual", 2: "half-yearly", 4: "quarterly", 12: "monthly", 365: "daily"}
 
-Period = int | Date
+Period = int | PlainDate
 
 
-def read_date(written: Text) -> Date:
+def read_date(written: Text) -> PlainDate:
     """`2024Q1`, or `2024Q1+2`."""
     start, *later = written.value.split("+")
-    if date := Date.parse(start):
+    if date := PlainDate.parse(start):
         return date + min(sum(map(int, later)), MAX_PERIODS)
     if "w" in start.lower():
         raise UnsupportedError("dynpy does not take weeks as periods", written.at, "number the periods from 1")
@@ -41,11 +41,11 @@ def read_span(span: Expr) -> tuple[Period, Period]:
 
 def frequency_of(period: Period) -> int:
     """0 for a number."""
-    return period.frequency if isinstance(period, Date) else 0
+    return period.frequency if isinstance(period, PlainDate) else 0
 
 
 def count_of(period: Period) -> int:
-    return period.count if isinstance(period, Date) else period
+    return period.count if isinstance(period, PlainDate) else period
 
 
 def _read_period(written: Expr, span: Expr) -> Period:
@@ -64,11 +64,11 @@ def _not_a_span(span: Expr) -> ModelError:
 
 @dataclass(frozen=True)
 class Calendar:
-    first: Date | None = None  # the date of period 1, if the simulation has dates
+    first: PlainDate | None = None  # the date of period 1, if the simulation has dates
 
     def number(self, period: Period, at: Place) -> int:
         """A date before the first has a number below 1."""
-        if not isinstance(period, Date):
+        if not isinstance(period, PlainDate):
             return period
         if self.first is None:
             hint = f"add first_simulation_period={period} to the setup command, or number the periods from 1"
@@ -81,7 +81,7 @@ class Calendar:
 
     def number_within(self, period: Period, at: Place) -> int:
         """As `number`, but a date must not come before the first."""
-        if (number := self.number(period, at)) < 1 and isinstance(period, Date):
+        if (number := self.number(period, at)) < 1 and isinstance(period, PlainDate):
             message = f"{period} comes before the simulation starts, in {self.first}"
             raise ModelError(message, at, "use a later date, or an earlier first_simulation_period")
         return number

@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from dynpy.matlab.time_series import Date
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.messages.positions import Position
 from dynpy.model.calendar import Calendar, Period, count_of, frequency_of, read_span
 from dynpy.model.kernel import Array
+from dynpy.syntax.dates import PlainDate
 from dynpy.syntax.expressions import Expr
 from dynpy.syntax.statements import PeriodShock
 
@@ -29,7 +29,7 @@ class ScheduledValues:
 
     @property
     def first(self) -> Period:
-        return Date(self.frequency, int(self.periods[0])) if self.frequency else int(self.periods[0])
+        return PlainDate(self.frequency, int(self.periods[0])) if self.frequency else int(self.periods[0])
 
     def numbered(self, calendar: Calendar) -> ScheduledValues:
         """With numbers in place of dates."""

@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from dynpy.matlab.time_series import Date
 from dynpy.report.dated import DatedTable, show_dates
 from dynpy.report.tables import Table
+from dynpy.syntax.dates import PlainDate
 
 PANELS_PER_FIGURE = 9
 
@@ -28,7 +28,7 @@ class Panel:
     dashed: Sequence[str] = ()  # among the lines
     mark: float | None = None  # a thin vertical line, such as a mode
     dotted: Sequence[str] = ()  # among the lines, those with a dot at each value, so that a lone one shows
-    start: Date | None = None  # the date at x = 1, if x counts periods that have dates
+    start: PlainDate | None = None  # the date at x = 1, if x counts periods that have dates
 
 
 @dataclass(frozen=True)

@@ -22,7 +22,7 @@ CLIFF = "var x w; varexo e; model; x = sqrt(1 + e); w = x(+1) + x(-1); end; init
     [
         ("endval; d = 2; q = 7; end;", True),
         ("initval; d = 2; end;", True),
-        ("endval; d = 2; end; steady; endval; d = 3; q = 4; end;", True),
+        ("endval; d = 2; end; steady; simul(periods=3); endval; d = 3; q = 4; end;", True),
         ("endval; d = 2; q = 4; s = 4; end;", False),
         ("endval; d = 2; q = 7; end; steady;", False),
     ],

@@ -147,12 +147,6 @@ def test_a_mistake_is_an_error_and_check_sees_most(text, message, run_text, comm
         assert command("check", "m.mod").status == 1
 
 
-@pytest.mark.parametrize("text", ["endval(learnt_in=2024Q1); end;", f"{SETUP}(first_simulation_period=2024Q1);"])
-def test_dates_are_refused(text, run_text):
-    with pytest.raises(dynpy.UnsupportedError, match="number the periods from 1"):
-        run_text(ASSET + text)
-
-
 @pytest.mark.parametrize(
     ("news", "message"),
     [

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from dynpy.commands.catalog.spec import (
     NO_EFFECT,
     CommandSpec,
@@ -40,7 +42,8 @@ def _period(option: Option) -> Period:
 def _date(option: Option) -> Dates:
     if not isinstance(option.value, Text):
         raise ModelError(f"the option '{option.name}' needs a date", option.at, f"write {option.name}=2024Q1")
-    return read_date(option.value).span()
+    date = read_date(option.value)
+    return Dates(date.frequency, np.array([date.count]))
 
 
 def _share(option: Option) -> float:

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
-from dynpy.commands.shocks.inputs import learnt_news, scheduled_shocks
-from dynpy.commands.shocks.learnt_in import require_future
+from dynpy.commands.shocks.inputs import scheduled_shocks
+from dynpy.commands.shocks.learnt_in import LearntNews, require_future
 from dynpy.commands.shocks.scheduled import ScheduledShocks
 from dynpy.commands.shocks.stored_periods import period_in, periods_in
 from dynpy.discrete.perfect_foresight.control_faults import powerless, unmatched_control
-from dynpy.discrete.perfect_foresight.controls import NO_CONTROLS, Control, Controls
+from dynpy.discrete.perfect_foresight.controls import NO_CONTROLS, Controls
 from dynpy.matlab.value_types import StructArray, Value, from_python
 from dynpy.messages.diagnostics import ModelError
-from dynpy.model.calendar import Calendar
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.scenarios.controls import Control, known_controls
 from dynpy.model.schedule import ScheduledValues
-from dynpy.model.symbols import Kind, SymbolTable
+from dynpy.model.symbols import Kind
 from dynpy.syntax.stanzas import CONTROLLED_PATHS
 
 _FIELDS = ("exogenize_id", "endogenize_id", "values", "learnt_in")
@@ -28,18 +27,11 @@ _FIELDS = ("exogenize_id", "endogenize_id", "values", "learnt_in")
 
 def believed_controls(session: Session, periods: int) -> dict[int, Controls]:
     """By each period in which some are learnt, all that are known by then."""
-    scheduled, symbols = scheduled_shocks(session), session.symbols
-    found = sorted(_entries(scheduled, periods), key=lambda control: control.learnt_in)
-    _refuse_shocked_instruments(found, session, periods)
-    by_period: dict[int, list[Control]] = defaultdict(list)
-    beliefs = {}
-    for control, following in zip(found, [*found[1:], None], strict=False):
-        kept = [
-            other for other in by_period[control.period] if not _revises(control, other, symbols, scheduled.calendar)
-        ]
-        by_period[control.period] = [*kept, control]
-        if following is None or following.learnt_in > control.learnt_in:
-            beliefs[control.learnt_in] = Controls.of(one for some in by_period.values() for one in some)
+    scheduled = scheduled_shocks(session)
+    found = list(_entries(scheduled, periods))
+    _refuse_shocked_instruments(found, scheduled, periods)
+    known = known_controls(found, session.symbols, scheduled.calendar)
+    beliefs = {learnt_in: Controls.of(controls) for learnt_in, controls in known.items()}
     for learnt_in, controls in beliefs.items() if session.prepared else ():
         if control := unmatched_control(session.model, controls.between(learnt_in), learnt_in, periods):
             raise ModelError.of([powerless(session.model, control, scheduled.calendar.label)])
@@ -108,25 +100,10 @@ def _entries(scheduled: ScheduledShocks, horizon: int) -> Iterator[Control]:
             yield Control(period, variable, instrument, value, learnt_in, at)
 
 
-def _revises(new: Control, old: Control, symbols: SymbolTable, calendar: Calendar) -> bool:
-    """A later belief may give a pair of a variable and its instrument another value. Any other overlap is an error."""
-    if new[:3] == old[:3] and new.learnt_in > old.learnt_in:
-        return True
-    when, hint = calendar.label(new.period), "remove one of the two; only a later learnt_in may repeat the same pair"
-    if new.variable == old.variable:
-        raise ModelError(
-            f"'{symbols.names(Kind.ENDOGENOUS)[new.variable]}' is exogenized twice in {when}", new.at, hint
-        )
-    if new.instrument == old.instrument:
-        name, hint = symbols.names(Kind.EXOGENOUS)[new.instrument], "give each controlled variable a shock of its own"
-        raise ModelError(f"'{name}' is endogenized twice in {when}", new.at, hint)
-    return False
-
-
-def _refuse_shocked_instruments(controls: Sequence[Control], session: Session, periods: int) -> None:
+def _refuse_shocked_instruments(controls: Sequence[Control], scheduled: ScheduledShocks, periods: int) -> None:
     """As in Dynare. In `shock_paths`, which has no such entries, the control simply wins."""
-    scheduled, freed = scheduled_shocks(session), {(control.period, control.instrument) for control in controls}
-    for shock in [*scheduled.entries(), *(shock for _, shock in learnt_news(session).entries(periods)[0])]:
+    freed = {(control.period, control.instrument) for control in controls}
+    for shock in [*scheduled.entries(), *(shock for _, shock in LearntNews(scheduled).entries(periods)[0])]:
         item = shock.schedule
         for period in (period for period in item.periods.tolist() if (period, shock.column) in freed):
             message = (

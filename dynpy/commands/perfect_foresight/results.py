@@ -77,7 +77,11 @@ def publish_path(
     declared = endogenous[:, : len(model.declared)]
     session.result_variables.update((name, declared[:, [i]]) for i, name in enumerate(model.declared))
     start = simulation_calendar(session.options).first
-    first = start + -model.maximum_lag if start else _first_date(model, session.states.of(Calibration))
+    first = (
+        Date(start.frequency, start.count - model.maximum_lag)
+        if start
+        else _first_date(model, session.states.of(Calibration))
+    )
     session.variables["Simulated_time_series"] = _as_dseries(model, declared, exogenous, first, session.settings.compat)
     dates = range(1 - model.maximum_lag, 1 - model.maximum_lag + len(endogenous))
     tabulate = partial(DatedTable, start=start) if start else Table

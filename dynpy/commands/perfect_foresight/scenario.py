@@ -36,8 +36,8 @@ def _has_permanent_paths(M: Struct) -> bool:
 
 def inspect_scenario(session: Session, periods: int) -> None:
     """For `dynpy check`, which runs no `steady`."""
-    _controls(session, periods)
-    _path_beliefs(session, periods, strict=False)
+    declared_controls(session, periods)
+    declared_paths(session, periods, strict=False)
 
 
 def adopt_shock_paths(
@@ -47,7 +47,7 @@ def adopt_shock_paths(
 
     Returns each belief; none if the file has no `shock_paths`.
     """
-    if not (beliefs := _path_beliefs(session, periods)):
+    if not (beliefs := declared_paths(session, periods)):
         return {}
     values, last, lag = session.values, session.states.of(_LastSetup), session.model.maximum_lag
     if session.options.flag("initval_file"):
@@ -69,7 +69,7 @@ def adopt_shock_paths(
 
 def set_up_controls(session: Session, periods: int, *, learnt: bool) -> None:
     """With `learnt`, for a simulation with expectation errors."""
-    known = session.states.of(_LastSetup).controls = _controls(session, periods)
+    known = session.states.of(_LastSetup).controls = declared_controls(session, periods)
     if known and (not learnt or periods <= MAX_STORED_CONTROL_PERIODS):
         from dynpy.commands.perfect_foresight.controlled import controls_struct
 
@@ -79,19 +79,19 @@ def set_up_controls(session: Session, periods: int, *, learnt: bool) -> None:
 
 def present_controls(session: Session, periods: int) -> Controls:
     """For `perfect_foresight_solver`."""
-    return _stored(session, CONTROLS).get(1, NO_CONTROLS).between(1, periods)
+    return controls_in_oo(session, CONTROLS).get(1, NO_CONTROLS).between(1, periods)
 
 
 def with_controls(session: Session, beliefs: dict[int, Belief]) -> dict[int, Belief]:
     """With a further belief in each period that brings news about them alone."""
-    known = _stored(session, LEARNT_CONTROLS) or session.states.of(_LastSetup).controls
+    known = controls_in_oo(session, LEARNT_CONTROLS) or session.states.of(_LastSetup).controls
     return {
         period: replace(belief_at(beliefs, period) or beliefs[1], controls=belief_at(known, period) or NO_CONTROLS)
         for period in sorted({*beliefs, *known})
     }
 
 
-def _stored(session: Session, field: str) -> dict[int, Controls]:
+def controls_in_oo(session: Session, field: str) -> dict[int, Controls]:
     if session.oo.get(field) is None:
         return {}
     from dynpy.commands.perfect_foresight.controlled import stored_controls
@@ -99,7 +99,7 @@ def _stored(session: Session, field: str) -> dict[int, Controls]:
     return dict(enumerate(stored_controls(session.oo, field, session.model, session.states.of(_LastSetup).controls), 1))
 
 
-def _controls(session: Session, periods: int) -> dict[int, Controls]:
+def declared_controls(session: Session, periods: int) -> dict[int, Controls]:
     if session.M.get(CONTROLLED_PATHS) is None:
         return {}
     from dynpy.commands.perfect_foresight.controlled import believed_controls
@@ -107,7 +107,7 @@ def _controls(session: Session, periods: int) -> dict[int, Controls]:
     return believed_controls(session, periods)
 
 
-def _path_beliefs(session: Session, periods: int, *, strict: bool = True) -> dict[int, Belief]:
+def declared_paths(session: Session, periods: int, *, strict: bool = True) -> dict[int, Belief]:
     if session.M.get(SHOCK_PATHS) is None:
         return {}
     from dynpy.commands.perfect_foresight.shock_paths import path_beliefs

@@ -53,12 +53,13 @@ def path_beliefs(session: Session, periods: int, *, strict: bool = True) -> dict
         moved=lambda value, _: value,
         warn=session.warn,
     )
-    return {period: belief(cells) for period, cells in lay_out(_blocks(session, calendar), sources).items()}
+    blocks = _blocks(session.M, session.states.of(Shocks), calendar)
+    return {period: belief(cells) for period, cells in lay_out(blocks, sources).items()}
 
 
-def _blocks(session: Session, calendar: Calendar) -> list[tuple[int, RowsBlock]]:
-    known, found = session.states.of(Shocks).path_blocks, []
-    for number, record in enumerate(session.M.records(SHOCK_PATHS), 1):
+def _blocks(M: Struct, state: Shocks, calendar: Calendar) -> list[tuple[int, RowsBlock]]:
+    known, found = state.path_blocks, []
+    for number, record in enumerate(M.records(SHOCK_PATHS), 1):
         entry = Struct.of(record, f"M_.{SHOCK_PATHS}({number})")
         if (block := known.get(str(entry.get("evaluation_function")))) is None:
             raise ModelError(f"{entry.name} is no block of this file", hint="check the MATLAB line that last set it")

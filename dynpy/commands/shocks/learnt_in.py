@@ -18,12 +18,12 @@ from dynpy.commands.shocks.scheduled import (
     ScheduledShocks,
 )
 from dynpy.commands.shocks.stored_periods import period_in, periods_in, stored_period, stored_periods
-from dynpy.matlab.time_series import Date
 from dynpy.messages.diagnostics import Diagnostic, ModelError
 from dynpy.messages.positions import Position
 from dynpy.model.calendar import NO_DATES, Calendar, Period, count_of, frequency_of
 from dynpy.model.schedule import ScheduledValues, read_schedule
 from dynpy.model.symbols import FORCING, Kind
+from dynpy.syntax.dates import PlainDate
 from dynpy.syntax.expressions import Name
 from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.syntax.statements import Assignment, AssignmentBlock, PeriodShock, Shock, ShocksBlock
@@ -120,7 +120,7 @@ class LearntNews:
             raise ModelError(f"'{shock.operation}' has no meaning in this block", shock.at, "write 'values'")
         self._symbols.require(shock.variable, *FORCING)
         for item in read_schedule(shock, evaluator.scope.evaluate, takes_dates=True):
-            if not (item.frequency or isinstance(period, Date)):
+            if not (item.frequency or isinstance(period, PlainDate)):
                 require_future(item, period, NO_DATES)
             meaning = _TYPES[shock.operation] if kind == LEVEL else kind
             value = item.values if np.ptp(item.values) else item.values[0]

@@ -11,9 +11,12 @@ from typing import Any
 import numpy as np
 
 from dynpy.commands.catalog.spec import Options
+from dynpy.commands.runtime.evaluator import Evaluator
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import struct_column
+from dynpy.commands.shocks.inputs import scheduled_shocks
 from dynpy.commands.shocks.learnt_in import is_learnt_in
+from dynpy.commands.shocks.scheduled import ScheduledShocks
 from dynpy.commands.shocks.state import Shocks
 from dynpy.commands.shocks.stored_periods import stored_period, stored_periods
 from dynpy.messages.diagnostics import ModelError
@@ -36,7 +39,10 @@ def shock_paths(session: Session, block: RowsBlock, options: Options) -> None:
         "contains_date": any(isinstance(end, Text) for span in spans for end in ends(span)),
         "contains_endval": has_end(block),
     }
-    added = {SHOCK_PATHS: [record], CONTROLLED_PATHS: list(_control_records(session, block, learnt_in))}
+    added = {
+        SHOCK_PATHS: [record],
+        CONTROLLED_PATHS: list(_control_records(block, learnt_in, scheduled_shocks(session), session.evaluator)),
+    }
     blocks[function] = block
     for field, records in added.items():
         kept = [r for r in session.M.records(field) if not (options.get("overwrite") and is_learnt_in(r, learnt_in))]
@@ -44,8 +50,8 @@ def shock_paths(session: Session, block: RowsBlock, options: Options) -> None:
 
 
 def controlled_paths(session: Session, block: RowsBlock, options: Options) -> None:
-    records = [*session.M.records(CONTROLLED_PATHS), *_control_records(session, block, options.get("learnt_in", 1))]
-    session.M.store(CONTROLLED_PATHS, struct_column(records))
+    added = _control_records(block, options.get("learnt_in", 1), scheduled_shocks(session), session.evaluator)
+    session.M.store(CONTROLLED_PATHS, struct_column([*session.M.records(CONTROLLED_PATHS), *added]))
 
 
 def database(session: Session, command: Command, _: Options) -> None:
@@ -55,14 +61,16 @@ def database(session: Session, command: Command, _: Options) -> None:
     session.M["database"] = list(dict.fromkeys([*session.M.texts("database"), *names]))
 
 
-def _control_records(session: Session, block: RowsBlock, learnt_in: Period) -> Iterator[dict[str, Any]]:
-    symbols, places = session.symbols, session.states.of(Shocks).scheduled_at
+def _control_records(
+    block: RowsBlock, learnt_in: Period, shocks: ScheduledShocks, evaluator: Evaluator
+) -> Iterator[dict[str, Any]]:
+    symbols, places = evaluator.symbols, shocks.state.scheduled_at
     for stanza in stanzas(block):
         for span, value in zip(stanza.periods, stanza.values, strict=True) if stanza.instrument else ():
             assert stanza.instrument
             if block.keyword == SHOCK_PATHS:
-                value = resolved(value, lambda found: Number(session.values[found.variable.name], at=found.variable.at))
-            item = scheduled(stanza.variable.name, span, session.evaluator.scope.evaluate(value), value)
+                value = resolved(value, lambda found: Number(shocks.values[found.variable.name], at=found.variable.at))
+            item = scheduled(stanza.variable.name, span, evaluator.scope.evaluate(value), value)
             places[item.name, int(item.periods[0]), int(item.periods[-1])] = item.at
             yield {
                 "exogenize_id": symbols.index(item.name) + 1,

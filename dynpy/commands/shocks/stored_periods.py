@@ -5,17 +5,21 @@ from __future__ import annotations
 import numpy as np
 
 from dynpy.commands.runtime.structs import Struct
-from dynpy.matlab.time_series import Date
 from dynpy.matlab.value_types import Dates, Value
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.calendar import Calendar, Period
 from dynpy.model.schedule import ScheduledValues
+from dynpy.syntax.dates import PlainDate
 
 FIRST, LAST = "simul.first_simulation_period", "simul.last_simulation_period"
 
 
 def stored_period(period: Period) -> Value:
-    return period.span() if isinstance(period, Date) else period
+    return Dates(period.frequency, np.array([period.count])) if isinstance(period, PlainDate) else period
+
+
+def first_date(dates: Dates) -> PlainDate:
+    return PlainDate(dates.frequency, int(dates.periods[0]))
 
 
 def stored_periods(item: ScheduledValues) -> Value:
@@ -24,7 +28,7 @@ def stored_periods(item: ScheduledValues) -> Value:
 
 def period_in(entry: Struct, field: str) -> Period:
     value = entry.get(field)
-    return Date.first_of(value) if isinstance(value, Dates) and value.periods.size else entry.whole(field, 1)
+    return first_date(value) if isinstance(value, Dates) and value.periods.size else entry.whole(field, 1)
 
 
 def periods_in(entry: Struct) -> tuple[np.ndarray, int]:
@@ -53,9 +57,9 @@ def simulation_length(options: Struct) -> int:
     return count
 
 
-def _date_in(options: Struct, field: str) -> Date | None:
+def _date_in(options: Struct, field: str) -> PlainDate | None:
     if (value := options.get(field)) is None:
         return None
     if not isinstance(value, Dates):
         raise ModelError(f"{options.name}.{field} must hold a date", hint="set it to dates('2024Q1')")
-    return Date.first_of(value) if value.periods.size else None
+    return first_date(value) if value.periods.size else None

@@ -7,11 +7,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from dynpy.discrete.perfect_foresight.controls import NO_CONTROLS, Control, Controls
+from dynpy.discrete.perfect_foresight.controls import NO_CONTROLS, Controls
 from dynpy.discrete.perfect_foresight.paths import PathResult
 from dynpy.discrete.perfect_foresight.stacked import PathProblem, path_jacobian, stacked_equations, unknowns_jacobian
 from dynpy.messages.diagnostics import Diagnostic, error
 from dynpy.model.discrete import DiscreteModel
+from dynpy.model.scenarios.controls import Control
 from dynpy.numerics.structure import dulmage_mendelsohn
 from dynpy.numerics.system import linearised_at
 

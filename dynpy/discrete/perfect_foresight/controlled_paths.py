@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dynpy.discrete.perfect_foresight.controls import Control, Controls
+from dynpy.discrete.perfect_foresight.controls import Controls
 from dynpy.discrete.perfect_foresight.paths import PathOptions, solve_path
 from dynpy.discrete.perfect_foresight.stacked import PathProblem
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
+from dynpy.model.scenarios.controls import Control
 from dynpy.numerics.newton import NewtonOptions
 
 

@@ -6,23 +6,11 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
-from dynpy.messages.positions import Position
 from dynpy.model.kernel import Array
-
-
-class Control(NamedTuple):
-    """In `period`, counted from 1, x[instrument] is whatever makes y[variable] equal to `value`."""
-
-    period: int
-    variable: int
-    instrument: int
-    value: float
-    learnt_in: int = 1
-    at: Position | None = None
+from dynpy.model.scenarios.controls import Control
 
 
 @dataclass(frozen=True, eq=False)

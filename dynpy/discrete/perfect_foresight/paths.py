@@ -10,7 +10,6 @@ from itertools import compress
 import numpy as np
 
 from dynpy.discrete.bounds import Bounds, bounded_residuals, find_bounded_root, solve_bounded
-from dynpy.discrete.perfect_foresight.controls import Control
 from dynpy.discrete.perfect_foresight.stacked import PathProblem, period_equations, stacked_equations, stacked_solver
 from dynpy.discrete.perfect_foresight.terminal_check import escaping_states
 from dynpy.discrete.steady_state.equations import SteadyState
@@ -18,6 +17,7 @@ from dynpy.messages.diagnostics import Diagnostic
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
 from dynpy.model.path_doubts import rounding_doubts
+from dynpy.model.scenarios.controls import Control
 from dynpy.numerics.continuation import continuation
 from dynpy.numerics.newton import NewtonOptions, NewtonResult, newton
 from dynpy.numerics.system import System, linearised_at
