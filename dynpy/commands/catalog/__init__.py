@@ -27,7 +27,7 @@ DISCRETE_FAMILIES = (
     "decomposition",
     "identification",
 )
-CONTINUOUS_FAMILIES = ("general", "latex", "continuous_estimation", "continuous")
+CONTINUOUS_FAMILIES = ("general", "latex", "continuous_estimation", "identification", "continuous")
 # The two statements that have no keyword. Their handlers take (session, statement).
 ASSIGNMENT_HANDLER = "calibration.assignments:assign_parameter"
 COVARIANCE_MATRIX_HANDLER = "shocks.blocks:sigma_e"

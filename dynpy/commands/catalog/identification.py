@@ -53,6 +53,7 @@ _IDENTIFICATION = {
     ),
     **dict.fromkeys(("tol_rank", "tol_deriv"), OptionSpec(positive)),
     "parameter_set": replace(PARAMETER_SET["parameter_set"], target=None),
+    "interval": OptionSpec(positive, note="in continuous time"),
     "order": OptionSpec(whole(1, 3)),
     "ar": OptionSpec(whole(0, 1000)),
     "prior_mc": OptionSpec(whole(1, MAX_PRIOR_DRAWS)),
@@ -88,6 +89,8 @@ def _command(handler: str, options: dict[str, OptionSpec]) -> CommandSpec:
 
 
 COMMANDS = {
-    "identification": _command("command:identification", _IDENTIFICATION),
+    "identification": replace(
+        _command("command:identification", _IDENTIFICATION), inspector="estimation.identification.command:inspect"
+    ),
     **dict.fromkeys(("sensitivity", "dynare_sensitivity"), _command("sensitivity:sensitivity", _SENSITIVITY)),
 }

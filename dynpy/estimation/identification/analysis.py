@@ -16,6 +16,7 @@ from dynpy.estimation.solution import Solution
 from dynpy.model.failures import Failure
 from dynpy.numerics.matrices.arrays import Array, Indices
 
+_MOST_ADDED_LAGS = 10
 _NUDGES = (0.1, -0.1, 0.01, -0.01)  # of each value
 
 
@@ -41,7 +42,7 @@ class Question:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A criterion that does not apply is left out: the moments need stationary observables."""
+    """A criterion that does not apply is left out."""
 
     values: Array
     observed: Observed
@@ -79,7 +80,26 @@ def _jacobians(question: Question, observed: Observed) -> dict[Criterion, Jacobi
         Criterion.MOMENTS: lambda: criteria.moments(observed, question.lags, question.correlations),
     }
     made = {criterion: make() for criterion, make in makers.items() if criterion in question.criteria}
-    return {criterion: jacobian for criterion, jacobian in made.items() if np.isfinite(jacobian.elasticities).all()}
+    return {
+        criterion: jacobian
+        for criterion, jacobian in made.items()
+        if jacobian and np.isfinite(jacobian.elasticities).all()
+    }
+
+
+def with_enough_moments(question: Question, found: Analysis) -> tuple[Question, Analysis]:
+    """As in Dynare, lags are added while fewer moments move than there are parameters, if ten lags are enough."""
+
+    def are_enough(moments: Jacobian) -> bool:
+        return np.count_nonzero(moments.without_noise(question.floors).any(axis=1)) >= len(found.values)
+
+    if Criterion.MOMENTS in found.jacobians and not are_enough(found.jacobians[Criterion.MOMENTS]):
+        for lags in range(question.lags + 1, _MOST_ADDED_LAGS + 1):
+            if are_enough(moments := criteria.moments(found.observed, lags, question.correlations)):
+                jacobians = found.jacobians | {Criterion.MOMENTS: moments}
+                verdicts = found.verdicts | {Criterion.MOMENTS: moments.verdict(question.floors)}
+                return replace(question, lags=lags), replace(found, jacobians=jacobians, verdicts=verdicts)
+    return question, found
 
 
 def verdict_nearby(question: Question, values: Array, lower: Array, upper: Array) -> Verdict | None:

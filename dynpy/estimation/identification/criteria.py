@@ -24,8 +24,8 @@ def reduced_form(observed: Observed) -> Jacobian:
     """
     around, rule = observed.around, observed.around.centre.rule
     order, causes = rule.variables.rows, around.units.causes
-    moves, pairs = around.units.moves[order], np.triu_indices(len(order))
-    check_size(len(order) * rule.g1.size * len(around.scales), "the reduced form", "add no_identification_reducedform")
+    moves, pairs = around.units.moves[order], np.tril_indices(len(order))
+    check_size(len(order) ** 2 * len(around.scales), "the reduced form", "add no_identification_reducedform")
 
     def innovations(solution: Solution) -> Array:
         impulse = solution.rule.ghu[order]
@@ -48,7 +48,7 @@ def reduced_form(observed: Observed) -> Jacobian:
 
 def moments(observed: Observed, lags: int, correlations: bool) -> Jacobian:
     """The means, the covariances, and the autocovariances or autocorrelations up to `lags` (Iskrev 2010)."""
-    pairs = np.triu_indices(len(observed.rows))
+    pairs = np.tril_indices(len(observed.rows))
 
     def listed(series: Array) -> Array:
         deviations = np.sqrt(np.where(series[0].diagonal() > 0, series[0].diagonal(), 1.0))
@@ -73,19 +73,25 @@ def spectrum(observed: Observed) -> Jacobian:
     return Jacobian.of([*observed.constants, (density, sizes[:, :, None] * sizes[:, None])], observed.around.scales)
 
 
-def minimal_system(observed: Observed) -> Jacobian:
+def minimal_system(observed: Observed) -> Jacobian | None:
     """The means and the state space, but for a change of basis of its states and of its shocks (Komunjer and Ng 2011).
 
     Two minimal systems differ by a basis of the states just when their transfer functions H are the same. They differ
     by a basis of the shocks too just when H(z) Σ H(w)* is the same for all z and w. So these products have the rank
     that the paper's matrix has beyond its two blocks for the bases, and no minimal form has to be found.
+
+    None with more shocks than observables, since other systems then have the same spectrum too.
     """
+    centre = observed.around.centre
+    if sum(np.count_nonzero(it.diagonal()) for it in (centre.shock_covariance, centre.error_covariance)) > len(
+        observed.rows
+    ):
+        return None
     frequencies = _frequencies(observed)
     transfer = observed.transfer(frequencies)
     sizes = amplitudes(observed, observed.cross_spectrum(transfer, transfer).value)
-    count, shocks = transfer.value.shape[1:]
     parts = [*observed.constants, *_errors(observed)]
-    for other in np.linspace(0, len(frequencies) - 1, math.ceil(shocks / count) + 2).astype(int):
+    for other in (0, len(frequencies) // 2, -1):  # one w is enough, if H(w) has full column rank
         second = Jet(transfer.value[[other]], transfer.tangents[:, [other]])
         parts.append((observed.cross_spectrum(transfer, second), sizes[:, :, None] * sizes[other]))
     return Jacobian.of(parts, observed.around.scales)

@@ -2,26 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
 from dataclasses import replace
 
-import numpy as np
-
 from dynpy.commands.catalog.spec import Options
-from dynpy.commands.estimation.checks import solved_or_explained
 from dynpy.commands.estimation.dataset import observed
 from dynpy.commands.estimation.identification import inputs, reports, stored
 from dynpy.commands.estimation.identification.findings import Draw, Findings, Request
+from dynpy.commands.estimation.identification.points import SEE_SENSITIVITY, TRIES_PER_DRAW, chosen_point, prior_draws
 from dynpy.commands.estimation.parameter_list import declared_parameters
-from dynpy.commands.estimation.parameter_sets import CALIBRATION, starting_at
-from dynpy.commands.estimation.parameter_uses import check_parameter_uses
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.stochastic.solving import effective_order
-from dynpy.estimation.identification.analysis import Analysis, Criterion, Question, analyse, verdict_nearby
+from dynpy.estimation.identification.analysis import (
+    Analysis,
+    Criterion,
+    Question,
+    analyse,
+    verdict_nearby,
+    with_enough_moments,
+)
 from dynpy.estimation.identification.neighbourhood import Solve, Stranded
 from dynpy.estimation.identification.ranks import Tolerances
 from dynpy.estimation.identification.strength import information
-from dynpy.estimation.parameters import EstimatedParameter
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.estimation.solution import Solution
 from dynpy.messages.diagnostics import ModelError, Place, SolveError, UnsupportedError
@@ -30,63 +33,48 @@ from dynpy.model.failures import Failure, or_raise
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.syntax.statements import Command
 
-_TRIES_PER_DRAW = 50
-_PRIOR_MEAN = "prior_mean"
+MAX_SETS = 5_000_000
 
 
 def identification(session: Session, command: Command, options: Options) -> None:
     request, names = Request.of(options), observed(session)
     with inputs.own_options(session, options):
-        declared = declared_parameters(session, names)
-        if declared:
-            check_parameter_uses(session.program, declared, session.warn)
-        problem, values, point = _chosen_point(session, names, declared, options.get("parameter_set"))
-        question = _question(session, problem, options)
-        if point == _PRIOR_MEAN and "parameter_set" not in options:
-            values, point = _or_a_draw(session, problem, values, request, command.at)
-        solved_or_explained(problem, values, f"at {reports.describe_point(point)}")
-        problem.anchor_at(values)
+        problem, values, point = chosen_point(session, names, options, command.at)
+        question = _question(session, problem, request, options)
+        _check_search(len(values), request)
         findings = _findings(session, problem, question, values, request)
         if doubtful := [problem.parameters[k].written for k in findings.analysis.observed.around.doubtful]:
             message = f"the solution is not smooth in {listed(doubtful)} here, so the verdicts may be wrong"
             session.warn(message, command.at, "move off the kink, or tighten the tolerance of the steady state")
         reports.report_point(session.output, findings, point, names)
-        draws = _over_the_prior(session, problem, question, findings, command.at) if request.draws > 1 else []
+        draws = _over_the_prior(session, problem, findings, command.at) if request.draws > 1 else []
         if draws:
             reports.report_draws(session.output, findings, draws)
         stored.save(session, findings, draws, point, options)
 
 
-def _chosen_point(
-    session: Session, names: Sequence[str], declared: Sequence[EstimatedParameter], chosen: str | None
-) -> tuple[EstimationProblem, Array, str]:
-    """The last result is Dynare's name for the point."""
-    if not declared:
-        if chosen not in (None, CALIBRATION, _PRIOR_MEAN):
-            starting_at(chosen, declared, session.oo)  # raises, and says what is missing
-        if not (declared := inputs.every_parameter(session)):
-            raise ModelError("the model has no parameter and no shock to identify", hint="declare some")
-        chosen, point = CALIBRATION, "Current_params"
-    elif not declared[0].prior and chosen in (None, _PRIOR_MEAN):
-        point = "ML_Starting_value"
-    else:
-        point = chosen = chosen or _PRIOR_MEAN
-        declared = declared if chosen == CALIBRATION else starting_at(chosen, declared, session.oo)
-    problem = inputs.problem_without_data(session, names, declared, needs_starts=chosen != CALIBRATION)
-    values = problem.model.calibrated() if chosen == CALIBRATION else problem.start
-    if unset := [one for one, value in zip(declared, values, strict=True) if np.isnan(value)]:
-        message = f"parameter_set=calibration needs a value for {listed(one.written for one in unset)}"
-        raise ModelError(message, unset[0].at, "assign it above, or choose another parameter_set")
-    return problem, values, point
+def inspect(session: Session, command: Command, options: Options) -> None:
+    """What `dynpy check` can say without solving."""
+    declared_parameters(session, observed(session))
 
 
-def _question(session: Session, problem: EstimationProblem, options: Options) -> Question:
-    defaults = Tolerances()
+def _check_search(count: int, request: Request) -> None:
+    if (sets := math.comb(count, min(request.largest_set, count // 2))) > MAX_SETS:
+        message = f"max_dim_cova_group={request.largest_set} means {sets:,} sets to try; the limit is {MAX_SETS:,}"
+        raise UnsupportedError(message, hint="lower it; the column 'cosine all' takes all other parameters at once")
+
+
+def _question(session: Session, problem: EstimationProblem, request: Request, options: Options) -> Question:
+    defaults, criteria = Tolerances(), [it for it in Criterion if not options.get(f"no_identification_{it.value}")]
+    if session.definition.file.continuous:  # a period's surprises outnumber the observables, as that test forbids
+        criteria = [it for it in criteria if it is not Criterion.MINIMAL_SYSTEM]
+    elif "interval" in options:
+        raise ModelError("interval is for a model in continuous time", hint="remove it: a period is the data's spacing")
     return Question(
         _solve_at_order(session, problem, options.get("order", 1)),
         problem.observations.rows,
-        [criterion for criterion in Criterion if not options.get(f"no_identification_{criterion.value}")],
-        options.get("ar", 1),
+        criteria,
+        request.lags,
         options.get("useautocorr", False),
         floors=Tolerances(options.get("tol_rank", defaults.rank), options.get("tol_deriv", defaults.effect)),
     )
@@ -109,42 +97,19 @@ def _solve_at_order(session: Session, problem: EstimationProblem, order: int) ->
     return solve
 
 
-def _or_a_draw(
-    session: Session, problem: EstimationProblem, values: Array, request: Request, at: Place
-) -> tuple[Array, str]:
-    """As in Dynare, a draw stands in for a prior mean that does not solve."""
-    with session.console.muted():
-        if not isinstance(problem.solve(values), Failure):
-            return values, _PRIOR_MEAN
-        draws = _prior_draws(session, problem, _TRIES_PER_DRAW, request)
-        draw = next((one for one in draws if not isinstance(problem.solve(one), Failure)), None)
-    if draw is None:
-        return values, _PRIOR_MEAN
-    message = "the model does not solve at the prior mean, so a draw from the prior is analysed"
-    session.warn(message, at, "the command sensitivity shows which parameters are to blame")
-    return draw, "Random_prior_params"
-
-
-def _prior_draws(session: Session, problem: EstimationProblem, count: int, request: Request) -> Array:
-    shares = session.host.random.random((count, len(problem.parameters)))
-    if request.uniform:
-        return inputs.from_ranges(problem.parameters, problem.lower, problem.upper, shares)
-    return inputs.from_priors(problem, shares)
-
-
 def _findings(
     session: Session, problem: EstimationProblem, question: Question, values: Array, request: Request
 ) -> Findings:
     centre, elsewhere = or_raise(question.solve(values)), None
     try:
         with session.console.muted():
-            analysis = analyse(question, values, centre)
+            question, analysis = with_enough_moments(question, analyse(question, values, centre))
             if (verdict := analysis.verdicts.get(Criterion.SPECTRUM)) and verdict.groups:
                 elsewhere = verdict_nearby(question, values, problem.lower, problem.upper)
     except Stranded as stranded:
         one = problem.parameters[stranded.index]
         message = f"the model solves at {one.written} = {values[stranded.index]:g}, and at no value beside it"
-        hint = "let the steady state follow this parameter, or list the others in an estimated_params block"
+        hint = "move it to a value inside the range that solves, or list the others in an estimated_params block"
         raise SolveError(message, one.at, hint) from None
     return _with_strength(Findings(problem.parameters, question, request, analysis, elsewhere=elsewhere), analysis)
 
@@ -157,9 +122,7 @@ def _with_strength(like: Findings, analysis: Analysis) -> Findings:
     return replace(like, analysis=analysis, information=found)
 
 
-def _over_the_prior(
-    session: Session, problem: EstimationProblem, question: Question, point: Findings, at: Place
-) -> list[Draw]:
+def _over_the_prior(session: Session, problem: EstimationProblem, point: Findings, at: Place) -> list[Draw]:
     """`prior_mc` draws that solve."""
     wanted, found, tried = point.request.draws, [], 0
     if not problem.bayesian:
@@ -169,21 +132,21 @@ def _over_the_prior(
         tried += 1
         session.console.progress(f"identification: {len(found):,} of {wanted:,} draws")
         with session.console.muted():
-            if analysis := _analysis_at(question, values):
+            if analysis := _analysis_at(point.question, values):
                 found.append(Draw.of(_with_strength(point, analysis)))
         if len(found) == wanted:
             break
     if len(found) < wanted:
         message = f"only {len(found):,} of {tried:,} draws from the prior solve"
-        session.warn(message, at, "the command sensitivity shows which parameters are to blame")
+        session.warn(message, at, SEE_SENSITIVITY)
     elif tried > wanted:
         session.output.note(f"{tried - wanted:,} of {tried:,} draws from the prior do not solve, and are left out.")
     return found
 
 
 def _batches(session: Session, problem: EstimationProblem, request: Request) -> Iterator[Array]:
-    for _ in range(_TRIES_PER_DRAW):
-        yield from _prior_draws(session, problem, request.draws, request)
+    for _ in range(TRIES_PER_DRAW):
+        yield from prior_draws(session, problem, request.draws, request.uniform)
 
 
 def _analysis_at(question: Question, values: Array) -> Analysis | None:

@@ -21,6 +21,7 @@ WITH_NUMBERS = (Criterion.MOMENTS, Criterion.REDUCED_FORM)  # the criteria whose
 
 @dataclass(frozen=True)
 class Request:
+    lags: int
     periods: int
     strength: bool
     largest_set: int  # of the collinearity patterns; 0 for none
@@ -31,6 +32,7 @@ class Request:
     @classmethod
     def of(cls, options: Options) -> Request:
         return cls(
+            options.get("ar", 1),
             options.get("periods", 300),
             not options.get("no_identification_strength"),
             options.get("max_dim_cova_group", 2) if options.get("advanced") else 0,

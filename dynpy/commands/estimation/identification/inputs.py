@@ -24,7 +24,9 @@ from dynpy.messages.wording import listed
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import Array
 
-_IN_OPTIONS = {name: name for name in ("graph_format", "diffuse_filter", "prior_trunc", "loglinear", "mode_file")}
+_IN_OPTIONS = {
+    name: name for name in ("graph_format", "diffuse_filter", "prior_trunc", "loglinear", "mode_file", "interval")
+}
 _WITHOUT_DATA = {
     "order": 1,
     "lik_init": Start.DIFFUSE.value,  # so a unit root counts as stable

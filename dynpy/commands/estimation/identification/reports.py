@@ -8,7 +8,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from dynpy.commands.estimation.identification.findings import Draw, Findings
-from dynpy.commands.estimation.identification.wording import finding, members, remedy
+from dynpy.commands.estimation.identification.wording import describe_point, finding, members, remedy
 from dynpy.commands.estimation.posterior.by_parameter import MixedTable, labels
 from dynpy.commands.runtime.output import Output
 from dynpy.estimation.identification import collinearity
@@ -26,17 +26,7 @@ _NAMES = {  # the first is all that the data hold, so its verdict leads
     Criterion.MINIMAL_SYSTEM: "minimal system",
     Criterion.REDUCED_FORM: "reduced form",
 }
-_POINTS = {
-    "Current_params": "the present values",
-    "ML_Starting_value": "the start values",
-    "Random_prior_params": "a draw from the prior",
-    "mle_mode": "the peak of the likelihood",
-}
 _TABLES = ("", "_strength", "_collinearity", "_patterns", "_prior", "_draws")
-
-
-def describe_point(point: str) -> str:
-    return _POINTS.get(point, f"the {point.replace('_', ' ')}")
 
 
 def report_point(output: Output, found: Findings, point: str, observed: Sequence[str]) -> None:
@@ -82,6 +72,10 @@ def _remarks(found: Findings, observed: Sequence[str]) -> list[str]:
         stationary = found.analysis.observed.part.stationary[found.question.rows]
         wandering = listed(name for name, is_so in zip(observed, stationary, strict=True) if not is_so)
         remarks.append(f"The moments are left out: a unit root moves {wandering or 'the observables near here'}.")
+    if Criterion.MINIMAL_SYSTEM in found.question.criteria and Criterion.MINIMAL_SYSTEM not in verdicts:
+        remarks.append("The minimal system is left out: that test needs as many observables as there are shocks.")
+    if moments and (lags := found.question.lags) > found.request.lags:
+        remarks.append(f"The moments go to lag {lags}, since up to ar={found.request.lags} they are too few.")
     if spectrum and moments and len(moments.basis) < len(spectrum.basis):
         remarks.append(f"The moments stop at lag ar={found.question.lags}. The spectrum, like estimation, uses all.")
     if spectrum and found.elsewhere and len(found.elsewhere.basis) > len(spectrum.basis):

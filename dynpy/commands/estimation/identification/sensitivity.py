@@ -87,7 +87,9 @@ def _around_mode(session: Session, problem: EstimationProblem, varied: Indices, 
     except np.linalg.LinAlgError:
         raise ModelError("the Hessian in mode_file is not that of a peak", hint="give neighborhood_width=0.2") from None
     draws = mode.values[varied] + ndtri(shares) @ factor.T
-    return draws[((draws >= problem.lower[varied]) & (draws <= problem.upper[varied])).all(axis=1)]
+    if not (inside := ((draws >= problem.lower[varied]) & (draws <= problem.upper[varied])).all(axis=1)).any():
+        raise ModelError("every draw around the mode breaks a bound", hint="give neighborhood_width=0.2")
+    return draws[inside]
 
 
 def _solved(

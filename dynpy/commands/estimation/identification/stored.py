@@ -64,15 +64,20 @@ def _row(values: Any) -> Array:
 
 
 def _of_verdict(verdict: Verdict) -> dict[str, Any]:
-    """`indno` has a row for each group."""
+    """`indno` has a row for each group. `jweak` marks parameters of which two alone cannot be told apart."""
     groups = [np.isin(np.arange(verdict.count), group.members) for group in verdict.groups]
     idle = sum((row for row in groups if row.sum() == 1), np.zeros(verdict.count))
+    twins = np.zeros((verdict.count,) * 2)
+    for group, row in zip(verdict.groups, groups, strict=True):
+        twins += np.outer(row, row) * (group.surplus == len(group.members) - 1)
+    np.fill_diagonal(twins, 0.0)
     return {
         "rank": len(verdict.basis),
         "ino": verdict.count - len(verdict.basis),
         "ind0": _row(1 - idle),
         "indno": _row(groups or np.zeros(verdict.count)),
-        "jweak": _row(~verdict.identified - idle),
+        "jweak": _row(twins.any(axis=0)),
+        "jweak_pair": _row(twins[np.tril_indices(verdict.count)]),
     }
 
 
@@ -104,13 +109,30 @@ def _of_jacobian(found: Findings, criterion: Criterion) -> dict[str, Any]:
 def _of_spectrum(found: Findings, intervals: int) -> dict[str, Any]:
     observed = found.analysis.observed
     gram, means = spectral_gram(observed, intervals), observed.means.slopes
-    return {"dSPECTRUM": gram + means @ means.T, "dSPECTRUM_NO_MEAN": gram}
+    whole = gram + means @ means.T
+    return {"dSPECTRUM": whole, "dSPECTRUM_NO_MEAN": gram} | _of_gram(
+        whole, found.analysis.verdicts[Criterion.SPECTRUM]
+    )
+
+
+def _of_gram(gram: Array, verdict: Verdict) -> dict[str, Any]:
+    """For a matrix J'J, Dynare's `Mco` is the squared cosine in J, and `Pco` is between its own scaled columns."""
+    sizes = np.where(_of_verdict(verdict)["ind0"][0], np.sqrt(gram.diagonal()), np.inf)
+    roots, directions = np.linalg.eigh(cosines := gram / np.outer(sizes, sizes))
+    factor = (directions * np.sqrt(roots.clip(0))).T * np.isfinite(sizes)
+    return {
+        "cond": np.linalg.cond(cosines),
+        "Pco": collinearity.pairwise(cosines),
+        "Mco": collinearity.with_all_others(factor) ** 2,
+    }
 
 
 def _of_information(found: Findings, information: Information) -> dict[str, Any]:
     values, identified = found.analysis.values, information.verdict.identified
     precisions = np.where(identified, 1 / information.standard_errors, np.nan)
-    return _of_verdict(information.verdict) | {
+    return {
+        **_of_verdict(information.verdict),
+        **_of_gram(information.matrix, information.verdict),
         "AHess": information.matrix,
         "params": _row(values),
         "ide_strength_dMOMENTS": _row(np.abs(values) * precisions),
@@ -128,7 +150,9 @@ def _of_draws(draws: Sequence[Draw]) -> dict[str, Any]:
     results: dict[str, Any] = {"pdraws": _row([draw.values for draw in draws])}
     for key in (key for key in Criterion if all(key in draw.verdicts for draw in draws)):
         word, verdicts = key.value.upper(), [_of_verdict(draw.verdicts[key]) for draw in draws]
-        fields = {name: np.vstack([one[name] for one in verdicts]) * 1.0 for name in ("ino", "ind0", "jweak")}
+        fields = {
+            name: np.vstack([one[name] for one in verdicts]) * 1.0 for name in ("ino", "ind0", "jweak", "jweak_pair")
+        }
         if key in draws[0].collinearity:
             fields["Mco"] = _row([draw.collinearity[key] for draw in draws])
         if key in draws[0].sensitivities:

@@ -1,4 +1,4 @@
-"""Groups of parameters in plain words."""
+"""Groups of parameters, and the vector analysed, in plain words."""
 
 from __future__ import annotations
 
@@ -6,6 +6,17 @@ from collections.abc import Sequence
 
 from dynpy.estimation.identification.ranks import Group
 from dynpy.estimation.parameters import EstimatedParameter
+
+_POINTS = {
+    "Current_params": "the present values",
+    "ML_Starting_value": "the start values",
+    "Random_prior_params": "a draw from the prior",
+    "mle_mode": "the peak of the likelihood",
+}
+
+
+def describe_point(point: str) -> str:
+    return _POINTS.get(point, f"the {point.replace('_', ' ')}")
 
 
 def members(group: Group, parameters: Sequence[EstimatedParameter]) -> str:

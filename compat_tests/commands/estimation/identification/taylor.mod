@@ -1,0 +1,10 @@
+var y pi g; varexo eg er;
+parameters bet kap phi psi rho a;
+bet=0.99; kap=0.2; phi=1.6; psi=0.5; rho=0.8; a=1;
+model;
+y = y(+1) - (phi*pi + psi*y + er - pi(+1)) + g;
+pi = bet*pi(+1) + kap*y;
+g = rho*g(-1)+eg;
+end;
+shocks; var eg; stderr 0.3; var er; stderr 0.1; end;
+varobs y pi;
