@@ -91,7 +91,7 @@ def with_enough_moments(question: Question, found: Analysis) -> tuple[Question, 
     """As in Dynare, lags are added while fewer moments move than there are parameters, if ten lags are enough."""
 
     def are_enough(moments: Jacobian) -> bool:
-        return np.count_nonzero(moments.without_noise(question.floors).any(axis=1)) >= len(found.values)
+        return int(moments.without_noise(question.floors).any(axis=1).sum()) >= len(found.values)
 
     if Criterion.MOMENTS in found.jacobians and not are_enough(found.jacobians[Criterion.MOMENTS]):
         for lags in range(question.lags + 1, _MOST_ADDED_LAGS + 1):

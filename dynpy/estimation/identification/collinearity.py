@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dynpy.estimation.identification.ranks import compressed
 from dynpy.numerics.matrices.arrays import Array
 
 _AT_ONCE = 2000  # sets of columns
@@ -27,7 +28,7 @@ def by_largest_in_row(slopes: Array) -> Array:
 def _directions(slopes: Array) -> Array:
     """Columns of length 1, or 0, with the same angles and at most as many rows as columns."""
     lengths = np.linalg.norm(slopes, axis=0)
-    return np.linalg.qr(slopes / np.where(lengths > 0, lengths, 1.0), mode="r") if slopes.size else slopes
+    return compressed(slopes / np.where(lengths > 0, lengths, 1.0)) if slopes.size else slopes
 
 
 def pairwise(slopes: Array) -> Array:

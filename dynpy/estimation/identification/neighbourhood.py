@@ -128,7 +128,7 @@ def neighbourhood(solve: Solve, values: Array, centre: Solution, watched: Featur
             solution.rule.g1 * units.causes / units.moves[:, None],
             solution.shock_covariance / np.outer(shocks, shocks),
             solution.error_covariance / np.outer(errors, errors),
-            np.zeros(0) if centre.slopes is None else solution.slopes / _or_one(np.abs(centre.slopes)),
+            trend_slopes(solution) / _or_one(np.abs(trend_slopes(centre))),
             watched(solution) if watched else np.zeros(0),
         ]
         return np.concatenate([np.ravel(part) for part in parts])
@@ -141,6 +141,10 @@ def neighbourhood(solve: Solve, values: Array, centre: Solution, watched: Featur
     doubtful = [index for index, trial in enumerate(trials) if trial.change > _FAINT and trial.error > _USABLE]
     stencils = [trial.stencil for trial in trials if trial.stencil]
     return Neighbourhood(centre, units, stencils, np.array([one.step for one in stencils]) / _FIRST_STEP, doubtful)
+
+
+def trend_slopes(solution: Solution) -> Array:
+    return np.zeros(0) if solution.slopes is None else solution.slopes
 
 
 def _scales(values: Array) -> Array:

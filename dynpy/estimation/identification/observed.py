@@ -11,7 +11,7 @@ from scipy.linalg import null_space, orth
 
 from dynpy.discrete.perturbation.moments import mean, theoretical_moments
 from dynpy.discrete.perturbation.stationary import stationary_part
-from dynpy.estimation.identification.neighbourhood import Jet, Neighbourhood
+from dynpy.estimation.identification.neighbourhood import Jet, Neighbourhood, trend_slopes
 from dynpy.estimation.solution import Solution
 from dynpy.numerics.matrices.arrays import Array, Indices
 from dynpy.numerics.matrices.unit_roots import StationaryPart
@@ -73,7 +73,7 @@ class Observed:
 
     @cached_property
     def trends(self) -> Jet:
-        return self.around.jet(lambda one: np.zeros(0) if one.slopes is None else one.slopes)
+        return self.around.jet(trend_slopes)
 
     @cached_property
     def errors(self) -> Jet:

@@ -86,8 +86,8 @@ class Jacobian:
         """
         effective, count = self._effective(floors), len(self.scales)
         lengths = np.where(effective, np.linalg.norm(self.elasticities, axis=0), np.inf)
-        columns, doubts = np.linalg.qr(self.elasticities / lengths, mode="r"), _MARGIN * self._noise / lengths
-        waiting, basis = np.flatnonzero(effective).tolist(), []
+        columns, doubts = compressed(self.elasticities / lengths), _MARGIN * self._noise / lengths
+        waiting, basis = np.flatnonzero(effective).tolist(), list[int]()
         groups = [Group((int(index),)) for index in np.flatnonzero(~effective)]
         while waiting:
             weights, gaps, own_shares = _regressions(columns[:, basis], columns[:, waiting])
@@ -106,6 +106,11 @@ class Jacobian:
 
     def _effective(self, floors: Tolerances) -> Mask:
         return np.linalg.norm(self.elasticities, axis=0) > np.maximum(floors.effect, _MARGIN * self._noise)
+
+
+def compressed(matrix: Array) -> Array:
+    """A triangle whose columns have the same lengths and angles."""
+    return np.asarray(np.linalg.qr(matrix, mode="r"))
 
 
 def _regressions(basis: Array, targets: Array) -> tuple[Array, Array, Array]:

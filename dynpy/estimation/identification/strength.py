@@ -16,7 +16,7 @@ from dynpy.estimation.filtering.system import observed_system
 from dynpy.estimation.identification.criteria import amplitudes
 from dynpy.estimation.identification.neighbourhood import Jet
 from dynpy.estimation.identification.observed import Observed, adjoint
-from dynpy.estimation.identification.ranks import Jacobian, Tolerances, Verdict
+from dynpy.estimation.identification.ranks import Jacobian, Tolerances, Verdict, compressed
 from dynpy.numerics.matrices.arrays import Array, Indices
 
 _MOST_FREQUENCIES = 1000
@@ -39,7 +39,7 @@ class Information:
         """S, where S S' is the least covariance of the estimates, with the surplus of each group held fixed."""
         basis = list(self.verdict.basis)
         lengths, spread = np.linalg.norm(self.root[:, basis], axis=0), np.zeros((self.verdict.count, len(basis)))
-        spread[basis] = np.linalg.inv(np.linalg.qr(self.root[:, basis] / lengths, mode="r")) / lengths[:, None]
+        spread[basis] = np.linalg.inv(compressed(self.root[:, basis] / lengths)) / lengths[:, None]
         return spread
 
     @property
@@ -70,7 +70,7 @@ def information(observed: Observed, periods: int, floors: Tolerances) -> Informa
         density, tangents = (it[..., used[:, None], used] for it in observed.spectrum(frequencies))
         whitening = np.linalg.inv(np.linalg.cholesky(density))
         rows = (whitening @ tangents @ adjoint(whitening)).reshape(len(tangents), density.size).T
-        blocks.append(np.linalg.qr(np.vstack([rows.real, rows.imag]), mode="r") * math.sqrt(periods / count / 2))
+        blocks.append(compressed(np.vstack([rows.real, rows.imag])) * math.sqrt(periods / count / 2))
     tangents = np.vstack(blocks).T
     jacobian = Jacobian.of([(Jet(tangents[0], tangents), np.array(math.sqrt(periods)))], observed.around.scales)
     return Information(jacobian.slopes, jacobian.verdict(floors), used)
@@ -89,7 +89,7 @@ def spectral_gram(observed: Observed, intervals: int) -> Array:
     return total / (2 * math.pi * (intervals + 1))
 
 
-def _in_batches(values: Array) -> Iterator[Array]:
+def _in_batches(values: np.ndarray) -> Iterator[np.ndarray]:
     return (values[first : first + _AT_ONCE] for first in range(0, len(values), _AT_ONCE))
 
 

@@ -6,14 +6,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
+
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.estimation.dataset import observed
 from dynpy.commands.estimation.identification import inputs, reports, stored
 from dynpy.commands.estimation.identification.findings import Draw, Findings, Request
 from dynpy.commands.estimation.identification.points import SEE_SENSITIVITY, TRIES_PER_DRAW, chosen_point, prior_draws
 from dynpy.commands.estimation.parameter_list import declared_parameters
+from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.stochastic.solving import effective_order
 from dynpy.estimation.identification.analysis import (
     Analysis,
     Criterion,
@@ -22,15 +24,14 @@ from dynpy.estimation.identification.analysis import (
     verdict_nearby,
     with_enough_moments,
 )
-from dynpy.estimation.identification.neighbourhood import Solve, Stranded
-from dynpy.estimation.identification.ranks import Tolerances
+from dynpy.estimation.identification.neighbourhood import Stranded
 from dynpy.estimation.identification.strength import information
 from dynpy.estimation.problem import EstimationProblem
-from dynpy.estimation.solution import Solution
 from dynpy.messages.diagnostics import ModelError, Place, SolveError, UnsupportedError
 from dynpy.messages.wording import listed
 from dynpy.model.failures import Failure, or_raise
 from dynpy.numerics.matrices.arrays import Array
+from dynpy.report.console import Console
 from dynpy.syntax.statements import Command
 
 MAX_SETS = 5_000_000
@@ -40,14 +41,14 @@ def identification(session: Session, command: Command, options: Options) -> None
     request, names = Request.of(options), observed(session)
     with inputs.own_options(session, options):
         problem, values, point = chosen_point(session, names, options, command.at)
-        question = _question(session, problem, request, options)
+        question = inputs.question(session, problem, request.lags, options)
         _check_search(len(values), request)
-        findings = _findings(session, problem, question, values, request)
+        findings = _findings(session.console, problem, question, values, request)
         if doubtful := [problem.parameters[k].written for k in findings.analysis.observed.around.doubtful]:
             message = f"the solution is not smooth in {listed(doubtful)} here, so the verdicts may be wrong"
             session.warn(message, command.at, "move off the kink, or tighten the tolerance of the steady state")
         reports.report_point(session.output, findings, point, names)
-        draws = _over_the_prior(session, problem, findings, command.at) if request.draws > 1 else []
+        draws = _over_the_prior(session.output, session.host.random, problem, findings, command.at)
         if draws:
             reports.report_draws(session.output, findings, draws)
         stored.save(session, findings, draws, point, options)
@@ -64,45 +65,12 @@ def _check_search(count: int, request: Request) -> None:
         raise UnsupportedError(message, hint="lower it; the column 'cosine all' takes all other parameters at once")
 
 
-def _question(session: Session, problem: EstimationProblem, request: Request, options: Options) -> Question:
-    defaults, criteria = Tolerances(), [it for it in Criterion if not options.get(f"no_identification_{it.value}")]
-    if session.definition.file.continuous:  # a period's surprises outnumber the observables, as that test forbids
-        criteria = [it for it in criteria if it is not Criterion.MINIMAL_SYSTEM]
-    elif "interval" in options:
-        raise ModelError("interval is for a model in continuous time", hint="remove it: a period is the data's spacing")
-    return Question(
-        _solve_at_order(session, problem, options.get("order", 1)),
-        problem.observations.rows,
-        criteria,
-        request.lags,
-        options.get("useautocorr", False),
-        floors=Tolerances(options.get("tol_rank", defaults.rank), options.get("tol_deriv", defaults.effect)),
-    )
-
-
-def _solve_at_order(session: Session, problem: EstimationProblem, order: int) -> Solve:
-    if order > 1 and session.definition.file.continuous:
-        raise UnsupportedError("in continuous time, identification is of first order only", hint="write order=1")
-    if order == 1 or effective_order(problem.model.solver.model, session.options, order) == 1:
-        return problem.solve
-    if session.options.flag("loglinear"):
-        raise ModelError("loglinear works only at first order", hint="write order=1")
-
-    def solve(values: Array) -> Solution | Failure:
-        if isinstance(linear := problem.solve(values), Failure):
-            return linear
-        solved = problem.model.solver.perturb(linear.point, order, linear.shock_covariance)
-        return solved if isinstance(solved, Failure) else replace(linear, rule=solved.rule)
-
-    return solve
-
-
 def _findings(
-    session: Session, problem: EstimationProblem, question: Question, values: Array, request: Request
+    console: Console, problem: EstimationProblem, question: Question, values: Array, request: Request
 ) -> Findings:
     centre, elsewhere = or_raise(question.solve(values)), None
     try:
-        with session.console.muted():
+        with console.muted():
             question, analysis = with_enough_moments(question, analyse(question, values, centre))
             if (verdict := analysis.verdicts.get(Criterion.SPECTRUM)) and verdict.groups:
                 elsewhere = verdict_nearby(question, values, problem.lower, problem.upper)
@@ -122,31 +90,35 @@ def _with_strength(like: Findings, analysis: Analysis) -> Findings:
     return replace(like, analysis=analysis, information=found)
 
 
-def _over_the_prior(session: Session, problem: EstimationProblem, point: Findings, at: Place) -> list[Draw]:
+def _over_the_prior(
+    output: Output, random: np.random.Generator, problem: EstimationProblem, point: Findings, at: Place
+) -> list[Draw]:
     """`prior_mc` draws that solve."""
-    wanted, found, tried = point.request.draws, [], 0
-    if not problem.bayesian:
-        session.warn("prior_mc needs priors, so no draws are made", at, "give priors in estimated_params")
+    wanted, found, tried = point.request.draws, list[Draw](), 0
+    if wanted == 1:
         return []
-    for values in _batches(session, problem, point.request):
+    if not problem.bayesian:
+        output.warn("prior_mc needs priors, so no draws are made", at, "give priors in estimated_params")
+        return []
+    for values in _batches(random, problem, point.request):
         tried += 1
-        session.console.progress(f"identification: {len(found):,} of {wanted:,} draws")
-        with session.console.muted():
+        output.console.progress(f"identification: {len(found):,} of {wanted:,} draws")
+        with output.console.muted():
             if analysis := _analysis_at(point.question, values):
                 found.append(Draw.of(_with_strength(point, analysis)))
         if len(found) == wanted:
             break
     if len(found) < wanted:
         message = f"only {len(found):,} of {tried:,} draws from the prior solve"
-        session.warn(message, at, SEE_SENSITIVITY)
+        output.warn(message, at, SEE_SENSITIVITY)
     elif tried > wanted:
-        session.output.note(f"{tried - wanted:,} of {tried:,} draws from the prior do not solve, and are left out.")
+        output.note(f"{tried - wanted:,} of {tried:,} draws from the prior do not solve, and are left out.")
     return found
 
 
-def _batches(session: Session, problem: EstimationProblem, request: Request) -> Iterator[Array]:
+def _batches(random: np.random.Generator, problem: EstimationProblem, request: Request) -> Iterator[Array]:
     for _ in range(TRIES_PER_DRAW):
-        yield from prior_draws(session, problem, request.draws, request.uniform)
+        yield from prior_draws(random, problem, request.draws, request.uniform)
 
 
 def _analysis_at(question: Question, values: Array) -> Analysis | None:

@@ -16,11 +16,17 @@ from dynpy.commands.estimation.dataset import Dataset
 from dynpy.commands.estimation.inputs import build_problem
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
+from dynpy.commands.stochastic.solving import effective_order
 from dynpy.estimation.filtering.options import Start
+from dynpy.estimation.identification.analysis import Criterion, Question
+from dynpy.estimation.identification.neighbourhood import Solve
+from dynpy.estimation.identification.ranks import Tolerances
 from dynpy.estimation.parameters import EstimatedParameter, Target
 from dynpy.estimation.problem import EstimationProblem
-from dynpy.messages.diagnostics import ModelError
+from dynpy.estimation.solution import Solution
+from dynpy.messages.diagnostics import ModelError, UnsupportedError
 from dynpy.messages.wording import listed
+from dynpy.model.failures import Failure
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import Array
 
@@ -75,6 +81,39 @@ def problem_without_data(
     if not needs_starts:
         declared = [replace(one, start=0.0) if math.isnan(one.start) and not one.prior else one for one in declared]
     return build_problem(session, Dataset(tuple(observed), np.full((1, len(observed)), np.nan), 1, UNDATED), declared)
+
+
+def question(session: Session, problem: EstimationProblem, lags: int, options: Options) -> Question:
+    defaults, criteria = Tolerances(), [it for it in Criterion if not options.get(f"no_identification_{it.value}")]
+    if session.definition.file.continuous:  # a period's surprises outnumber the observables, as that test forbids
+        criteria = [it for it in criteria if it is not Criterion.MINIMAL_SYSTEM]
+    elif "interval" in options:
+        raise ModelError("interval is for a model in continuous time", hint="remove it: a period is the data's spacing")
+    return Question(
+        solve_at_order(session, problem, options.get("order", 1)),
+        problem.observations.rows,
+        criteria,
+        lags,
+        options.get("useautocorr", False),
+        floors=Tolerances(options.get("tol_rank", defaults.rank), options.get("tol_deriv", defaults.effect)),
+    )
+
+
+def solve_at_order(session: Session, problem: EstimationProblem, order: int) -> Solve:
+    if order > 1 and session.definition.file.continuous:
+        raise UnsupportedError("in continuous time, identification is of first order only", hint="write order=1")
+    if order == 1 or effective_order(problem.model.solver.model, session.options, order) == 1:
+        return problem.solve
+    if session.options.flag("loglinear"):
+        raise ModelError("loglinear works only at first order", hint="write order=1")
+
+    def solve(values: Array) -> Solution | Failure:
+        if isinstance(linear := problem.solve(values), Failure):
+            return linear
+        solved = problem.model.solver.perturb(linear.point, order, linear.shock_covariance)
+        return solved if isinstance(solved, Failure) else replace(linear, rule=solved.rule)
+
+    return solve
 
 
 def from_priors(problem: EstimationProblem, shares: Array) -> Array:

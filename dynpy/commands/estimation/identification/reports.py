@@ -121,7 +121,7 @@ def _report_collinearity(output: Output, found: Findings) -> None:
     names, slopes = labels(found.parameters), found.normalised(Criterion.MOMENTS)
     pairs = collinearity.pairwise(slopes)
     output.tables["identification_collinearity"] = Table(names, names, pairs, "parameter")
-    numbers, cells = {}, {}
+    numbers, cells = dict[str, list[float]](), dict[str, Sequence[str | float]]()
     for size, patterns in enumerate(found.patterns, 1):
         cells[f"closest {size}"] = [" ".join(names[k] for k in one.others) or "-" for one in patterns]
         numbers[f"cosine {size}"] = cells[f"cosine {size}"] = [one.cosine for one in patterns]

@@ -13,7 +13,7 @@ from dynpy.commands.estimation.identification.stability_reports import Sample, r
 from dynpy.commands.estimation.parameter_list import declared_parameters
 from dynpy.commands.estimation.parameter_uses import check_parameter_uses
 from dynpy.commands.estimation.posterior.folders import Folders
-from dynpy.commands.estimation.posterior.mode_file import stored_mode
+from dynpy.commands.estimation.posterior.mode_file import StoredMode, stored_mode
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.covariance import observed_names
 from dynpy.estimation.parameters import Target
@@ -23,6 +23,7 @@ from dynpy.estimation.system_priors import Restrictions
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.failures import Failure
 from dynpy.numerics.matrices.arrays import Array, Indices
+from dynpy.report.console import Console
 from dynpy.syntax.statements import Command
 
 _DRAWS = 2048
@@ -43,29 +44,31 @@ def sensitivity(session: Session, command: Command, options: Options) -> None:
         restrictions = [term for term in problem.system_priors if isinstance(term, Restrictions)]
         # The shocks' sizes have no bearing on the roots, only on responses and moments.
         varied = np.flatnonzero([bool(restrictions) or one.target is Target.PARAMETER for one in declared])
-        draws, source = _draws(session, problem, varied, options)
-        sample = _solved(session, problem, restrictions, draws, varied)
+        mode = None if _is_of_prior(options) else stored_mode(session, problem)
+        draws, source = _draws(problem, varied, mode, session.host.random, options)
+        sample = _solved(session.console, problem, restrictions, draws, varied)
         report_sample(session.output, sample, source, options)
-        _save(session, sample, "prior" if _is_of_prior(options) else "mc")
+        _save(Folders.of(session), sample, "prior" if _is_of_prior(options) else "mc")
 
 
 def _is_of_prior(options: Options) -> bool:
     return options.get("pprior", True) and not options.get("neighborhood_width")
 
 
-def _draws(session: Session, problem: EstimationProblem, varied: Indices, options: Options) -> tuple[Array, str]:
+def _draws(
+    problem: EstimationProblem, varied: Indices, mode: StoredMode | None, random: np.random.Generator, options: Options
+) -> tuple[Array, str]:
     """A column for each of `varied`, and where they come from."""
-    count, parameters = options.get("Nsam", options.get("nsam", _DRAWS)), [problem.parameters[k] for k in varied]
+    count, parameters = options.get("Nsam") or options.get("nsam", _DRAWS), [problem.parameters[k] for k in varied]
     shares = np.full((count, len(problem.parameters)), 0.5)
-    shares[:, varied] = even_shares(count, len(varied), None if options.get("ilptau", True) else session.host.random)
+    shares[:, varied] = even_shares(count, len(varied), None if options.get("ilptau", True) else random)
     lower, upper, source = problem.lower, problem.upper, "spread evenly between the bounds"
     if width := options.get("neighborhood_width"):
-        mode = stored_mode(session, problem)
         centre = mode.values if mode else _calibration(problem)
         lower, upper = np.clip([centre - width * np.abs(centre), centre + width * np.abs(centre)], lower, upper)
         source = f"spread evenly within {width * 100:g}% of the {'mode' if mode else 'calibration'}"
     elif not _is_of_prior(options):
-        return _around_mode(session, problem, varied, shares[:, varied]), "from a normal distribution at the mode"
+        return _around_mode(mode, problem, varied, shares[:, varied]), "from a normal distribution at the mode"
     elif problem.bayesian and not options.get("prior_range", True):
         return inputs.from_priors(problem, shares)[:, varied], "from the prior"
     elif problem.bayesian:
@@ -77,9 +80,9 @@ def _calibration(problem: EstimationProblem) -> Array:
     return np.where(np.isnan(values := problem.model.calibrated()), problem.start, values)
 
 
-def _around_mode(session: Session, problem: EstimationProblem, varied: Indices, shares: Array) -> Array:
+def _around_mode(mode: StoredMode | None, problem: EstimationProblem, varied: Indices, shares: Array) -> Array:
     """Without the draws that break a bound."""
-    mode, hint = stored_mode(session, problem), "name an estimation's MODEL_mode file in mode_file"
+    hint = "name an estimation's MODEL_mode file in mode_file"
     if not mode or mode.hessian is None:
         raise ModelError("pprior=0 needs a mode and its Hessian", hint=f"{hint}, or give neighborhood_width=0.2")
     try:
@@ -93,18 +96,18 @@ def _around_mode(session: Session, problem: EstimationProblem, varied: Indices, 
 
 
 def _solved(
-    session: Session, problem: EstimationProblem, restrictions: Sequence[Restrictions], draws: Array, varied: Indices
+    console: Console, problem: EstimationProblem, restrictions: Sequence[Restrictions], draws: Array, varied: Indices
 ) -> Sample:
     base = _calibration(problem)
     vectors = np.tile(base, (len(draws), 1))
     vectors[:, varied] = draws
     outcomes, codes, meets = np.zeros(len(draws), dtype=int), np.zeros(len(draws)), np.zeros(len(draws), dtype=bool)
-    with session.console.muted():
+    with console.muted():
         if anchored := not isinstance(problem.solve(base), Failure):
             problem.anchor_at(base)
     for number, values in enumerate(vectors):
-        session.console.progress(f"sensitivity: {number:,} of {len(draws):,} draws")
-        with session.console.muted():
+        console.progress(f"sensitivity: {number:,} of {len(draws):,} draws")
+        with console.muted():
             if isinstance(solution := problem.solve(values), Failure):
                 outcomes[number], codes[number] = Outcome.of(solution), solution.info
                 continue
@@ -115,7 +118,7 @@ def _solved(
     return Sample(problem.parameters, vectors, varied, outcomes, codes, meets if restrictions else None)
 
 
-def _save(session: Session, sample: Sample, kind: str) -> None:
+def _save(folders: Folders, sample: Sample, kind: str) -> None:
     """`MODEL/gsa/MODEL_prior.mat`, in Dynare's layout."""
     is_structural, unique = np.array([one.target is Target.PARAMETER for one in sample.parameters]), sample.unique
     sets = {
@@ -128,5 +131,4 @@ def _save(session: Session, sample: Sample, kind: str) -> None:
     }
     variables = {name: np.flatnonzero(marked)[None] + 1.0 for name, marked in sets.items()}
     variables |= {"lpmat": sample.vectors[:, is_structural], "lpmat0": sample.vectors[:, ~is_structural]}
-    folders = Folders.of(session)
     folders.save({f"gsa/{folders.name}_{kind}.mat": variables | {"infox": sample.codes}})

@@ -67,7 +67,9 @@ def report_sample(output: Output, sample: Sample, source: str, options: Options)
         for name in [name for name in results if name.startswith("sensitivity")]:
             del results[name]
     _report_shares(output, sample, source)
-    columns, pairs, strongest = {}, {}, np.zeros(len(sample.varied))
+    columns: dict[str, Array] = {}
+    pairs: dict[str, tuple[float, float]] = {}
+    strongest = np.zeros(len(sample.varied))
     for split in _splits(sample):
         tests = smirnov(sample.draws[split.inside], sample.draws[split.outside])
         columns |= {f"{split.name} d": tests.statistics, f"{split.name} p": tests.p_values}
@@ -92,7 +94,7 @@ def _splits(sample: Sample) -> Iterator[_Split]:
 
 def _report_shares(output: Output, sample: Sample, source: str) -> None:
     total, sets = len(sample.outcomes), {words: sample.outcomes == outcome for outcome, words in _WORDS.items()}
-    columns = {"outcome": sample.outcomes}
+    columns: dict[str, np.ndarray] = {"outcome": sample.outcomes}
     if sample.meets is not None:
         sets[_RESTRICTED, "a unique stable solution that meets the restrictions"] = columns[_RESTRICTED] = sample.meets
     counts = np.array([marked.sum() for marked in sets.values()])
