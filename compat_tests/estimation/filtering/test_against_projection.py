@@ -16,7 +16,7 @@ from compat_tests.estimation.filtering.projection import (
     with_changing_variances,
 )
 from dynpy.estimation.filtering import ahead
-from dynpy.estimation.filtering.fixed_gain import fixed_gain_likelihood
+from dynpy.estimation.filtering.fixed_gain import fixed_gain_tail
 from dynpy.estimation.filtering.likelihood import implied_observations, log_likelihood
 from dynpy.estimation.filtering.options import FilterError, FilterOptions, Start
 from dynpy.estimation.filtering.smoother import smooth
@@ -108,7 +108,7 @@ def test_the_fixed_gain_is_exact_whether_or_not_the_data_reveal_the_shocks(shock
         system, data = random_system(rng, shocks=shocks), rng.normal(size=(60, 3))
         variance = stationary_variance(system)
         expected = pytest.approx(Joint(system, data, variance).log_likelihood(), rel=1e-8)
-        assert fixed_gain_likelihood(system.motion, data, np.zeros(4), variance, np.zeros(3), compiled) == expected
+        assert fixed_gain_tail(system.motion, data, np.zeros(4), variance, np.zeros(3), compiled).value == expected
         assert log_likelihood(system, data, FilterOptions(compiled=compiled)) == expected
 
 

@@ -70,5 +70,5 @@ def _make_known(function: FunctionType) -> None:
 
 @cache
 def _source_version() -> str:
-    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    sources = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.rglob("*.py")))
     return hashlib.sha256(sources).hexdigest()[:8]

@@ -48,9 +48,17 @@ class Step(NamedTuple):
     change: Array  # in the variance of the states
 
 
-def fixed_gain_likelihood(
-    motion: Motion, data: Array, mean: Array, variance: Array, floors: Array, compiled: bool
-) -> float:
+class Tail(NamedTuple):
+    """The log likelihood of the periods with a fixed gain, and what it rests on."""
+
+    value: float
+    settled: Array  # the fixed point
+    step: Step
+    mean: Array  # of the states in the period before, with the constant that all these data suggest
+    doubt: Array  # the variance of that constant, given these data
+
+
+def fixed_gain_tail(motion: Motion, data: Array, mean: Array, variance: Array, floors: Array, compiled: bool) -> Tail:
     """`mean` and `variance` are of the states in the period before `data`. `floors` are those of the filter.
 
     The smallest fixed point is tried first, since with as many shocks as observables it is zero. If the data do not
@@ -58,22 +66,22 @@ def fixed_gain_likelihood(
     """
     for start in (np.zeros(variance.shape), variance):
         settled, step = fixed_point(motion, start, compiled)
-        value = kernel(_around, compiled)(step, data, mean, variance - settled, floors)
+        value, shift, doubt = kernel(_around, compiled)(step, data, mean, variance - settled, floors)
         if math.isfinite(value):
-            return value
-    return math.nan
+            break
+    return Tail(value, settled, step, mean + shift, doubt)
 
 
 def fixed_point(motion: Motion, start: Array, compiled: bool = False) -> tuple[Array, Step]:
     """The limit of the variance of the states given the data so far, from `start`. NaN if none was found."""
-    step_from = kernel(_step_from, compiled)
-    step = step_from(motion, start)
+    stepped = kernel(step_from, compiled)
+    step = stepped(motion, start)
     sizes = kernel(typical_variances, compiled)(motion).take(motion.states) + start.diagonal()
     change = kernel(_whole_change, compiled)(step, _SETTLED * sizes)
-    return (start, step) if change is None else (start + change, step_from(motion, start + change))
+    return (start, step) if change is None else (start + change, stepped(motion, start + change))
 
 
-def _step_from(motion: Motion, variance: Array) -> Step:
+def step_from(motion: Motion, variance: Array) -> Step:
     transition, states, noise, observed = motion
     every = np.arange(len(states))
     loading = block(transition, observed, every)
@@ -101,23 +109,26 @@ def _whole_change(step: Step, negligible: Array) -> Array | None:
     return y * math.nan
 
 
-def _around(step: Step, data: Array, mean: Array, rest: Array, floors: Array) -> float:
-    periods = len(data)
+def _around(step: Step, data: Array, mean: Array, rest: Array, floors: Array) -> tuple[float, Array, Array]:
+    """The log likelihood, and the mean and variance of the constant given the data."""
+    periods, failed = len(data), (math.nan, mean, rest)
     for i in range(len(floors)):
         if math.isnan(step.logarithm) or _CLEARANCE * floors[i] * step.precision[i, i] > 1:
-            return math.nan
+            return failed
     information = _summed(step.closed, step.information, periods)
     if not (weighted_size(step.change, information) < _DRIFT and weighted_size(rest, information) < _CANCELLATION):
-        return math.nan
+        return failed
     states = trajectory(step.closed, mean, product(data[:-1], step.gain.T))
     surprises = plus_product(data, -1.0, states, step.loading.T)
     weighted = product(surprises, step.precision)
     score = trajectory(step.closed.T.copy(), np.zeros(len(mean)), product(weighted, step.loading)[::-1])[-1]
     shrunk, logarithm = trusted_inverse(identity_plus(1.0, product(rest, information)))
-    squares, explained = trace_of(weighted, surprises.T), (score * product(shrunk, product(rest, score))).sum()
+    shift = product(shrunk, product(rest, score))
+    squares, explained = trace_of(weighted, surprises.T), (score * shift).sum()
     if squares > _CANCELLATION * (data.size + squares - explained):
-        return math.nan
-    return -0.5 * (data.size * math.log(2 * math.pi) + periods * step.logarithm + logarithm + squares - explained)
+        return failed
+    total = data.size * math.log(2 * math.pi) + periods * step.logarithm + logarithm + squares - explained
+    return -0.5 * total, shift, product(shrunk, rest)
 
 
 def _summed(transition: Array, term: Array, count: int) -> Array:

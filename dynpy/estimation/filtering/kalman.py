@@ -23,5 +23,5 @@ class Filter:
 
     def run(self, periods: int | None = None, *, keep: bool = False) -> Pass:
         """Over the first `periods`, or all. `keep` stores every period's variance."""
-        (mean, variance, diffuse), recursion = self.belief, kernel(filter_periods, self._compiled)
+        (mean, variance, diffuse, *_), recursion = self.belief, kernel(filter_periods, self._compiled)
         return recursion(self.motion, self.data[:periods], mean, variance, diffuse.gains, self.floors, keep)

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from dynpy.estimation.filtering.compiler import kernel
-from dynpy.estimation.filtering.fixed_gain import fixed_gain_likelihood
+from dynpy.estimation.filtering.fixed_gain import Tail, fixed_gain_tail
 from dynpy.estimation.filtering.kalman import Filter
 from dynpy.estimation.filtering.options import FilterError, FilterOptions
 from dynpy.estimation.filtering.recursion import Pass
@@ -17,20 +18,32 @@ from dynpy.numerics.matrices.arrays import Array, Mask
 _SHORTEST_TAIL = 8  # periods, below which a fixed gain saves nothing
 
 
+class Filtered(NamedTuple):
+    value: float
+    skipped: int  # the observations that earlier ones imply
+    kalman: Filter
+    head: Pass  # the periods of the ordinary filter
+    tail: Tail | None  # the rest, if a fixed gain could take over
+
+
 def log_likelihood(system: ObservedSystem, data: Array, options: FilterOptions) -> float:
     """`data` is [period, observable], less means and trends, with NaN where missing. Raises FilterError.
 
     An observation that reveals a unit root adds the density's finite part (Durbin and Koopman 2012, section 7.2).
     """
-    data = np.ascontiguousarray(data, float)
+    return filtered(system, data, options).value
+
+
+def filtered(system: ObservedSystem, data: Array, options: FilterOptions, *, keep: bool = False) -> Filtered:
+    """`log_likelihood`, with the steps behind it. `keep` stores the variances of the ordinary filter."""
     with np.errstate(all="ignore"):
-        value, skipped = _evaluate(system, data, options)
-    if not math.isfinite(value):
+        found = _evaluate(system, np.ascontiguousarray(data, float), options, keep)
+    if not math.isfinite(found.value):
         raise FilterError("the likelihood is not a number", hint="look for infinite data or variances")
-    if skipped and not options.allow_singular:
+    if found.skipped and not options.allow_singular:
         message = "the model predicts a combination of the observed variables without error"
         raise FilterError(message, hint="observe fewer variables, or add shocks or measurement errors")
-    return value
+    return found
 
 
 def implied_observations(system: ObservedSystem, data: Array, options: FilterOptions) -> Mask:
@@ -38,18 +51,20 @@ def implied_observations(system: ObservedSystem, data: Array, options: FilterOpt
     return ~Filter(system, np.ascontiguousarray(data, float), options).run().used & ~np.isnan(data)
 
 
-def _evaluate(system: ObservedSystem, data: Array, options: FilterOptions) -> tuple[float, int]:
-    """The log likelihood and the count of skipped observations. The filter runs until a fixed gain can take over."""
+def _evaluate(system: ObservedSystem, data: Array, options: FilterOptions, keep: bool) -> Filtered:
+    """The filter runs until a fixed gain can take over."""
     kalman, motion, compiled = Filter(system, data, options), system.motion, options.compiled
     density, infinite = kernel(_density, compiled), kalman.belief.diffuse.variances
     head = max(1, options.presample, len(infinite), len(motion.noise) - 1, _last_gap(data))
     if len(data) - head >= _SHORTEST_TAIL:
-        found = kalman.run(head)
-        mean, variance = found.updated[-1].take(motion.states), found.state_variance
-        if math.isfinite(tail := fixed_gain_likelihood(motion, data[head:], mean, variance, kalman.floors, compiled)):
+        found = kalman.run(head, keep=keep)
+        mean, variance = found.updated[-1].take(motion.states), found.state_variances[-1]
+        tail = fixed_gain_tail(motion, data[head:], mean, variance, kalman.floors, compiled)
+        if math.isfinite(tail.value):
             value, skipped = density(found, data, infinite, options.presample)
-            return value + tail, skipped
-    return density(kalman.run(), data, infinite, options.presample)
+            return Filtered(value + tail.value, skipped, kalman, found, tail)
+    found = kalman.run(keep=keep)
+    return Filtered(*density(found, data, infinite, options.presample), kalman, found, None)
 
 
 def _last_gap(data: Array) -> int:

@@ -28,7 +28,7 @@ class Pass(NamedTuple):
     predicted: Array  # the variables given earlier periods, for one period past the data too
     updated: Array  # the variables given their own period too
     predicted_variances: Array  # for every row of `predicted`, if they were kept
-    state_variance: Array  # of the states in the last period, given all the data
+    state_variances: Array  # of the states given their own period too; only the last period's, unless they were kept
 
 
 def typical_variances(motion: Motion) -> Array:
@@ -67,7 +67,7 @@ def filter_periods(
         np.zeros((periods + 1, size)),
         np.zeros((periods, size)),
         np.zeros((periods + 1 if keep else 0, size, size)),
-        np.zeros((len(states), len(states))),
+        np.zeros((periods if keep else 1, len(states), len(states))),
     )
     means, variance = mean.copy().reshape((1, size)), variance.copy()
     for t in range(periods):
@@ -94,11 +94,12 @@ def filter_periods(
                 add_outer(variance, -1 / left, covariance, covariance)
         store(found.updated[t], means[0])
         store(means[0], product(transition, means[0][states]))
-        store(found.state_variance, block(variance, states, states))
+        known = found.state_variances[t if keep else 0]
+        store(known, block(variance, states, states))
         for k in range(len(states)):  # a state that is known must stay known, since rounding errors could grow
-            if found.state_variance[k, k] <= _KNOWN * before[states[k]]:
-                found.state_variance[k, :] = found.state_variance[:, k] = 0.0
-        carried = product(transition, symmetric(found.state_variance))
+            if known[k, k] <= _KNOWN * before[states[k]]:
+                known[k, :] = known[:, k] = 0.0
+        carried = product(transition, symmetric(known))
         variance = plus_product(noise[min(t + 1, len(noise) - 1)], 1.0, carried, transition.T)
     store(found.predicted[periods], means[0])
     if keep:

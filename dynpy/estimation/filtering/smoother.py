@@ -38,7 +38,7 @@ def smooth(system: ObservedSystem, data: Array, options: FilterOptions, *, varia
         check_size(len(data) * size**2, "the variances of the filter", "use fewer periods or variables")
     with np.errstate(all="ignore"):
         kalman = Filter(system, data, options)
-        found, (mean, variance, diffuse) = kalman.run(keep=variances), kalman.belief
+        found, (mean, variance, diffuse, *_) = kalman.run(keep=variances), kalman.belief
         weights, on_trends = kernel(_weights, options.compiled)(motion, found, diffuse.gains, diffuse.variances)
     if not np.isfinite(weights).all():
         raise FilterError("the smoothed values are not numbers", hint="look for infinite data or variances")

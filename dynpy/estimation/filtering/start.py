@@ -25,6 +25,8 @@ class Belief(NamedTuple):
     mean: Array
     variance: Array  # the finite part
     diffuse: DiffuseSteps
+    earlier: Array | None = None  # the finite variance of the states one period before, where `variance` rests on it
+    trends: Array | None = None  # those of `UnitRoots`, for a start that looks for them
 
 
 def first_belief(system: ObservedSystem, data: Array, options: FilterOptions) -> Belief:
@@ -33,14 +35,17 @@ def first_belief(system: ObservedSystem, data: Array, options: FilterOptions) ->
     if options.start == Start.WIDE:
         return Belief(mean, system.with_errors(options.wide_variance * np.eye(system.size)), diffuse)
     if options.start in _STATE_VARIANCES:
-        return Belief(mean, _one_period_on(motion, _STATE_VARIANCES[options.start](system)), diffuse)
+        earlier = _STATE_VARIANCES[options.start](system)
+        return Belief(mean, _one_period_on(motion, earlier), diffuse, earlier)
     trends, stationary = unit_roots(system, options)
     variance = _one_period_on(motion, stationary)
     if options.start == Start.DIFFUSE:
-        return Belief(mean, variance, diffuse_steps(motion, trends, ~np.isnan(data), options.diffuse_tolerance))
-    trending = np.abs(trends[: system.size]).sum(axis=1) > 0
-    wide, own = np.diag(options.wide_variance * trending), variance[: system.size, : system.size]
-    return Belief(mean, system.with_errors(np.where(trending | trending[:, None], wide, own)), diffuse)
+        diffuse = diffuse_steps(motion, trends, ~np.isnan(data), options.diffuse_tolerance)
+    else:
+        trending = np.abs(trends[: system.size]).sum(axis=1) > 0
+        wide, own = np.diag(options.wide_variance * trending), variance[: system.size, : system.size]
+        variance = system.with_errors(np.where(trending | trending[:, None], wide, own))
+    return Belief(mean, variance, diffuse, stationary, trends)
 
 
 def _one_period_on(motion: Motion, state_variance: Array) -> Array:

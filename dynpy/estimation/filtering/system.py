@@ -88,13 +88,17 @@ def observed_system(
     """
     if every_variable:
         return ObservedSystem(rule.ghx, rule.states, rule.ghu, covariance, observed, errors, initial)
-    rows, states, places = _restricted(tuple(rule.states.tolist()), tuple(observed.tolist()))
+    rows, states, places = restricted(rule, observed)
     return ObservedSystem(rule.ghx[rows], states, rule.ghu[rows], covariance, places, errors, initial)
+
+
+def restricted(rule: DecisionRule, observed: Indices) -> tuple[Indices, Indices, Indices]:
+    """The rows that a likelihood needs, and the places of the states and of the observables among them."""
+    return _restricted(tuple(rule.states.tolist()), tuple(observed.tolist()))
 
 
 @lru_cache(maxsize=8)
 def _restricted(states: tuple[int, ...], observed: tuple[int, ...]) -> tuple[Indices, Indices, Indices]:
-    """The rows to keep, and the places of the states and of the observables among them."""
     rows = list(dict.fromkeys(states + observed))
     places = [rows.index(row) for row in observed]
     return np.array(rows, dtype=np.intp), np.arange(len(states)), np.array(places, dtype=np.intp)
