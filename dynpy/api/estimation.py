@@ -23,6 +23,7 @@ from dynpy.commands.estimation.state import Estimation
 from dynpy.commands.replay import file_options, python_options
 from dynpy.commands.runtime import runner
 from dynpy.commands.runtime.session import Session
+from dynpy.estimation.gradient import Differentiator
 from dynpy.messages.diagnostics import UsageError
 from dynpy.numerics.normal_draws import seeded
 from dynpy.syntax.expressions import Name
@@ -96,12 +97,21 @@ class LogPosterior:
             raise UsageError("there is nothing to estimate", hint="add an estimated_params block to the file")
         check_start(session, problem, problem.start)
         problem.speed_up()
-        self._labels = labels(problem.parameters)
+        self._labels, self._warn, self._warned = labels(problem.parameters), session.warn, False
+        self._differentiator = Differentiator(problem)
         self.start = pandas.Series(problem.start, self._labels, name="start", copy=True)
         self.bounds = pandas.DataFrame({"lower": problem.lower, "upper": problem.upper}, self._labels, copy=True)
 
     def __call__(self, values: Any) -> float:
         return float(self._problem.log_posterior(self._vector(values)))
+
+    def gradient(self, values: Any) -> np.ndarray:
+        """In the order of `start`, and NaN where there is no density. It warns once if it cannot be exact."""
+        found = self._differentiator(self._vector(values))
+        if found.inexact and not self._warned:
+            self._warned = True
+            self._warn(f"the gradient comes partly from finite differences, since {found.inexact}")
+        return found.slopes
 
     def log_prior(self, values: Any) -> float:
         return self._problem.log_prior(self._vector(values))

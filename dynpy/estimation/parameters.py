@@ -95,6 +95,16 @@ class EstimatedCovariance:
         deviations = np.sqrt(variances)
         return np.where(self._held, self.calibrated, self.correlation(values) * np.outer(deviations, deviations))
 
+    def backwards(self, values: Array, by_covariance: Array, slopes: Array) -> None:
+        """From the derivatives of some number by `at(values)`, put those by the vector in their places of `slopes`."""
+        if not self.is_estimated:
+            return
+        deviations, (entries, rows, _) = np.sqrt(self.at(values).diagonal()), self._deviations
+        by_deviations = 2 * (by_covariance * self.correlation(values)) @ deviations
+        slopes[entries] = np.copysign(1.0, values[entries]) * by_deviations[rows]
+        entries, rows, columns = self._pairs
+        slopes[entries] = 2 * by_covariance[rows, columns] * deviations[rows] * deviations[columns]
+
     def shortfall(self, covariance: Array) -> float:
         """How far the roots of the correlations lie below zero. It is 0 for a true covariance matrix."""
         if self._is_diagonal or not self.is_estimated:

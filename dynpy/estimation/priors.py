@@ -136,6 +136,11 @@ class JointPrior:
         logs, powers = np.log(distances), (x - self._centre) ** self._power
         return self._constant + float(self._exponents @ logs + self._weight @ powers)
 
+    def slopes(self, x: np.ndarray) -> np.ndarray:
+        """The gradient of the log density, where that is finite."""
+        of_logs = np.bincount(self._logged, self._exponents / (x[self._logged] - self._ends), len(x))
+        return of_logs + self._weight * self._power * (x - self._centre) ** (self._power - 1)
+
     def bounds(self, trunc: float) -> tuple[np.ndarray, np.ndarray]:
         lower, upper = np.reshape([prior.bounds(trunc) for prior in self.priors], (-1, 2)).T
         return lower, upper

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from dynpy.numerics.matrices.arrays import Array
 
 # A term of the log prior that rests on the solved model, or the reason to reject it.
 SystemPrior = Callable[[Solution], float | Failure]
+_SMALLEST_SPREAD = 0.1  # of a parameter without a prior, unless its start is smaller still
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +35,27 @@ class Volatility:
 
     def covariances(self, usual: Array) -> Array:
         """[period, shock, shock], with `usual` for the periods after the sample. Correlations stay as they are."""
+        correlation, by_period = self._parts(usual)
+        return correlation * by_period[:, :, None] * by_period[:, None, :]
+
+    def backwards(self, usual: Array, by_covariances: Array) -> Array:
+        """The derivatives of some number by `usual`, from those by `covariances(usual)`."""
+        correlation, by_period = self._parts(usual)
+        units = np.where(by_period[-1] > 0, by_period[-1], 1.0)
+        by_correlation = (by_covariances * by_period[:, :, None] * by_period[:, None, :]).sum(axis=0)
+        by_periods = 2 * (by_covariances * correlation * by_period[:, None, :]).sum(axis=2)
+        by_deviations = by_periods[-1] + np.where(np.isnan(self.values), self.scales * by_periods[:-1], 0.0).sum(axis=0)
+        by_deviations -= 2 * (by_correlation * correlation).sum(axis=1) / units
+        return by_correlation / np.outer(units, units) + np.diag(by_deviations / (2 * units))
+
+    def _parts(self, usual: Array) -> tuple[Array, Array]:
+        """The correlations, and the standard deviations by period."""
         deviations = np.sqrt(usual.diagonal())
         units = np.where(deviations > 0, deviations, 1.0)
         correlation = usual / np.outer(units, units)
         np.fill_diagonal(correlation, 1.0)
         by_period = np.vstack([np.where(np.isnan(self.values), deviations * self.scales, self.values), deviations])
-        return correlation * by_period[:, :, None] * by_period[:, None, :]
+        return correlation, by_period
 
 
 class EstimationProblem:
@@ -46,6 +63,8 @@ class EstimationProblem:
 
     `lower` and `upper` are the author's bounds, met with the priors' supports less `prior_trunc` in each tail.
     """
+
+    differentiable = True  # whether `likelihood_of` is the filter's, which `gradient` can run backwards
 
     def __init__(
         self,
@@ -68,6 +87,17 @@ class EstimationProblem:
             lower, upper = self.joint_prior.bounds(prior_trunc)
             self.lower, self.upper = np.maximum(self.lower, lower), np.minimum(self.upper, upper)
         self.evaluations = 0
+
+    @cached_property
+    def spread(self) -> Array:
+        """How far each parameter could plausibly be from its value."""
+        if self.bayesian:
+            spread = np.array([prior.spread for prior in self.priors])
+        else:
+            sizes = np.abs(self.start)
+            is_deviation = np.array([one.written.startswith("stderr ") for one in self.parameters])
+            spread = np.where(is_deviation & (sizes > 0), sizes, np.maximum(sizes, _SMALLEST_SPREAD))
+        return np.minimum(spread, np.where(self.upper > self.lower, self.upper - self.lower, np.inf))
 
     def speed_up(self) -> None:
         """Use compiled code from here on, which pays from some hundreds of evaluations."""
@@ -103,6 +133,12 @@ class EstimationProblem:
     @np.errstate(all="ignore")
     def evaluate(self, values: Array) -> float | Failure:
         """The log posterior. Under maximum likelihood it is the log likelihood, inside the bounds."""
+        if isinstance(before := self.before_data(values), Failure):
+            return before
+        return value if isinstance(value := self.likelihood_of(before[1]), Failure) else before[0] + value
+
+    def before_data(self, values: Array) -> tuple[float, Solution] | Failure:
+        """The log density of all priors, and the solved model."""
         self.evaluations += 1
         if outside := self.outside(values):
             return outside
@@ -110,11 +146,11 @@ class EstimationProblem:
             return self._without_density(values)
         if isinstance(solution := self.model.solve(values, quick=self.options.compiled), Failure):
             return solution
-        for term in (*self.system_priors, self.likelihood_of):
+        for term in self.system_priors:
             if isinstance(value := term(solution), Failure):
                 return value
             total += value
-        return total
+        return total, solution
 
     def likelihood_of(self, solution: Solution) -> float | Failure:
         try:

@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
+from dynpy.discrete.perturbation.adjoint import RuleAdjoint
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.solution import log_linear
 from dynpy.discrete.perturbation.thresholds import QZ_CRITERIUM
 from dynpy.discrete.solver import ModelSolver
+from dynpy.discrete.steady_state.adjoint import SteadyStateAdjoint
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.estimation.filtering.fast_rule import fast_rule
+from dynpy.estimation.formulas import Formulas
 from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter, Target, located
 from dynpy.messages.diagnostics import Place, error
 from dynpy.model.failures import Failure, Info
 from dynpy.model.layout import Layout
 from dynpy.numerics.matrices.arrays import Array
 
-OfParameters = Callable[[Array], Array]
 _STEPS_FROM_ANCHOR = 4
 
 
@@ -44,7 +47,7 @@ class EstimatedModel:
     for the steady state.
     """
 
-    has_adjoint = True
+    has_adjoint = True  # whether `gradient` may run `solve` backwards; a subclass that solves otherwise says no
 
     def __init__(
         self,
@@ -54,11 +57,11 @@ class EstimatedModel:
         errors: EstimatedCovariance,
         *,
         in_logs: bool = False,
-        slopes: OfParameters | None = None,
-        initial: OfParameters | None = None,
+        slopes: Formulas | None = None,
+        initial: Formulas | None = None,
     ) -> None:
         self._describe(solver.model, solver.start, estimated, shocks, errors)
-        self.solver, self.in_logs, self._slopes, self._initial = solver, in_logs, slopes, initial
+        self.solver, self.in_logs, self.slopes, self.initial = solver, in_logs, slopes, initial
         self._silent = ModelSolver(solver.model, solver.start, solver.options, solver.finder.given)
 
     def _describe(
@@ -97,12 +100,20 @@ class EstimatedModel:
             return point
         if isinstance(rule := self._rule(point, quick), Failure):
             return rule
-        slopes = self._slopes(point.parameters) if self._slopes else None
+        slopes = self.slopes(point.parameters) if self.slopes else None
         return Solution(rule, point, *covariances, slopes, self._initial_states(rule, point))
 
     def refuses_unit_root(self, roots: np.ndarray) -> bool:
         """Whether these roots hold one that only a stationary start of the filter forbids."""
         return self.solver.options.qz_criterium < 1 and bool((np.abs(np.abs(roots) - 1) < QZ_CRITERIUM - 1).any())
+
+    @cached_property
+    def rule_adjoint(self) -> RuleAdjoint:
+        return RuleAdjoint(self.solver.model)
+
+    @cached_property
+    def steady_adjoint(self) -> SteadyStateAdjoint:
+        return SteadyStateAdjoint(self.solver.finder, self.start, self._places, self._steady_state)
 
     def _covariances(self, values: Array) -> tuple[Array, Array] | Failure:
         shocks, errors = self.shocks.at(values), self.errors.at(values)
@@ -120,14 +131,14 @@ class EstimatedModel:
         return log_linear(self.solver.model, rule, point) if self.in_logs else rule
 
     def _initial_states(self, rule: DecisionRule, point: SteadyState) -> Array | None:
-        if self._initial is None:
+        if self.initial is None:
             return None
-        levels = self._initial(point.parameters)
+        levels = self.initial(point.parameters)
         with np.errstate(all="ignore"):
             given = np.where(self.solver.model.loggable & self.in_logs, np.log(levels), levels)
         return np.where(np.isnan(levels), 0.0, given - rule.steady)[rule.states]
 
-    def _steady_state(self, parameters: Array, quick: bool) -> SteadyState | Failure:
+    def _steady_state(self, parameters: Array, quick: bool = True) -> SteadyState | Failure:
         solver, anchor = self._silent if quick else self.solver, self.anchor
         if anchor is None or (solver.finder.given is not None and solver.model.planner is None):
             return solver.steady_state_from(SteadyState(solver.start.y, solver.start.x, parameters))

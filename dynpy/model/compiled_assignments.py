@@ -61,10 +61,9 @@ class Segment:
                 known[name.name] = self._inputs[name.name] = casadi.SX.sym("input")
             return known[name.name]
 
-        scope = Scope(lookup, lambda function, operands, _: _BY_MATLAB_NAME[function](*map(_symbolic, operands)))
         results = []
         for target, line in zip(self._targets, self.lines, strict=True):
-            known[target] = _symbolic(scope.evaluate(line.value))
+            known[target] = symbolic_value(line.value, lookup)
             results.append(known[target])
         inputs = casadi.vertcat(casadi.SX(0, 1), *self._inputs.values())
         return Kernel(casadi.Function("assignments", [inputs], [casadi.densify(casadi.vertcat(*results))]))
@@ -72,6 +71,14 @@ class Segment:
 
 def compile_assignments(lines: Sequence[Assignment]) -> list[Segment]:
     return [Segment(tuple(group), compiled=compiled) for compiled, group in groupby(lines, _is_arithmetic)]
+
+
+def symbolic_value(expression: Expr, lookup: Callable[[Name], SX]) -> SX | None:
+    """None if the expression is more than arithmetic."""
+    if not all(map(_is_compilable, walk(expression))):
+        return None
+    scope = Scope(lookup, lambda function, operands, _: _BY_MATLAB_NAME[function](*map(_symbolic, operands)))
+    return _symbolic(scope.evaluate(expression))
 
 
 def _symbolic(value: SX) -> SX:

@@ -132,7 +132,7 @@ _OPTIONS = {
     # There is one filter, and the steady state always gives the constant. At first order, Dynare too uses no particles.
     **no_effect(
         "fast_kalman_filter keep_kalman_algo_if_singularity_is_detected rescale_prediction_error_covariance constant"
-        " noconstant analytic_derivation analytic_derivation_mode use_penalized_objective_for_hessian dsge_varlag"
+        " noconstant analytic_derivation_mode use_penalized_objective_for_hessian dsge_varlag"
         " skewed_kalman_prune_tol skewed_kalman_rank_deficiency_transform skewed_kalman_mvnlogcdf lik_algo"
         f" k_order_solver pruning {_PARTICLES}"
     ),

@@ -32,8 +32,9 @@ RANDOM_WALK = "random_walk_metropolis_hastings"
 INDEPENDENT = "independent_metropolis_hastings"
 TAILORED = "tailored_random_block_metropolis_hastings"
 SLICE = "slice"
+NUTS = "nuts"
 HSSMC = "hssmc"
-SAMPLERS = (HSSMC, RANDOM_WALK, INDEPENDENT, TAILORED, SLICE)
+SAMPLERS = (RANDOM_WALK, INDEPENDENT, TAILORED, SLICE, NUTS, HSSMC)
 _OPTIMISERS = (*range(14), 101, 102)
 _ONLINE_FILTER = 11
 
@@ -49,7 +50,7 @@ def _optimiser(option: Option) -> int | str:
 
 
 def _sampler(option: Option) -> str:
-    if (name := text(option).lower()) in ("nuts", "dime", "dsmh"):
+    if (name := text(option).lower()) in ("dime", "dsmh"):
         raise UnsupportedError(f"dynpy does not do the sampler '{name}'", option.at, f"use '{RANDOM_WALK}' or 'slice'")
     if name not in SAMPLERS:
         hint = did_you_mean(name, SAMPLERS) or f"choose from {', '.join(SAMPLERS)}"
@@ -98,6 +99,7 @@ ESTIMATION_OPTIONS = {
     "mode_file": OptionSpec(text, "mode_file"),
     "cova_compute": OptionSpec(flag, "cova_compute"),
     "optim": OptionSpec(_pairs),
+    "analytic_derivation": OptionSpec(flag),
     "mode_check": OptionSpec(flag, "mode_check.status"),
     "mode_check_neighbourhood_size": OptionSpec(_neighbourhood, "mode_check.neighbourhood_size"),
     "mode_check_symmetric_plots": OptionSpec(flag, "mode_check.symmetric_plots"),

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,6 +11,7 @@ from dynpy.commands.catalog.spec import Options
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct, struct_column
 from dynpy.commands.shocks.covariance import observed_names
+from dynpy.estimation.formulas import Formulas
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.evaluation import Scope
@@ -89,12 +90,12 @@ def scheduled_deviations(M: Struct, shocks: Sequence[str], first: int, count: in
     return values, scales
 
 
-def trend_slopes(options: Struct, model: Layout, count: int) -> Callable[[np.ndarray], np.ndarray] | None:
+def trend_slopes(options: Struct, model: Layout, count: int) -> Formulas | None:
     """For the `count` observables, as a function of the parameters."""
     return _of_parameters(dict(enumerate(options.texts("trend_coeffs"))), model, np.zeros(count))
 
 
-def initial_levels(M: Struct, model: DiscreteModel) -> Callable[[np.ndarray], np.ndarray] | None:
+def initial_levels(M: Struct, model: DiscreteModel) -> Formulas | None:
     """For every variable, as a function of the parameters. NaN stands for the steady state."""
     cells = M.texts("filter_initial_state")
     formulas = {
@@ -112,18 +113,6 @@ def _formula(expression: Expr, symbols: SymbolTable) -> str:
     return format_expression(expression)
 
 
-def _of_parameters(
-    formulas: Mapping[int, str], model: Layout, default: np.ndarray
-) -> Callable[[np.ndarray], np.ndarray] | None:
-    symbols = model.definition.symbols
+def _of_parameters(formulas: Mapping[int, str], model: Layout, default: np.ndarray) -> Formulas | None:
     expressions = {place: parse_expression(text) for place, text in formulas.items() if text != "0"}
-
-    def evaluate(parameters: np.ndarray) -> np.ndarray:
-        scope = Scope(lambda name: float(parameters[symbols.index(symbols.require(name, Kind.PARAMETER).name)]))
-        values = default.copy()
-        for place, expression in expressions.items():
-            value = scope.evaluate(expression)
-            values[place] = math.inf if math.isnan(value) else value  # so that it is rejected
-        return values
-
-    return evaluate if expressions else None
+    return Formulas(expressions, default, model.definition.symbols) if expressions else None

@@ -1,4 +1,4 @@
-"""A log density on a box, and its slopes and curvature by differences.
+"""A log density on a box, and its slopes and curvature: from an exact gradient if it has one, or by differences.
 
 Inside the box it may still be -inf, where the model has no solution. The edge of such a region is called a cliff.
 """
@@ -13,6 +13,7 @@ from itertools import combinations
 import numpy as np
 
 LogDensity = Callable[[np.ndarray], float]
+WithGradient = Callable[[np.ndarray], tuple[float, np.ndarray]]
 
 # Steps are counted in widths. A width is how far one parameter moves alone before the log density bends by 1/2.
 _FORWARD_STEP, _CENTRAL_STEP, _HESSIAN_STEP = 1e-5, 1e-3, 1e-2
@@ -28,6 +29,8 @@ class Surface:
     lower: np.ndarray
     upper: np.ndarray
     spread: np.ndarray
+    exact_gradient: Callable[[np.ndarray], np.ndarray] | None = None  # NaN where there is none
+    with_gradient: WithGradient | None = None  # the log density and its gradient, exact or not
 
     def __call__(self, x: np.ndarray) -> float:
         if not ((x >= self.lower) & (x <= self.upper)).all():
@@ -66,6 +69,8 @@ class Surface:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The gradient per width, and which parameters cannot follow theirs because an edge is in the way."""
         size = _CENTRAL_STEP if central else _FORWARD_STEP
+        if np.isfinite(slopes := self._exact_slopes(x, widths)).all():
+            return slopes, self._blocked(x, size * widths * np.sign(slopes))
         slopes, blocked = np.zeros(len(x)), np.zeros(len(x), dtype=bool)
         for index, step in enumerate(size * widths):
             above = self.moved(x, index, step)
@@ -83,12 +88,29 @@ class Surface:
                 blocked[index] = True
         return slopes, blocked
 
+    def _exact_slopes(self, x: np.ndarray, widths: np.ndarray) -> np.ndarray:
+        return widths * (self.exact_gradient(x) if self.exact_gradient else math.nan)
+
+    def _blocked(self, x: np.ndarray, steps: np.ndarray) -> np.ndarray:
+        """Which parameters cannot take their step. Away from a cliff, one evaluation shows it."""
+        outside = (x + steps < self.lower) | (x + steps > self.upper)
+        if math.isfinite(self(x + steps * ~outside)):
+            return outside
+        return np.array([not math.isfinite(self.moved(x, index, step)) for index, step in enumerate(steps)])
+
     def curvature(self, x: np.ndarray, widths: np.ndarray) -> np.ndarray:
         """Minus the Hessian, per squared width. Next to an edge it is taken a little further in. NaN if unknown."""
         steps, centre = _HESSIAN_STEP * widths, x.copy()
         for index, reach in enumerate(_CLEARANCE * steps):
             room_above, room_below = (math.isfinite(self.moved(x, index, step)) for step in (reach, -reach))
             centre[index] += reach * (room_above - room_below)
+        if np.isfinite(self._exact_slopes(centre, widths)).all():
+            moves = np.diag(_CENTRAL_STEP * widths)
+            falls = [
+                self._exact_slopes(centre - move, widths) - self._exact_slopes(centre + move, widths) for move in moves
+            ]
+            if np.isfinite(matrix := np.array(falls) / (2 * _CENTRAL_STEP)).all():
+                return (matrix + matrix.T) / 2
         value, moves = self(centre), np.diag(steps)
 
         def bend(move: np.ndarray) -> float:

@@ -10,10 +10,11 @@ from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.continuous.stochastic.noise import Noise
 from dynpy.continuous.stochastic.solver import RuleSolver
 from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.estimation.formulas import Formulas
 from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter
 from dynpy.estimation.sampled.period import Period, SampledSolution, sampled_rule
 from dynpy.estimation.sampled.readings import Readings
-from dynpy.estimation.solution import EstimatedModel, OfParameters, Solution, rejection
+from dynpy.estimation.solution import EstimatedModel, Solution, rejection
 from dynpy.messages.diagnostics import error
 from dynpy.messages.wording import listed
 from dynpy.model.continuous.observables import SampledLayout
@@ -41,12 +42,12 @@ class SampledModel(EstimatedModel):
         interval: float,
         parameters: Array,
         in_logs: bool = False,
-        slopes: OfParameters | None = None,
+        slopes: Formulas | None = None,
     ) -> None:
         model = continuous.scenario.model
         start = SteadyState(np.zeros(len(model.declared)), continuous.exogenous, parameters)
         self._describe(SampledLayout(model.definition), start, estimated, shocks, errors)
-        self.continuous, self.interval, self.in_logs, self._slopes = continuous, interval, in_logs, slopes
+        self.continuous, self.interval, self.in_logs, self.slopes = continuous, interval, in_logs, slopes
         self._noise, self._readings = noise, Readings(self.layout, model, noise.persistent)
 
     def noise(self, covariance: Array) -> Noise:
@@ -79,7 +80,7 @@ class SampledModel(EstimatedModel):
             SteadyState(rule.steady[solver.scenario.model.declared_order], solver.exogenous, parameters),
             period.law[1],
             errors,
-            self._slopes(parameters) if self._slopes else None,
+            self.slopes(parameters) if self.slopes else None,
             period=period,
         )
 

@@ -15,7 +15,8 @@ import numpy as np
 from dynpy.estimation.mode.climbing import Point
 from dynpy.estimation.mode.surface import Surface
 from dynpy.estimation.sampling.metropolis import independent, random_walk
-from dynpy.estimation.sampling.sampler import Sampler, Stretch
+from dynpy.estimation.sampling.nuts import no_u_turn
+from dynpy.estimation.sampling.sampler import Sampler, Stretch, Tally
 from dynpy.estimation.sampling.slicing import slice_sweeps
 from dynpy.estimation.sampling.tailored_blocks import tailored_blocks
 
@@ -26,6 +27,7 @@ METHODS: dict[str, tuple[Method, int]] = {
     "independent_metropolis_hastings": (independent, 500),
     "tailored_random_block_metropolis_hastings": (tailored_blocks, 5),
     "slice": (slice_sweeps, 10),
+    "nuts": (no_u_turn, 25),
 }
 _START_TRIES, _START_SHRINKING = 400, 0.97
 
@@ -54,6 +56,7 @@ class Chains:
         self.draws = np.empty((len(starts), length, len(starts[0].x)))  # [chain, draw, parameter]
         self.values = np.empty((len(starts), length))
         self.made, self.accepted = np.zeros(len(starts), dtype=int), np.zeros(len(starts))
+        self.tallies = np.zeros((len(starts), len(Tally)))
 
     def last(self, chain: int) -> Point:
         made = self.made[chain]
@@ -68,6 +71,7 @@ class Chains:
         rows = slice(self.made[chain], self.made[chain] + len(stretch.values))
         self.draws[chain, rows], self.values[chain, rows] = stretch.draws, stretch.values
         self.accepted[chain] += stretch.accepted
+        self.tallies[chain] += stretch.tallies
         self.made[chain] = rows.stop
 
     @property

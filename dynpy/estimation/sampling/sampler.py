@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from enum import IntEnum
 
 import numpy as np
 
@@ -17,6 +18,7 @@ class Sampler:
     centre: np.ndarray  # of the independent proposal
     degrees: float = np.inf  # of a Student proposal
     new_block_probability: float = 0.25
+    tree_depth: int = 10  # a trajectory of NUTS doubles so many times at most
 
     @property
     def jump(self) -> np.ndarray:
@@ -36,6 +38,15 @@ class Sampler:
         return -(self.degrees + draws.shape[-1]) / 2 * np.log1p(squares / self.degrees)
 
 
+class Tally(IntEnum):
+    """What NUTS counts: the steps of its trajectories, and the trajectories that ended before they turned."""
+
+    STEPS = 0
+    DIVERGENT = 1
+    AT_EDGE = 2  # of the values that have a density
+    CUT_SHORT = 3  # by `tree_depth`
+
+
 @dataclass(frozen=True, eq=False)
 class Stretch:
     """Consecutive draws of one chain."""
@@ -43,3 +54,4 @@ class Stretch:
     draws: np.ndarray  # [draw, parameter]
     values: np.ndarray  # the log density at each
     accepted: float  # how many moved; a draw made block by block counts by its share of blocks
+    tallies: np.ndarray = field(default_factory=lambda: np.zeros(len(Tally)))

@@ -35,12 +35,13 @@ def order_from(content: bytes) -> Order:
 
 def stretch_bytes(stretch: Stretch, counts: tuple[int, ...] = ()) -> bytes:
     """`counts` travel with it."""
-    np.savez(
-        stream := io.BytesIO(), draws=stretch.draws, values=stretch.values, accepted=stretch.accepted, counts=counts
-    )
+    np.savez(stream := io.BytesIO(), counts=counts, **vars(stretch))
     return stream.getvalue()
 
 
 def stretch_from(content: bytes) -> tuple[Stretch, list[int]]:
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-        return Stretch(arrays["draws"], arrays["values"], float(arrays["accepted"])), arrays["counts"].tolist()
+        stretch = Stretch(arrays["draws"], arrays["values"], float(arrays["accepted"]))
+        if "tallies" in arrays:  # the pieces of an earlier release have none
+            stretch.tallies[:] = arrays["tallies"]
+        return stretch, arrays["counts"].tolist()

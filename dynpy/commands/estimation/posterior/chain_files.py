@@ -58,6 +58,8 @@ def save_chains(chains: Chains, names: Sequence[str], folders: Folders) -> None:
         "ProposalCovariance": sampler.root.T,
         "Seed": chains.seed,
     }
+    if chains.tallies.any():
+        record["Trajectories"] = chains.tallies
     files[f"{stem}_history_0.mat"] = {"record": record, "version": 2}
     earlier = _own_files(folders.own / FOLDER, folders.name)
     folders.save(files, [path for path in earlier if f"{FOLDER}/{path.name}" not in files])
@@ -99,6 +101,8 @@ def _chains(stored: Struct, folder: Path, name: str, more: int) -> Chains:
         while found:
             draws, values = found.pop(0)
             chains.add(chain, Stretch(draws, values, ratios[chain] * len(values)))
+    if (tallies := stored.matrix("record.Trajectories")).shape == chains.tallies.shape:
+        chains.tallies[:] = tallies
     return chains
 
 

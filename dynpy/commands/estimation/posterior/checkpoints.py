@@ -26,7 +26,7 @@ class Checkpoints:
     def __init__(self, folder: Path, chains: Chains, names: Sequence[str]) -> None:
         self._folder, self._chains, self._names = folder, chains, list(names)
         self._saved, self._accepted, self._time = chains.made.copy(), chains.accepted.copy(), time.monotonic()
-        self._first, self._is_ours = int(chains.made[0]), False
+        self._first, self._is_ours, self._tallies = int(chains.made[0]), False, chains.tallies.copy()
 
     def _plan(self) -> bytes:
         chains = self._chains
@@ -41,6 +41,7 @@ class Checkpoints:
         chains = self._chains
         try:
             stored, own = json.loads((self._folder / _PLAN).read_bytes()), json.loads(self._plan())
+            stored["sampler"] = own["sampler"] | stored["sampler"]  # an earlier release had fewer fields
             keys = ("format", "names", "first", "length") if any_plan else own
             if any(stored[key] != own[key] for key in keys) or len(stored["starts"]) != len(chains.starts):
                 return 0
@@ -60,6 +61,7 @@ class Checkpoints:
             for piece in found:
                 chains.add(chain, piece)
         self._saved, self._accepted, self._is_ours = chains.made.copy(), chains.accepted.copy(), True
+        self._tallies = chains.tallies.copy()
         return int((chains.made - self._first).sum())
 
     def _pieces(self, chain: int) -> list[Stretch]:
@@ -83,12 +85,11 @@ class Checkpoints:
 
     def save(self) -> None:
         chains, files = self._chains, {}
-        made, accepted = chains.made.copy(), chains.accepted.copy()
+        made, accepted, tallies = chains.made.copy(), chains.accepted.copy(), chains.tallies.copy()
         for chain in np.flatnonzero(made > self._saved):
             rows = slice(self._saved[chain], made[chain])
-            piece = Stretch(
-                chains.draws[chain, rows], chains.values[chain, rows], accepted[chain] - self._accepted[chain]
-            )
+            counts = accepted[chain] - self._accepted[chain], tallies[chain] - self._tallies[chain]
+            piece = Stretch(chains.draws[chain, rows], chains.values[chain, rows], *counts)
             files[self._folder / f"chain{chain + 1}_{rows.start}.npz"] = stretch_bytes(piece)
         if files:
             if not self._is_ours:
@@ -96,6 +97,7 @@ class Checkpoints:
                 files[self._folder / _PLAN] = self._plan()
             write_files(files)
             self._saved, self._accepted, self._time, self._is_ours = made, accepted, time.monotonic(), True
+            self._tallies = tallies
 
     def remove(self) -> None:
         if not self._folder.is_symlink():

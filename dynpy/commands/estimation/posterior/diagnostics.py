@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from dynpy.commands.catalog.posterior import RANDOM_WALK, SLICE
+from dynpy.commands.catalog.posterior import NUTS, RANDOM_WALK, SLICE
 from dynpy.commands.estimation.posterior.by_parameter import MixedTable, labels, named
 from dynpy.commands.estimation.posterior.draws import Draws
 from dynpy.commands.estimation.posterior.figures import plot_brooks_gelman
+from dynpy.commands.estimation.posterior.trajectories import report_trajectories
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct, struct_column
@@ -25,12 +26,15 @@ from dynpy.report.tables import Table
 
 _RHAT_LIMIT, _FEWEST_EFFECTIVE = 1.05, 100
 _GOOD_RHAT, _GOOD_EFFECTIVE = 1.01, 400  # as Vehtari and others (2021) ask of a final run
+_USUAL_LENGTH, _USUAL_NUTS_LENGTH = 20_000, 1000
 _SHORTEST_TESTED = 2000  # as in Dynare
 _USABLE_ACCEPTANCE, _ADVISED_ACCEPTANCE = (0.1, 0.6), 0.25
 
 
 def report_acceptance(chains: Chains, output: Output, at: Place) -> None:
-    if chains.sampler.method == SLICE:
+    if chains.sampler.method == NUTS:
+        report_trajectories(chains, output, at)
+    if chains.sampler.method in (SLICE, NUTS):
         return
     lines = [f"  Chain {chain}: {ratio:.1%}" for chain, ratio in enumerate(chains.acceptance, 1)]
     output.note("\n".join(["Acceptance ratio per chain:", *lines]))
@@ -69,10 +73,10 @@ def report_convergence(run: Run, draws: Draws, options: Struct, oo: Struct, outp
     cells = np.array([[f"{rhat:.3f}", f"{bulk:.0f}", f"{tail:.0f}"] for rhat, bulk, tail in measures], dtype=object)
     title = f"Convergence and effective sample sizes, from {draws.values.size:,} kept draws"
     output.show(title, MixedTable(names, table.columns, cells, "Parameter"), "convergence")
-    _give_verdict(run, measures[:, 0], measures[:, 1:].min(axis=1), chains.length, output)
+    _give_verdict(run, measures[:, 0], measures[:, 1:].min(axis=1), chains, output)
 
 
-def _give_verdict(run: Run, rhats: np.ndarray, sizes: np.ndarray, length: int, output: Output) -> None:
+def _give_verdict(run: Run, rhats: np.ndarray, sizes: np.ndarray, chains: Chains, output: Output) -> None:
     parameters, apart, thin = run.problem.parameters, ~(rhats <= _RHAT_LIMIT), ~(sizes >= _FEWEST_EFFECTIVE)
     if not (apart | thin).any():
         is_good = rhats.max() <= _GOOD_RHAT and sizes.min() >= _GOOD_EFFECTIVE
@@ -86,9 +90,10 @@ def _give_verdict(run: Run, rhats: np.ndarray, sizes: np.ndarray, length: int, o
         found = f"R-hat is above {_RHAT_LIMIT} for {named(parameters, apart)}, and reaches {rhats.max():.2f}"
     else:
         found = f"the draws of {named(parameters, thin)} are worth as few as {sizes.min():.0f} independent ones"
-    needed = length * max(_GOOD_EFFECTIVE / float(np.nan_to_num(sizes, nan=1.0).min()), 2)
+    needed = chains.length * max(_GOOD_EFFECTIVE / float(np.nan_to_num(sizes, nan=1.0).min()), 2)
     rounded = math.ceil(needed / (unit := 10 ** int(math.log10(needed)))) * unit
-    hint = f"raise mh_replic to about {max(rounded, 20_000)}; with load_mh_file the new draws add to these"
+    usual = _USUAL_NUTS_LENGTH if chains.sampler.method == NUTS else _USUAL_LENGTH
+    hint = f"raise mh_replic to about {max(rounded, usual)}; with load_mh_file the new draws add to these"
     output.warn(
         f"the chains have NOT converged, so do not rely on the posterior results: {found}", run.command.at, hint
     )

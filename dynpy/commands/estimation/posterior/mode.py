@@ -15,6 +15,7 @@ from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
+from dynpy.estimation.gradient import Differentiator
 from dynpy.estimation.mode.climbing import Point
 from dynpy.estimation.mode.curvature import Curvature, on_bound
 from dynpy.estimation.mode.search import at_cliff, find_mode
@@ -24,7 +25,6 @@ from dynpy.estimation.problem import EstimationProblem
 from dynpy.messages.diagnostics import Place, Warn
 from dynpy.report.console import Console
 
-_SMALLEST_SPREAD = 0.1  # of a parameter without a prior, unless its start is smaller still
 _STALE = 0.01  # a stored mode's log density may be this far from today's
 
 
@@ -41,14 +41,16 @@ class Mode:
 
 
 def surface_of(problem: EstimationProblem) -> Surface:
-    if problem.bayesian:
-        spread = np.array([prior.spread for prior in problem.priors])
-    else:
-        sizes = np.abs(problem.start)
-        is_deviation = np.array([one.written.startswith("stderr ") for one in problem.parameters])
-        spread = np.where(is_deviation & (sizes > 0), sizes, np.maximum(sizes, _SMALLEST_SPREAD))
-    spread = np.minimum(spread, np.where(problem.upper > problem.lower, problem.upper - problem.lower, np.inf))
-    return Surface(problem.log_posterior, problem.lower, problem.upper, spread)
+    exact, any_kind = Differentiator(problem, exact_only=True), Differentiator(problem)
+    slopes = (lambda x: exact(x).slopes) if problem.differentiable and problem.model.has_adjoint else None
+    return Surface(
+        problem.log_posterior, problem.lower, problem.upper, problem.spread, slopes, lambda x: any_kind(x)[:2]
+    )
+
+
+def note_differences(problem: EstimationProblem, x: np.ndarray, output: Output, consequence: str) -> None:
+    if reason := Differentiator(problem, exact_only=True)(x).inexact:
+        output.note(f"There is no exact gradient, since {reason}. {consequence}")
 
 
 def settle_mode(session: Session, run: Run, stored: StoredMode | None, *, searches: bool) -> Mode:
@@ -57,6 +59,8 @@ def settle_mode(session: Session, run: Run, stored: StoredMode | None, *, search
     if searches:
         if set(run.options.get("optim", ())) - {"AcceptanceRateTarget"}:
             output.note("The settings in optim are for Dynare's optimisers. This search runs until it converges.")
+        if run.options.get("analytic_derivation"):
+            note_differences(problem, x, output, "The search uses finite differences, in spite of analytic_derivation.")
         x = _searched(problem, surface, x, output, at)
     point = Point(x, surface(x))
     if stored and not searches and _is_current(stored, point.value, session.warn, at):
@@ -96,11 +100,12 @@ class _Watched:
     """The log posterior, with a sign of life now and then."""
 
     def __init__(self, problem: EstimationProblem, console: Console) -> None:
-        self._problem, self._console, self._best = problem, console, -math.inf
+        self._problem, self._console, self._best, self._shown = problem, console, -math.inf, problem.evaluations
 
     def __call__(self, x: np.ndarray) -> float:
         self._best = max(self._best, value := self._problem.log_posterior(x))
-        if not (count := self._problem.evaluations) % 500:
+        if (count := self._problem.evaluations) >= self._shown + 500:
+            self._shown = count
             self._console.progress(f"searching for the mode: {self._best:.4f} after {count:,} evaluations")
         return value
 

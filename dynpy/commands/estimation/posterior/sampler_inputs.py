@@ -9,15 +9,16 @@ from itertools import combinations
 
 import numpy as np
 
-from dynpy.commands.catalog.posterior import HSSMC, INDEPENDENT, RANDOM_WALK, SLICE, TAILORED
+from dynpy.commands.catalog.posterior import HSSMC, INDEPENDENT, NUTS, RANDOM_WALK, SLICE, TAILORED
 from dynpy.commands.estimation.posterior.by_parameter import named
 from dynpy.commands.estimation.posterior.folders import Folders
-from dynpy.commands.estimation.posterior.mode import Mode, surface_of
+from dynpy.commands.estimation.posterior.mode import Mode, note_differences, surface_of
 from dynpy.commands.estimation.state import Run
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.structs import Struct
 from dynpy.estimation.mode.climbing import Point
 from dynpy.estimation.problem import EstimationProblem
+from dynpy.estimation.sampling import nuts
 from dynpy.estimation.sampling.chains import scattered
 from dynpy.estimation.sampling.metropolis import BEST_SCALE, learnt, tuned
 from dynpy.estimation.sampling.sampler import Sampler
@@ -27,12 +28,14 @@ MONTE_CARLO_OPTIMISER = 6  # this mode_compute also tunes the scale
 _DYNARE_5_SCALE, _INDEPENDENT_SCALE, _USUAL_ACCEPTANCE = 0.2, 1.2, 1 / 3
 _SLICE_SPREADS = 4  # a slice's first step is a share of this many spreads, if the bounds are wider
 _PRIOR_TRIES = 1000
+_DEEPEST_TREE = 15
 _OF_PROPOSALS = "proposal_distribution student_degrees_of_freedom use_mh_covariance_matrix scale_file save_tmp_file"
 _SETTINGS = {
     HSSMC: "particles steps lambda target scale",
     RANDOM_WALK: _OF_PROPOSALS,
     INDEPENDENT: _OF_PROPOSALS,
     TAILORED: f"{_OF_PROPOSALS} new_block_probability mode_compute optim",
+    NUTS: "target_acceptance max_tree_depth use_mh_covariance_matrix save_tmp_file",
     SLICE: "rotated mode_files slice_initialize_with_mode initial_step_size use_mh_covariance_matrix save_tmp_file",
 }
 _NORMAL, _STUDENT = "rand_multivariate_normal", "rand_multivariate_student"
@@ -70,6 +73,10 @@ class SamplerOptions:
         return bool(self.pairs.get(name))
 
     @property
+    def tree_depth(self) -> int:
+        return math.ceil(self.number("max_tree_depth", Sampler.tree_depth, _DEEPEST_TREE))
+
+    @property
     def degrees(self) -> float:
         is_student = self.pairs.get("proposal_distribution") == _STUDENT
         return self.number("student_degrees_of_freedom", 3) if is_student else math.inf
@@ -90,9 +97,17 @@ class Preparation:
         problem = self.run.problem
         return self.mode.point if self.mode else Point(problem.start, problem.log_posterior(problem.start))
 
+    def sampler_and_starts(self, count: int, random: np.random.Generator) -> tuple[Sampler, list[Point]]:
+        if self.chosen.method == NUTS:
+            sampler, draws = self._warmed_up(random)
+            return sampler, [draws[-1 - chain * len(draws) // count] for chain in range(count)]
+        return (sampler := self.sampler(random)), self._starts(sampler, count, random)
+
     def sampler(self, random: np.random.Generator, covariance: np.ndarray | None = None) -> Sampler:
         """`covariance` is that of earlier draws, to be used in place of the mode's."""
         chosen, problem = self.chosen, self.run.problem
+        if chosen.method == NUTS:
+            return self._warmed_up(random, covariance)[0]
         if chosen.method == SLICE:
             return Sampler(SLICE, self._slice_directions(covariance), np.ones(len(problem.names)), self.centre.x)
         covariance, is_rough = self._covariance() if covariance is None else (covariance, False)
@@ -117,6 +132,21 @@ class Preparation:
             self.output.note(f"mh_jscale is tuned to {scale:.4f}, for an acceptance ratio of {target:.0%}.")
             self.folders.save({f"Output/{self.folders.name}_optimal_mh_scale_parameter.mat": {"Scale": scale}})
         return sampler
+
+    def _warmed_up(
+        self, random: np.random.Generator, covariance: np.ndarray | None = None
+    ) -> tuple[Sampler, list[Point]]:
+        problem, output, surface = self.run.problem, self.output, surface_of(self.run.problem)
+        target, depth = self.chosen.number("target_acceptance", nuts.TARGET_ACCEPTANCE, 0.999), self.chosen.tree_depth
+        root = _root(self._covariance()[0] if covariance is None else covariance, "the first covariance of NUTS")
+        start, root = nuts.first_guess(surface, self.centre, root)
+        note_differences(problem, start.x, output, "So NUTS takes it partly from finite differences, and is slower.")
+
+        def watch(made: int) -> None:
+            output.console.progress(f"warming up NUTS: {made} of {nuts.WARM_UP_DRAWS} draws")
+
+        sampler = Sampler(NUTS, root, np.ones(len(root)), start.x, tree_depth=depth)
+        return nuts.warmed_up(surface, sampler, start, random, target, watch)
 
     def _target_acceptance(self) -> float | None:
         if "mh_tune_jscale" in self.run.options:
@@ -186,7 +216,7 @@ class Preparation:
             )
         return modes.T
 
-    def starts(self, sampler: Sampler, count: int, random: np.random.Generator) -> list[Point]:
+    def _starts(self, sampler: Sampler, count: int, random: np.random.Generator) -> list[Point]:
         """One chain starts at the mode. Several start around it, further apart than they will be."""
         problem, centre = self.run.problem, self.centre
         surface = surface_of(problem)

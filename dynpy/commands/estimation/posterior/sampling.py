@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dynpy.commands.catalog.posterior import RANDOM_WALK
+from dynpy.commands.catalog.posterior import NUTS, RANDOM_WALK
 from dynpy.commands.estimation.portable import pack
 from dynpy.commands.estimation.posterior.chain_files import FOLDER, load_chains, save_chains
 from dynpy.commands.estimation.posterior.checkpoints import Checkpoints
@@ -39,9 +39,7 @@ def sample(session: Session, preparation: Preparation) -> Chains:
     if options.flag("load_mh_file"):
         chains = _continued(preparation, more, seed)
     else:
-        random = np.random.default_rng(seed)
-        sampler = preparation.sampler(random)
-        starts = preparation.starts(sampler, count, random)
+        sampler, starts = preparation.sampler_and_starts(count, np.random.default_rng(seed))
         if options.flag(f"{_PREVIOUS}.status"):
             starts = _from_previous(starts, "".join(options.texts(f"{_PREVIOUS}.directory")), problem, folders)
         chains = Chains(sampler, seed, starts, more)
@@ -90,6 +88,10 @@ def _continued(preparation: Preparation, more: int, seed: int) -> Chains:
     elif stored.method == chosen.method == RANDOM_WALK:
         output.note("As in Dynare, the chains go on with the proposal and the scale that they had.")
         chains.sampler = replace(stored, degrees=chosen.degrees)
+        return chains
+    elif stored.method == chosen.method == NUTS and "target_acceptance" not in chosen.pairs:
+        output.note("The chains go on with the covariance and the step size that they had.")
+        chains.sampler = replace(stored, tree_depth=chosen.tree_depth)
         return chains
     chains.sampler = preparation.sampler(np.random.default_rng(seed), covariance)
     return chains
