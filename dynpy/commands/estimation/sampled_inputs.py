@@ -14,6 +14,7 @@ from dynpy.commands.estimation import filter_blocks
 from dynpy.commands.estimation.dataset import Dataset
 from dynpy.commands.estimation.flow_gaps import check_flows
 from dynpy.commands.estimation.restrictions import prior_function
+from dynpy.commands.estimation.state import Estimation
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.state import Declared, Shocks
 from dynpy.continuous.steady import SteadyState
@@ -62,8 +63,10 @@ def sampled_model(
         in_logs=options.flag("loglinear"),
         slopes=filter_blocks.trend_slopes(options, layout, len(dataset.names)),
     )
-    if len(dataset.values):
-        session.console.line(f"\n{_describe_sampling(model, dataset.names)}")
+    said, state = _describe_sampling(model, dataset.names), session.states.of(Estimation)
+    if said != state.sampling and not np.isnan(dataset.values).all():
+        session.console.line(f"\n{said}")
+        state.sampling = said
     return model
 
 
@@ -110,7 +113,7 @@ def store_sampled_solution(session: Session, solution: SampledSolution) -> None:
     rule, model = solution.period.rule, solving.perturber(session.program).expansion.model
     steady = SteadyState(rule.steady[: model.size], solution.point.x, 0.0)
     store_steady_state(model, steady, session.values, session.output)
-    if session.options.flag("loglinear") and np.all(solution.point.y > 0):
-        rule = rule.in_logs(model.declared_order)
+    if session.options.flag("loglinear"):
+        rule = rule.in_logs(model.declared_order[solution.point.y > 0])
     state = session.states.of(solving.LastRule)
     state.rule, state.responder, session.oo["dr"] = rule, None, rule_fields(model, rule)

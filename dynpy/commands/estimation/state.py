@@ -42,4 +42,5 @@ class Estimation:
     decomposed: DecisionRule | None = None  # the rule behind the last decomposition
     unsqueezed: Mapping[str, np.ndarray] = field(default_factory=dict)  # squeezed decompositions, whole, by path
     ranging: bool = False  # whether a range of `nobs` or `first_obs` is being worked through
+    sampling: str = ""  # what a continuous-time file last said that its data stand for
     last_run: Run | None = None

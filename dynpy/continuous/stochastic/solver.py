@@ -94,15 +94,16 @@ class RuleSolver:
 
         `near` is as in `SteadyStates.near`.
         """
-        scenario = self.scenario
-        if parameters is not None:
-            named = dict(zip(scenario.model.parameters, parameters.tolist(), strict=True))
-            scenario = replace(scenario, values=scenario.values.adding(named))
+        scenario = self.scenario if parameters is None else self.scenario_at(parameters)
         self.perturber.check_noise(noise)
         parameters, steady = scenario.parameters, self.steady_state(scenario, near)
         if isinstance(steady, Failure):
             return steady
         return self.perturber.rule(steady, parameters, noise, order, self.edge)
+
+    def scenario_at(self, parameters: Array) -> Scenario:
+        named = dict(zip(self.scenario.model.parameters, parameters.tolist(), strict=True))
+        return replace(self.scenario, values=self.scenario.values.adding(named))
 
     def steady_state(self, scenario: Scenario, near: Array | None = None) -> SteadyState | Failure:
         """A path may end at a point that is no steady state, with a warning. An expansion around one would be wrong."""

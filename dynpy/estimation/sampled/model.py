@@ -49,6 +49,8 @@ class SampledModel(EstimatedModel):
         self._describe(SampledLayout(model.definition), start, estimated, shocks, errors)
         self.continuous, self.interval, self.in_logs, self.slopes = continuous, interval, in_logs, slopes
         self._noise, self._readings = noise, Readings(self.layout, model, noise.persistent)
+        # Under `loglinear` such a series stays in levels, as the shocks that a translation adds must.
+        self._may_rest_at_zero = ~np.isin(self.layout.endogenous, self.layout.observed)
 
     def noise(self, covariance: Array) -> Noise:
         """With this covariance of the white noises."""
@@ -70,8 +72,9 @@ class SampledModel(EstimatedModel):
             return failure
         recall = self._readings.recall
         if self.in_logs:
-            units = np.concatenate([steady, np.ones(len(slopes) - len(steady))])[:, None]
-            steady, slopes, recall = np.log(steady), slopes / units, recall / units
+            levels = np.where(steady > 0, steady, 1.0)
+            units = np.concatenate([levels, np.ones(len(slopes) - len(steady))])[:, None]
+            steady, slopes, recall = np.log(levels), slopes / units, recall / units
         period = Period(rule, self.interval, bool(self.layout.spans))
         if not np.isfinite(period.law[1]).all():
             return rejection("the states have no finite variance over one period", hint="look for an explosive root")
@@ -92,7 +95,12 @@ class SampledModel(EstimatedModel):
             message = "a line of observation_equations has no finite value or slope at the steady state"
             at = self.layout.definition.statements("observation_equations")[0].at
             return rejection(message, at=at, hint="look for a division by zero, or a logarithm or root of 0")
-        if self.in_logs and (bad := [self.layout.endogenous[row] for row in np.flatnonzero(steady <= 0)]):
+        if self.in_logs and (
+            bad := [
+                self.layout.endogenous[row]
+                for row in np.flatnonzero((steady <= 0) & ~self._may_rest_at_zero | (steady < 0))
+            ]
+        ):
             message = f"loglinear needs a positive steady state, but that of {listed(bad)} is not"
             hint = "remove loglinear, and take the logs in observation_equations"
             return Failure(Info.NO_LOGARITHM, lambda: [error(message, hint=hint)])

@@ -35,6 +35,10 @@ class SampledLayout(Layout):
         return tuple(dict.fromkeys((*self.declared, *self.equations)))
 
     @cached_property
+    def observed(self) -> tuple[str, ...]:
+        return tuple(name.name for name, _ in _observed(self.definition))
+
+    @cached_property
     def flows(self) -> Mapping[str, Option]:
         """The option `flow` of each observable that has one."""
         return {name.name: flow for name, flow in _observed(self.definition) if flow}

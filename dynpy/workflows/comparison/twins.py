@@ -45,7 +45,7 @@ def beside_twin(program: Program, question: Question, console: Console) -> Paire
 
 
 def _translated(program: Program, request: Request, console: Console) -> Translation:
-    translation = translate(program, request, console)
+    translation = translate(program, request, console, with_estimation=False)
     known = {note.message for note in console.warnings}
     for note in translation.warnings:
         if note.message not in known and not is_about(note, Topic.TEXT):

@@ -58,16 +58,18 @@ class Request:
             raise UsageError("the textbook twin keeps every shock, and the period as its unit of time", hint=hint)
 
 
-def translate(program: Program, request: Request, console: Console | None = None) -> Translation:
+def translate(
+    program: Program, request: Request, console: Console | None = None, *, with_estimation: bool = True
+) -> Translation:
     """Raises `UnsupportedError` for what the target cannot express. The file's own warnings go to `console`.
 
     A translation that failed its check, or is far from its source, has a warning that says so.
     """
-    found = _translated(program, request, console)
+    found = _translated(program, request, console, with_estimation)
     return replace(found, warnings=(*found.warnings, *found.verdict.doubts())) if found.verdict else found
 
 
-def _translated(program: Program, request: Request, console: Console | None) -> Translation:
+def _translated(program: Program, request: Request, console: Console | None, with_estimation: bool) -> Translation:
     console = console or Console(quiet=True, show_warnings=False)
     job = writers.Job(program, console, Notes(), request.shock, request.carries_files)
     definition, target = program.definition, request.target
@@ -94,7 +96,7 @@ def _translated(program: Program, request: Request, console: Console | None) -> 
             raise UsageError(f"{program.path.name} is in continuous time already", hint="translate to discrete")
         from dynpy.workflows.translation.textbook import textbook_twin
 
-        return textbook_twin(job)
+        return textbook_twin(job, with_estimation=with_estimation)
     if target == "discrete":
         from dynpy.workflows.translation.steps import at_step
 

@@ -21,6 +21,7 @@ from dynpy.discrete.solver import ModelSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import DynpyError, SolveError, UnsupportedError
 from dynpy.messages.wording import listed
+from dynpy.model.definition import ModelDefinition
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import Failure, or_raise
 from dynpy.model.symbols import Kind
@@ -34,7 +35,7 @@ from dynpy.translate.time.textbook.write_file import RandomRun
 from dynpy.workflows.translation.experiments import at_last, discrete_experiment, stated_problem
 
 _RULES = ("stoch_simul", "ramsey_policy", "osr")
-_PATHS = ("perfect_foresight_solver", "simul", SURPRISES_SOLVER)
+PATHS = ("perfect_foresight_solver", "simul", SURPRISES_SOLVER)
 _OF_HIGHER_ORDER = ("order", "pruning", "replic", "k_order_solver")
 
 
@@ -50,10 +51,16 @@ class SourceRun:
     order: int = 1  # of the last stochastic simulation
 
 
+def is_estimated(definition: ModelDefinition) -> bool:
+    last = definition.statements("estimation", *PATHS)[-1:]
+    has_priors = definition.statements("estimated_params", "prior")
+    return bool(has_priors and definition.statements("varobs") and last and last[0].keyword == "estimation")
+
+
 def run_source(program: Program, console: Console, notes: Notes) -> SourceRun:
-    last = program.definition.statements(*_RULES, *_PATHS)[-1:]
-    if last and last[0].keyword in _PATHS:
-        if found := at_last(program, console, _PATHS, lambda session, command: _path(session, command, notes), notes):
+    last = program.definition.statements(*_RULES, *PATHS)[-1:]
+    if last and last[0].keyword in PATHS:
+        if found := at_last(program, console, PATHS, lambda session, command: _path(session, command, notes), notes):
             return found
     elif last and (found := _stochastic_runs(program, console, notes)):
         return found
@@ -63,7 +70,7 @@ def run_source(program: Program, console: Console, notes: Notes) -> SourceRun:
         notes.add(message, program.definition.statements("estimated_params")[0].at, "give the estimates with --set")
         session = replay(program, console, starts)
     if session.symbols.names(Kind.EXOGENOUS) and (program.stochastic or shock_draws(session).covariance.any()):
-        return _stochastic(session, Command("stoch_simul", ()))
+        return stochastic_run(session, Command("stoch_simul", ()))
     experiment = discrete_experiment(program, console, None, notes)
     return replace(_at_rest(session, experiment), experiment=experiment)
 
@@ -92,7 +99,7 @@ def _stochastic_runs(program: Program, console: Console, notes: Notes) -> Source
         if command.keyword == "osr":
             assert isinstance(command, Command)
             runner.execute(session, command)
-        last = _stochastic(session, command)
+        last = stochastic_run(session, command)
         # The first solve may set parameters, in steady_state_model.
         same = [run for values, run in earlier if np.all((values == now) | np.isnan(values))]
         alike = list({run.command.at: run for run in same}.values())
@@ -124,7 +131,7 @@ def _random_run(session: Session, command: Keyworded) -> RandomRun:
     return RandomRun(shock_draws(session).covariance, written)
 
 
-def _stochastic(session: Session, command: Keyworded) -> SourceRun:
+def stochastic_run(session: Session, command: Keyworded) -> SourceRun:
     spec = runner.spec_of(session.program, command)
     options = runner.keep_options(session, spec, read_options(command, spec))
     if spec.loader and command.keyword != "osr":

@@ -5,11 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from dynpy.commands.runtime.settings import Settings
+from dynpy.messages.diagnostics import UnsupportedError
+from dynpy.messages.wording import listed
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.numerics.matrices.covariance import cholesky_factor
@@ -20,15 +22,20 @@ from dynpy.translate.shared.result import OFFSETS, Alignment, Notes, Row, Timing
 from dynpy.translate.shared.verdict import Outcome, Verdict
 from dynpy.translate.time.continuous_scenario import RESERVED
 from dynpy.translate.time.gaps import PERIODS
+from dynpy.translate.time.textbook.carry_estimation import CarriedEstimation, with_following_parameters
 from dynpy.translate.time.textbook.dated_model import DatedModel
 from dynpy.translate.time.textbook.explain_verdict import explained, note_unused_dates
+from dynpy.translate.time.textbook.find_autoregressions import LEAST_ROOT
 from dynpy.translate.time.textbook.loosen_bounds import with_loosened_bounds
 from dynpy.translate.time.textbook.prepare_equations import LANGUAGE, dated_model
 from dynpy.translate.time.textbook.twin import Twin, build_twin
 from dynpy.translate.time.textbook.write_file import path_file, stochastic_file
 from dynpy.workflows.translation import targets
 from dynpy.workflows.translation.check_twin import check_twin
-from dynpy.workflows.translation.source_runs import SourceRun, run_source
+from dynpy.workflows.translation.source_runs import SourceRun, is_estimated, run_source
+
+if TYPE_CHECKING:
+    from dynpy.workflows.translation.estimated_source import EstimatedSource
 
 _AS_GOOD = 1.25  # of forms that are all far off, the plainest wins unless its gap is this many times the least
 _CARRIED = ("simul", "perfect_foresight", "stoch_simul", "ramsey_policy", "check", "resid")
@@ -41,6 +48,7 @@ class Source:
     model: DatedModel
     run: SourceRun
     renamed: Mapping[str, str]
+    estimation: CarriedEstimation | None = None
 
     @property
     def impulses(self) -> Array:
@@ -57,11 +65,14 @@ class Source:
         return [row for row, name in enumerate(self.model.exogenous) if name in self.model.noises]
 
 
-def textbook_model(job: targets.Job, *, stays_discrete: bool = False) -> Source:
+def textbook_model(
+    job: targets.Job, *, stays_discrete: bool = False, estimated: EstimatedSource | None = None
+) -> Source:
     job = targets.without_processes(job)
     targets.refuse_beyond_equations(job, "another step" if stays_discrete else "continuous time", takes_ramsey=True)
-    targets.note_omissions(job, _CARRIED)
-    definition, run = job.program.definition, run_source(job.program, job.console, job.notes)
+    targets.note_omissions(job, (*_CARRIED, "estimation") if estimated else _CARRIED)
+    definition = job.program.definition
+    run = estimated.run if estimated else run_source(job.program, job.console, job.notes)
     names = Names.beside(definition, *RESERVED)
     if run.order > 1 and not stays_discrete:
         hint = "for precautionary saving and risk premia, write diff of marginal utility, and order=2"
@@ -78,7 +89,13 @@ def textbook_model(job: targets.Job, *, stays_discrete: bool = False) -> Source:
     shocks = enumerate(definition.symbols.names(Kind.EXOGENOUS)) if run.runs else ()
     noises = [n for place, n in shocks if not run.values[n] or any(each.covariance[place, place] for each in run.runs)]
     bounded = bool(run.experiment and run.experiment.bounded)
-    return Source(dated_model(definition, names, run.values, noises, bounded), run, new)
+    if not estimated:
+        return Source(dated_model(definition, names, run.values, noises, bounded), run, new)
+    carried = estimated.carried.renamed(new)
+    model = dated_model(
+        with_following_parameters(definition, carried.estimated, names), names, run.values, noises, False
+    )
+    return Source(model.with_estimated(carried.estimated, carried.near_zero), run, new, carried)
 
 
 class _Attempt(NamedTuple):
@@ -120,14 +137,42 @@ def _best_attempt(job: targets.Job, source: Source) -> _Attempt:
     return next(attempts[text] for text, gap in gaps.items() if gap <= _AS_GOOD * min(gaps.values()))
 
 
-def textbook_twin(job: targets.Job) -> Translation:
+def textbook_twin(job: targets.Job, *, with_estimation: bool = False) -> Translation:
+    """`with_estimation` carries the file's estimation over too, if it has one that can be."""
+    if with_estimation and is_estimated(job.program.definition):
+        try:
+            return estimable_twin(replace(job, notes=Notes()))
+        except UnsupportedError as failure:
+            cause = failure.diagnostics[0]
+            job.notes.add(cause.message, cause.location, cause.hint)
     return checked_twin(job, textbook_model(job))
+
+
+def estimable_twin(job: targets.Job) -> Translation:
+    """Raises `UnsupportedError` if the twin's parameters would not mean what the file's do."""
+    from dynpy.workflows.translation.estimated_source import estimated_source, require_same_nearby
+
+    job = targets.without_processes(job)
+    estimated = estimated_source(job.program, job.console, job.notes)
+    for later in job.program.definition.statements("estimation")[1:2]:
+        job.notes.add("only the first estimation is carried over", later.at)
+    translation = checked_twin(job, source := textbook_model(job, estimated=estimated))
+    if translation.verdict and not translation.verdict.failed:
+        twin = targets.program_from_text(translation.text, job.program.path, Settings(save=False))
+        require_same_nearby(twin, estimated, source.renamed)
+    return translation
 
 
 def checked_twin(job: targets.Job, source: Source) -> Translation:
     (twin, text, verdict), experiment = _best_attempt(job, source), source.run.experiment
     verdict = explained(verdict, twin)
     note_unused_dates(twin.model, job.notes)
+    if floored := [name for name, process in twin.plan.rule.autoregressions.items() if process.has_floor]:
+        job.notes.add(
+            f"the estimated root of {listed(floored)} may fall below {LEAST_ROOT}, where no process in continuous time"
+            f" follows it: the twin then keeps the variance, with the autocorrelation {LEAST_ROOT}",
+            hint="to rule that out, give the root a lower bound",
+        )
     if experiment and source.run.solution and not experiment.ends_at_rest and twin.jumps:
         place = next((block.at for block in job.program.definition.statements("initval", "endval")[::-1]), None)
         hint = "to end there in discrete time too, add 'steady;' after this block"
@@ -147,7 +192,7 @@ def checked_twin(job: targets.Job, source: Source) -> Translation:
 def _text(twin: Twin, source: Source, notes: Notes) -> str:
     if experiment := source.run.experiment:
         return path_file(twin, experiment, source.run.solution is not None, notes)
-    return stochastic_file(twin, source.run.runs, notes)
+    return stochastic_file(twin, source.run.runs, notes, source.estimation)
 
 
 def _header(name: str, has_path: bool) -> list[str]:

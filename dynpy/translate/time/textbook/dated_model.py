@@ -12,7 +12,7 @@ from dynpy.model.definition import ModelDefinition, residual
 from dynpy.syntax.expressions import Expr, Name, walk
 from dynpy.syntax.statements import Declared, Equation, LocalDefinition
 from dynpy.translate.passes.choose_names import Names
-from dynpy.translate.shared.trees import at_rest, is_call, on_sides, rewrite_outermost, value_of
+from dynpy.translate.shared.trees import at_rest, is_call, names_of, on_sides, rewrite_outermost, value_of
 from dynpy.translate.time.textbook.differentiate import derivative
 
 Slopes = dict[str, dict[int, float]]  # of one equation, by variable and date
@@ -44,6 +44,8 @@ class DatedModel:
     values: Mapping[str, float]  # of parameters and constants, and the steady state
     added: tuple[Added, ...] = ()
     typical: Mapping[str, float] | None = None  # where the slopes are taken, if not at the steady state
+    estimated: frozenset[str] = frozenset()  # parameters that will take other values, and the constants that follow
+    near_zero: frozenset[str] = frozenset()  # those of them that may be too small for the root of a process
     remarks: tuple[str, ...] = ()  # for the reader of the twin
 
     @cached_property
@@ -84,6 +86,12 @@ class DatedModel:
             assert added.rest
             value = self.value(added.rest)
         return replace(self, added=(*self.added, added), values={**self.values, added.name: value})
+
+    def with_estimated(self, estimated: frozenset[str], near_zero: frozenset[str]) -> DatedModel:
+        following = set[str]()
+        for local in self.constants:
+            following |= {local.name} if names_of(local.value) & (estimated | following) else set()
+        return replace(self, estimated=estimated | following, near_zero=near_zero | following)
 
     def with_equations(self, *equations: Equation) -> DatedModel:
         return replace(self, equations=(*self.equations, *equations))

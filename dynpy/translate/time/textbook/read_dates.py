@@ -8,6 +8,9 @@ from enum import Enum, auto
 from functools import cached_property
 from typing import NamedTuple
 
+from dynpy.model.definition import residual
+from dynpy.syntax.expressions import Name
+from dynpy.translate.shared.trees import names_of
 from dynpy.translate.time.textbook.assign_roles import (
     LAG,
     LEAD,
@@ -18,6 +21,7 @@ from dynpy.translate.time.textbook.assign_roles import (
     on_side,
 )
 from dynpy.translate.time.textbook.dated_model import DatedModel
+from dynpy.translate.time.textbook.differentiate import derivative
 from dynpy.translate.time.textbook.find_autoregressions import Autoregression
 from dynpy.translate.time.textbook.solve_discrete import DiscreteSolution
 
@@ -106,12 +110,20 @@ class Rule:
                 return Use.RATE if (has_past_rate if side == LAG else has_rate) else Use.CHAIN
             if is_mixed:
                 return in_full if reach == 1 else Use.CHAIN
-            if reach > 1:
-                return Use.AVERAGE
+            if reach > 1:  # an average has the mean delay of today's weights
+                return Use.CHAIN if self._has_estimated_weights(row, name, own) else Use.AVERAGE
             is_own = role is (Role.STATE if side == LAG else Role.JUMP) or role is Role.BOTH
             return in_full if not is_own and self.weight(Repair(row, name, side)) > _HIDDEN_ROOT else Use.NOW
 
         return Reading(use(LAG), use(LEAD))
+
+    def _has_estimated_weights(self, row: int, name: str, dates: Collection[int]) -> bool:
+        if not self.model.estimated or len(dates) < 2:
+            return False
+        whole = residual(self.model.equations[row])
+        return (
+            len({frozenset(names_of(derivative(whole, Name(name, date))) & self.model.estimated) for date in dates}) > 1
+        )
 
     def weight(self, repair: Repair) -> float:
         """How much of the variable these dates hand back to it, through the whole model."""

@@ -21,8 +21,9 @@ from dynpy.translate.dynare.layout import ModText, block, command, declaration, 
 from dynpy.translate.passes.spell_values import authors_block, calibration, given_values, reproduces, spellings, spelt
 from dynpy.translate.shared.experiment import Experiment
 from dynpy.translate.shared.result import Notes
-from dynpy.translate.shared.trees import assign, number, target_of
+from dynpy.translate.shared.trees import assign, names_of, number, target_of
 from dynpy.translate.time import continuous_scenario as scenario
+from dynpy.translate.time.textbook.carry_estimation import CarriedEstimation, observation_equations
 from dynpy.translate.time.textbook.twin import Twin
 
 _INTERVALS_A_PERIOD, _MOST_INTERVALS = 8, 4000
@@ -35,7 +36,9 @@ class RandomRun(NamedTuple):
     command: Command
 
 
-def stochastic_file(twin: Twin, runs: Sequence[RandomRun], notes: Notes) -> str:
+def stochastic_file(
+    twin: Twin, runs: Sequence[RandomRun], notes: Notes, estimation: CarriedEstimation | None = None
+) -> str:
     if not twin.states and not twin.jumps:
         at = twin.model.definition.statements("model")[0].at
         raise ModelError(
@@ -47,7 +50,10 @@ def stochastic_file(twin: Twin, runs: Sequence[RandomRun], notes: Notes) -> str:
         shocks: tuple[Shock, ...] = (*writer.constant_paths(), *writer.moments(run.covariance))
         if not place or not np.array_equal(run.covariance, runs[place - 1].covariance):
             writer.out.add(ShocksBlock("shocks", (Option("overwrite"),) * bool(place), shocks) if shocks else None)
-        writer.out.add(writer.runnable(run.command))
+        if estimation:
+            writer.estimation(estimation, writer.runnable(run.command))
+        else:
+            writer.out.add(writer.runnable(run.command))
     return writer.out.text()
 
 
@@ -135,20 +141,42 @@ class TwinWriter:
         lines = given_values(self.definition, states, first, self.parameters)
         self.out.add(block("initval", lines), note="The states in period 0.")
 
+    @property
+    def _unlogged(self) -> list[str]:
+        return [added.name for added in self.twin.added if self.steady[added.name] <= 0]
+
     def runnable(self, written: Command) -> Command:
-        unlogged = [added.name for added in self.twin.added if self.steady[added.name] <= 0]
-        if not (unlogged and (option := written.option("loglinear"))):
+        if not ((unlogged := self._unlogged) and (option := written.option("loglinear"))):
             return written
         message = f"loglinear is left out, since the added {listed(unlogged)} can have no logarithm"
         self.notes.add(message, option.at, "divide each response by the variable's steady state")
         return replace(written, options=tuple(other for other in written.options if other is not option))
 
+    def estimation(self, carried: CarriedEstimation, simulation: Command) -> None:
+        out, lines = self.out, observation_equations(self.twin, carried.observed)
+        varobs = Command("varobs", (), tuple(map(Name, carried.observed)))
+        out.add(varobs, note="Each is a value at the end of its period. Use varobs(flow) for means over the period.")
+        note = "What the data hold. A lag here is the last row's value, and a shock is its mean over the period."
+        out.add(block("observation_equations", lines), note=note)
+        errors = tuple(self.moments(carried.errors, carried.observed))
+        out.add(ShocksBlock("shocks", (), errors) if errors else None, note="Measurement errors.")
+        for statement in carried.declarations:
+            out.add(statement)
+        if not carried.simulates_later:
+            out.add(simulation, carried.command)
+            return
+        if carried.command.option("loglinear") and self._unlogged:  # the option would last
+            simulation = replace(simulation, options=(*simulation.options, Option("loglinear", Name("false"))))
+        out.add(carried.command, simulation)
+
     def constant_paths(self) -> Iterator[PathShock]:
         for name in (name for name in self.model.exogenous if self.steady[name]):
-            yield PathShock(Name(name), spelt(self.steady[name], spellings(self.definition, name), self.parameters))
+            fixed = (one for one in spellings(self.definition, name) if not names_of(one) & self.model.estimated)
+            yield PathShock(Name(name), spelt(self.steady[name], fixed, self.parameters))
 
-    def moments(self, covariance: Array) -> Iterator[MomentShock]:
-        names, sizes = self.definition.symbols.names(Kind.EXOGENOUS), np.sqrt(np.diag(covariance))
+    def moments(self, covariance: Array, names: Sequence[str] = ()) -> Iterator[MomentShock]:
+        """Of the `varexo`, or of these names."""
+        names, sizes = names or self.definition.symbols.names(Kind.EXOGENOUS), np.sqrt(np.diag(covariance))
         live = np.flatnonzero(sizes).tolist()
         for column in live:
             variables = (Name(names[column]),)
