@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from dynpy.version import VERSION
 
 if TYPE_CHECKING:
-    from dynpy.api.comparison import Comparison, compare
+    from dynpy.api.comparison import Comparison, FitComparison, compare
     from dynpy.api.model import Model, load
     from dynpy.api.results import Results, run
     from dynpy.batch.python_calls import run_batch, sweep
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 __version__ = VERSION
 __all__ = [
     "Comparison",
+    "FitComparison",
     "DynpyError",
     "Model",
     "ModelError",
@@ -38,6 +39,7 @@ __all__ = [
 # Loaded on first use, so that the command line starts fast.
 _HOMES = {
     "Comparison": "api.comparison",
+    "FitComparison": "api.comparison",
     "compare": "api.comparison",
     "Model": "api.model",
     "load": "api.model",

@@ -5,6 +5,7 @@ from __future__ import annotations
 import html
 import os
 from collections.abc import Iterable, Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +15,7 @@ from dynpy.commands.runtime.program import Program
 from dynpy.files.writing import write_files
 from dynpy.messages.diagnostics import UsageError
 from dynpy.numerics.threads import one_thread
-from dynpy.report.comparison import answer, data, findings
+from dynpy.report.comparison import answer, data, findings, fit_page, fits
 from dynpy.report.comparison.chart import comparison_chart
 from dynpy.report.comparison.page import comparison_files, comparison_page
 from dynpy.report.comparison.text import comparison_text
@@ -40,11 +41,18 @@ def compare(
     form: str | None = None,
     parameters: Mapping[str, float] | None = None,
     compat: int = 6,
-) -> Comparison:
+    estimate: bool = False,
+    data: Any = None,
+    draws: int | None = None,
+    flow: str | Iterable[str] = (),
+) -> Comparison | FitComparison:
     """Compare a model with its twin in the other kind of time, or with an `other` model, as `dynpy compare` does.
 
     Each is a file, a text or a loaded model. The twin's `form` is "textbook" or "midpoint". Several values of `step`
     give the order of convergence. `names` maps the first model's names to the other's.
+
+    With `estimate`, both are fitted to the first model's data, or to `data`, with so many `draws` in each chain. The
+    twin takes the observables in `flow` for means over the period.
     """
     if any(isinstance(word, os.PathLike | Model) or str(word).endswith(".mod") for word in options):
         raise UsageError("the second file is given by keyword", hint="write other=...")
@@ -54,10 +62,18 @@ def compare(
     if all(isinstance(one, Model) for one in sources) and ({*options} - {"nowarn", "nograph"} or compat != 6):
         raise UsageError("a loaded model keeps the options that it was loaded with", hint="give them to dynpy.load")
     steps = list(step) if isinstance(step, Iterable) else [] if step is None else [step]
-    question = Question(steps, names or {}, shock, limit, form)
+    question = Question(steps, names or {}, shock, limit, form, draws, [flow] if isinstance(flow, str) else list(flow))
     programs = [_written(one) if isinstance(one, Model) else program_from(one, settings) for one in sources]
     console = Console(quiet=True, show_warnings="nowarn" not in settings.switches)
-    return Comparison(pairing.compare(programs, numbers(parameters, "parameters"), question, console))
+    asked = programs, numbers(parameters, "parameters"), question, console
+    if estimate:
+        from dynpy.api.estimation import series_of
+        from dynpy.workflows.comparison.same_data import compare_fits
+
+        return FitComparison(compare_fits(*asked, data=None if data is None else partial(series_of, data)))
+    if data is not None:
+        raise UsageError("data are only for an estimation", hint="add estimate=True")
+    return Comparison(pairing.compare(*asked))
 
 
 def _written(model: Model) -> Program:
@@ -135,15 +151,58 @@ class Comparison:
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the CSV files and the report. Returns the report's path."""
-        write_files({Path(folder, name): content for name, content in comparison_files(self._found).items()})
-        return Path(folder, "report.html")
+        return _saved(comparison_files(self._found), folder)
 
     def __repr__(self) -> str:
         return comparison_text(self._found)
 
     def _repr_html_(self) -> str:
-        content = html.escape(comparison_page(self._found))
-        return f'<iframe sandbox srcdoc="{content}" style="width: 100%; height: 40rem; border: 0"></iframe>'
+        return _framed(comparison_page(self._found))
+
+
+class FitComparison:
+    """Two models that were fitted to the same data. Prints as the terminal's tables; a notebook shows its report."""
+
+    def __init__(self, found: fits.FitComparison) -> None:
+        self._found = found
+
+    @property
+    def answer(self) -> str:
+        """Which model the data prefer, and how sure that is."""
+        return " ".join([fits.headline(self._found), *fits.details(self._found)])
+
+    @property
+    def densities(self) -> pandas.DataFrame:
+        """By model: the log likelihood at the mode, the log marginal density by each method, and its error."""
+        return _frame(fits.densities(self._found), 1)
+
+    @property
+    def posteriors(self) -> pandas.DataFrame:
+        """By parameter: its shift in standard deviations, and each model's mode, mean, spread and 90% interval."""
+        return _frame(fits.posteriors(self._found), 1)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._found.warnings)
+
+    def save(self, folder: str | os.PathLike[str]) -> Path:
+        """Write the CSV files and the report. Returns the report's path."""
+        return _saved(fit_page.fit_files(self._found), folder)
+
+    def __repr__(self) -> str:
+        return fit_page.fit_text(self._found)
+
+    def _repr_html_(self) -> str:
+        return _framed(fit_page.fit_page(self._found))
+
+
+def _saved(files: Mapping[str, str], folder: str | os.PathLike[str]) -> Path:
+    write_files({Path(folder, name): content for name, content in files.items()})
+    return Path(folder, "report.html")
+
+
+def _framed(page: str) -> str:
+    return f'<iframe sandbox srcdoc="{html.escape(page)}" style="width: 100%; height: 40rem; border: 0"></iframe>'
 
 
 def _frame(table: data.Rows, keys: int) -> pandas.DataFrame:

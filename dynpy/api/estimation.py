@@ -159,13 +159,13 @@ def chosen_options(session: Session, command: Command, data: Any, options: Mappi
     sources = ("estimation",) * (command.keyword != "method_of_moments") + (command.keyword,)
     written = {name: it for name, it in file_options(program, *sources).items() if name in known}
     if data is not None:
-        session.states.of(Estimation).given = _series(data, session.options.texts("varobs"))
+        session.states.of(Estimation).given = series_of(data, session.options.texts("varobs"))
         written = {name: it for name, it in written.items() if name not in _OF_THE_FILES_DATA}
     paired = {name: tuple(chain(*it.items())) if isinstance(it, dict) else it for name, it in options.items()}
     return written | python_options(program, command.keyword, paired)
 
 
-def _series(data: Any, observed: Sequence[str]) -> Series:
+def series_of(data: Any, observed: Sequence[str]) -> Series:
     if not hasattr(data, "items"):
         raise UsageError("data must be a DataFrame or a dict", hint="give it a column for each name in varobs")
     present = [str(name) for name, _ in data.items()]

@@ -37,6 +37,16 @@ def main(arguments: Sequence[str]) -> int:
     add("--form", choices=("textbook", "midpoint"), help="of the twin; textbook if not given")
     add("--shock", metavar="NAME", help="compare only the responses to this shock")
     add("--limit", metavar="NAME", help="the twin is the limit as this parameter, a period's length, goes to zero")
+    add("--estimate", action="store_true", help="fit both to the file's data, and say which the data prefer")
+    add("--draws", type=int, metavar="N", help="in each chain of --estimate; the file's mh_replic if not given")
+    add(
+        "--flow",
+        action="extend",
+        default=[],
+        type=_names,
+        metavar="A,B,...",
+        help="the observables that the twin takes for means over the period",
+    )
     add(
         "-o",
         "--output",
@@ -59,12 +69,21 @@ def main(arguments: Sequence[str]) -> int:
 
     first, *others = map(find_model, paths)
     settings = Settings(compat=parsed.compat).with_words(words)
-    question = Question(parsed.step, dict(parsed.map), parsed.shock, parsed.limit, parsed.form)
+    question = Question(
+        parsed.step, dict(parsed.map), parsed.shock, parsed.limit, parsed.form, parsed.draws, parsed.flow
+    )
     console = Console(quiet=True, show_warnings="nowarn" not in settings.switches)
-    found = compare([read_program(path, settings) for path in (first, *others)], dict(parsed.set), question, console)
-    print(comparison_text(found))
+    asked = [read_program(path, settings) for path in (first, *others)], dict(parsed.set), question, console
+    if parsed.estimate:
+        from dynpy.report.comparison.fit_page import fit_files, fit_text
+        from dynpy.workflows.comparison.same_data import compare_fits
+
+        text, files = fit_text(fits := compare_fits(*asked, shows_progress=True)), fit_files(fits)
+    else:
+        text, files = comparison_text(found := compare(*asked)), comparison_files(found)
+    print(text)
     folder = parsed.output or first.with_name(first.stem) / "comparison"
-    write_files({folder / name: content for name, content in comparison_files(found).items()})
+    write_files({folder / name: content for name, content in files.items()})
     print(f"\nThe report is {folder / 'report.html'}, with CSV tables beside it.")
     return 0
 
@@ -84,6 +103,10 @@ def _steps_closed(arguments: Sequence[str]) -> list[str]:
 
 def _steps(text: str) -> list[float]:
     return [step_length(word) for word in text.split(",")]
+
+
+def _names(text: str) -> list[str]:
+    return [name.strip() for name in text.split(",")]
 
 
 def _pairs(text: str) -> list[tuple[str, str]]:

@@ -43,9 +43,11 @@ class _Axis(NamedTuple):
         return list(zip((f"{value:z.10g}" for value in values), self.place(values).round(1).tolist(), strict=True))
 
 
-def chart(lines: Sequence[Line], until: float, label: str, height: int = 130, *, from_zero: bool = False) -> Markup:
-    """Over the times from 0 to `until`. With `from_zero` the lines are deviations, drawn with their zero."""
-    shown = [(line, (line.x <= until * (1 + 1e-9)) & np.isfinite(line.y)) for line in lines]
+def chart(
+    lines: Sequence[Line], until: float, label: str, height: int = 130, *, from_zero: bool = False, since: float = 0.0
+) -> Markup:
+    """Over the times from `since` to `until`. With `from_zero` the lines are deviations, drawn with their zero."""
+    shown = [(line, (line.x >= since) & (line.x <= until + 1e-9 * abs(until)) & np.isfinite(line.y)) for line in lines]
     lines = [line._replace(x=line.x[kept], y=line.y[kept]) for line, kept in shown if kept.any()]
     values = np.concatenate([line.y for line in lines] + [np.zeros(1)] * (from_zero or not lines))
     size, spread = float(np.abs(values).max()), float(np.ptp(values))
@@ -54,7 +56,7 @@ def chart(lines: Sequence[Line], until: float, label: str, height: int = 130, *,
     up = _Axis(float(values.min()) - margin, float(values.max()) + margin, height - _BOTTOM, _TOP)
     levels = up.ticks(5 if height > 120 else 3)
     left = max(_LEFT, 10 + 7 * max((len(text) for text, _ in levels), default=0))
-    across = _Axis(0.0, until or 1.0, left, _WIDTH - _RIGHT)
+    across = _Axis(since, until if until > since else since + 1.0, left, _WIDTH - _RIGHT)
     parts = [tag("path", d=f"M{left} {up.start}H{across.end}", class_="axis")]
     for text, y in levels:
         parts += [tag("path", d=f"M{left} {y}H{across.end}", class_="axis" if text == "0" else "rule")]

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from dynpy.messages.wording import listed
+from dynpy.model.definition import ModelDefinition
 from dynpy.report import mathml, page_parts, svg
 from dynpy.report.comparison import answer, chart, data, shown
 from dynpy.report.comparison.findings import Case, Comparison, Side
 from dynpy.report.markup import Markup, page, table, tag
 from dynpy.report.page_parts import folded, long_table, note
 
-_STYLE = """
+STYLE = """
 .answer { font-size: 1.25rem; font-weight: 600; line-height: 1.35; margin: .8rem 0 .3rem }
 h2 { margin-top: 1.6rem } th, td { padding-block: .1rem }
 figure table { width: 100%; font-size: .78rem; line-height: 1.35 }
@@ -62,7 +65,7 @@ def comparison_page(found: Comparison) -> str:
         *_folded(shown.roots(found), *[_ROOTS] * bool(found.trials[0].step)),
         *(() if found.linear else _folded(shown.largest_gaps(found), *answer.dating(found))),
         page_parts.signature(),
-        style=page_parts.STYLE + _STYLE + svg.STYLE + mathml.STYLE,
+        style=page_parts.STYLE + STYLE + svg.STYLE + mathml.STYLE,
     )
 
 
@@ -133,10 +136,16 @@ def _panel(found: Comparison, case: Case, name: str, until: float) -> Markup:
 
 
 def _equations(found: Comparison) -> list[Markup]:
-    """Those that differ only in their dates are folded."""
-    sides = found.trials[0], found.reference
-    differing, alike = mathml.side_by_side(sides[0].definition, sides[1].definition, found.equations)
-    titles = (tag("div", tag("b", _with_step(side)), " ", tag("span", side.file, class_="small")) for side in sides)
+    sides = [(_with_step(side), side.file, side.definition) for side in (found.trials[0], found.reference)]
+    return equation_rows(sides, found.equations)
+
+
+def equation_rows(
+    sides: Sequence[tuple[str, str, ModelDefinition]], pairs: Sequence[tuple[int | None, int | None]]
+) -> list[Markup]:
+    """Each side is a label, a file and its model. The equations that differ only in their dates are folded."""
+    differing, alike = mathml.side_by_side(sides[0][2], sides[1][2], pairs)
+    titles = (tag("div", tag("b", label), " ", tag("span", file, class_="small")) for label, file, _ in sides)
     heading = mathml.row(*titles)
     others = [page_parts.more(f"{len(alike)} more, in which only the dates differ", *alike)] * bool(alike)
     return [tag("h2", "Equations"), heading, *page_parts.long_list(differing), *others]

@@ -18,22 +18,22 @@ def comparison_text(found: Comparison) -> str:
     if not found.linear:
         tables += [shown.roots(found), shown.largest_gaps(found)]
     tables.append(shown.convergence(found))
-    opening = [found.title, "", _wrapped([answer.headline(found)]), _wrapped(answer.details(found))]
-    closing = _wrapped([*answer.method(found), *answer.dating(found) * (not found.linear)])
-    return "\n\n".join(["\n".join(opening).rstrip(), *(_aligned(table) for table in tables if table.rows), closing])
+    opening = [found.title, "", wrapped([answer.headline(found)]), wrapped(answer.details(found))]
+    closing = wrapped([*answer.method(found), *answer.dating(found) * (not found.linear)])
+    return "\n\n".join(["\n".join(opening).rstrip(), *(aligned(table) for table in tables if table.rows), closing])
 
 
-def _wrapped(sentences: list[str]) -> str:
+def wrapped(sentences: list[str]) -> str:
     return textwrap.fill(" ".join(sentences), _WIDTH, break_on_hyphens=False)
 
 
-def _aligned(table: shown.Shown) -> str:
-    cells = [table.header, *table.rows[:_MOST_ROWS]]
+def aligned(table: shown.Shown, most: int = _MOST_ROWS) -> str:
+    cells = [table.header, *table.rows[:most]]
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
     lines = [_SPACE.join([line[0].ljust(widths[0]), *map(str.rjust, line[1:], widths[1:])]) for line in cells]
     spans = groupby(zip(table.groups, widths, strict=False), lambda column: column[0])
     above = _SPACE.join(text.rjust(len(_SPACE.join(" " * width for _, width in span))) for text, span in spans)
-    above, left = above.rstrip(), len(table.rows) - _MOST_ROWS
+    above, left = above.rstrip(), len(table.rows) - most
     return "\n".join(
         [table.title, *[above] * bool(above), *lines, *[f"... and {left} more in {table.file}"] * (left > 0)]
     )

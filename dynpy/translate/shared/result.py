@@ -47,6 +47,8 @@ class Translation:
     timing: Timing | None = None  # only when the kind of time changed
     verdict: Verdict | None = None  # only when the translation was solved beside its source
     rows: tuple[Row, ...] = ()
+    renamed: Mapping[str, str] = field(default_factory=dict)  # the twin's names, where they are not the author's
+    remarks: tuple[str, ...] = ()  # on what its parameters mean
 
 
 class Topic(Enum):

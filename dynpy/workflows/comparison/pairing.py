@@ -22,7 +22,9 @@ def compare(
     programs: Sequence[Program], parameters: Mapping[str, float], question: Question, console: Console
 ) -> Comparison:
     """Of one program or two. `parameters` go to each that has them."""
-    first, *others = _with_parameters(programs, parameters)
+    if question.draws is not None or question.flows:
+        raise UsageError("draws and flows are chosen only for an estimation", hint="add --estimate, or estimate=True")
+    first, *others = with_parameters(programs, parameters)
     if others:
         paired = two_files(first, others[0], question, console)
         return concluded(f"{first.path.name} and {others[0].path.name}", paired, console)
@@ -33,7 +35,7 @@ def compare(
     )
 
 
-def _with_parameters(programs: Sequence[Program], parameters: Mapping[str, float]) -> list[Program]:
+def with_parameters(programs: Sequence[Program], parameters: Mapping[str, float]) -> list[Program]:
     known, found = [program.definition.symbols.names(Kind.PARAMETER) for program in programs], []
     check_overrides(programs[0], [name for name in parameters if not any(name in one for one in known)])
     for program, names in zip(programs, known, strict=True):

@@ -23,7 +23,7 @@ from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.estimation.parameters import EstimatedParameter, Target
 from dynpy.estimation.problem import EstimationProblem
-from dynpy.messages.diagnostics import UnsupportedError
+from dynpy.messages.diagnostics import UnsupportedError, UsageError
 from dynpy.messages.wording import listed
 from dynpy.model.definition import ModelDefinition, residual
 from dynpy.model.failures import Failure
@@ -42,9 +42,10 @@ from dynpy.workflows.translation.source_runs import SourceRun, stochastic_run
 
 _UNFIT = ("filter_initial_state", "heteroskedastic_shocks", "irf_calibration", "osr", *PLANNER_COMMANDS)
 # These name the source's own results, or have no meaning in continuous time.
-_OWN_OPTIONS = """mode_file load_mh_file load_results_after_load_mh mh_recover mh_initialize_from_previous_mcmc dirname
+_OF_OWN_RESULTS = """mode_file load_mh_file load_results_after_load_mh mh_recover mh_initialize_from_previous_mcmc
     mh_initialize_from_previous_mcmc_directory mh_initialize_from_previous_mcmc_record filter_decomposition
-    mh_initialize_from_previous_mcmc_prior"""
+    mh_initialize_from_previous_mcmc_prior dirname"""
+OWN_OPTIONS = frozenset(_OF_OWN_RESULTS.split())
 _LIKELY = 1e-3  # a prior probability that is worth a guard
 _NUDGE = 1e-3
 
@@ -59,6 +60,8 @@ class EstimatedSource:
 
 def reach_estimation(program: Program, console: Console) -> tuple[Session, Command]:
     """The session in which the file is about to estimate for the first time, and that command."""
+    if not program.definition.statements("estimation"):
+        return replay(program, console, stochastic=True), Command("estimation", ())
     command, session = program.definition.statements("estimation")[0], replay(program, console, statements=False)
 
     def admits(statement: Statement) -> bool:
@@ -75,7 +78,7 @@ def reach_estimation(program: Program, console: Console) -> tuple[Session, Comma
     return session, command
 
 
-def estimated_source(program: Program, console: Console, notes: Notes) -> EstimatedSource:
+def estimated_source(program: Program, console: Console, notes: Notes, flows: Sequence[str] = ()) -> EstimatedSource:
     """Raises `UnsupportedError` if the twin's estimation would mean something else."""
     definition = program.definition
     for statement in definition.statements(*_UNFIT):
@@ -86,6 +89,8 @@ def estimated_source(program: Program, console: Console, notes: Notes) -> Estima
     spec = runner.spec_of(program, command)
     runner.keep_options(session, spec, read_options(command, spec))
     names = tuple(observed(session))
+    if unknown := [name for name in flows if name not in names]:
+        raise UsageError(f"'{unknown[0]}' is not observed, so it is no flow", hint=f"choose from {', '.join(names)}")
     no_data = Dataset(names, np.full((session.options.whole("presample") + 1, len(names)), np.nan), 1, UNDATED)
     problem = build_problem(session, no_data, declared_parameters(session, names))
     roots = _roots(definition)
@@ -103,7 +108,8 @@ def estimated_source(program: Program, console: Console, notes: Notes) -> Estima
         _with_own_search(command, definition),
         frozenset(nearby),
         frozenset(near_zero),
-        definition.statements("stoch_simul", "estimation")[-1].keyword == "stoch_simul",
+        any(last is simulation[0] for last in definition.statements("stoch_simul", "estimation")[-1:]),
+        tuple(flows),
     )
     return EstimatedSource(stochastic_run(session, simulation[0]), carried, nearby, steady)
 
@@ -232,7 +238,7 @@ def _cell(value: float) -> Expr | None:
 
 def _with_own_search(command: Command, definition: ModelDefinition) -> Command:
     """The source's mode and chains are not the twin's."""
-    options = [option for option in command.options if option.name not in _OWN_OPTIONS.split()]
+    options = [option for option in command.options if option.name not in OWN_OPTIONS]
     if command.option("mode_file") or command.option("load_mh_file"):
         options = [option for option in options if option != Option("mode_compute", Number(0.0))]
     if definition.statements("unit_root_vars") and not command.option("diffuse_filter"):

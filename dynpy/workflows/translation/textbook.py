@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -148,14 +148,14 @@ def textbook_twin(job: targets.Job, *, with_estimation: bool = False) -> Transla
     return checked_twin(job, textbook_model(job))
 
 
-def estimable_twin(job: targets.Job) -> Translation:
+def estimable_twin(job: targets.Job, flows: Sequence[str] = ()) -> Translation:
     """Raises `UnsupportedError` if the twin's parameters would not mean what the file's do."""
     from dynpy.workflows.translation.estimated_source import estimated_source, require_same_nearby
 
     job = targets.without_processes(job)
-    estimated = estimated_source(job.program, job.console, job.notes)
+    estimated = estimated_source(job.program, job.console, job.notes, flows)
     for later in job.program.definition.statements("estimation")[1:2]:
-        job.notes.add("only the first estimation is carried over", later.at)
+        job.notes.add("only the first estimation is carried over", later.at, topic=Topic.TEXT)
     translation = checked_twin(job, source := textbook_model(job, estimated=estimated))
     if translation.verdict and not translation.verdict.failed:
         twin = targets.program_from_text(translation.text, job.program.path, Settings(save=False))
@@ -186,7 +186,17 @@ def checked_twin(job: targets.Job, source: Source) -> Translation:
             verdict = replace(verdict, cause="the source does not end at the steady state, as the twin does", at=place)
     header = [*_header(job.program.path.name, bool(experiment)), *twin.model.remarks, *verdict.lines()]
     text = "\n".join([*map(comment, header), "", text])
-    return Translation(text, job.notes.listed(), twin_timing(twin, source), verdict, rows_of(job, twin))
+    timing, rows = twin_timing(twin, source), rows_of(job, twin)
+    return Translation(text, job.notes.listed(), timing, verdict, rows, source.renamed, _lasting_shocks(twin))
+
+
+def _lasting_shocks(twin: Twin) -> tuple[str, ...]:
+    if not (names := [name for name in twin.model.exogenous if name in twin.plan.links]):
+        return ()
+    return (
+        f"Outside the law of motion of a state, the twin lets {listed(names)} last one period on average. A standard"
+        " deviation then gives the same impact and the same sum over time, but half the variance at a date.",
+    )
 
 
 def _text(twin: Twin, source: Source, notes: Notes) -> str:

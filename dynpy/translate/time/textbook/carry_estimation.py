@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from dynpy.model.definition import ModelDefinition, residual
@@ -28,11 +29,13 @@ class CarriedEstimation:
     estimated: frozenset[str]  # the parameters
     near_zero: frozenset[str]  # those that may well be too small for the root of a process in continuous time
     simulates_later: bool  # whether the twin's `stoch_simul` follows the estimation
+    flows: tuple[str, ...] = ()  # the observables that are means over the period
 
     def renamed(self, new: Mapping[str, str]) -> CarriedEstimation:
         return replace(
             self,
             observed=tuple(new.get(name, name) for name in self.observed),
+            flows=tuple(new.get(name, name) for name in self.flows),
             declarations=renamed_part(self.declarations, new),
             command=renamed_part(self.command, new),
             estimated=frozenset(new.get(name, name) for name in self.estimated),
@@ -71,7 +74,7 @@ def with_following_parameters(definition: ModelDefinition, estimated: Collection
 
 def observation_equations(twin: Twin, observed: Sequence[str]) -> list[Assignment]:
     """For the observables that the author defines by lags or by shocks, which the twin's own variables only mimic."""
-    model, formulas = twin.model, dict(_defined_by_dates(twin))
+    model, formulas = twin.model, _defined_by_dates(twin)
 
     def written_out(formula: Expr, within: frozenset[str]) -> Expr:
         def rule(name: Name) -> Expr:
@@ -81,35 +84,36 @@ def observation_equations(twin: Twin, observed: Sequence[str]) -> list[Assignmen
 
         return of_bounded_size(model.replaced(formula, rule), formula.at)
 
-    whole = {name: written_out(formulas[name], frozenset([name])) for name in observed if name in formulas}
-    return [assign(name, formula) for name, formula in whole.items() if _needs_dates(twin, formula)]
+    return [assign(name, written_out(formulas[name], frozenset([name]))) for name in observed if name in formulas]
 
 
-def _defined_by_dates(twin: Twin) -> Iterator[tuple[str, Expr]]:
-    """Each variable with an explicit formula that looks back only, if it reports or is itself a change or a shock."""
-    model = twin.model
-    uses = [{dated.name for dated in model.dated_in(residual(equation))} for equation in model.equations]
-    explicit: dict[str, tuple[int, Expr]] = {}
-    for row, (equation, (name, role, _)) in enumerate(zip(model.equations, twin.plan.rule.settled, strict=True)):
+def _defined_by_dates(twin: Twin) -> dict[str, Expr]:
+    """The variables that are a change, a shock, or hold a shock of their own; and those that only report on these.
+
+    A lone lag does not count, since in the twin a stock at t - 1 is the stock at t.
+    """
+    model, explicit = twin.model, _explicit_formulas(twin)
+    uses = Counter(name for one in model.equations for name in {dated.name for dated in model.dated_in(residual(one))})
+    found: dict[str, Expr] = {}
+    for name, formula in explicit.items():
+        dated = model.dated_in(formula)
+        names = {one.name for one in dated}
+        noises = names & model.noises
+        if len(names) < len(dated) or (noises and names == noises) or any(uses[noise] == 1 for noise in noises):
+            found[name] = formula
+    for name, formula in [*explicit.items()] * 2:
+        inputs = names_of(formula) & model.moving
+        if inputs & found.keys() and (uses[name] == 1 or inputs <= found.keys()):
+            found[name] = formula
+    return found
+
+
+def _explicit_formulas(twin: Twin) -> dict[str, Expr]:
+    """Of the variables that stand alone on one side of their equation, with no lead and not themselves on the other."""
+    model, found = twin.model, {}
+    for equation, (name, role, _) in zip(model.equations, twin.plan.rule.settled, strict=True):
         for side, formula in ((equation.left, equation.right), (equation.right, equation.left)):
             is_own = side == Name(name) and role is Role.ALGEBRAIC
             if is_own and formula and all(one.shift <= 0 and one.name != name for one in model.dated_in(formula)):
-                explicit[name] = row, formula
-    reporting: dict[str, int] = {}
-    for _ in explicit:
-        for name, (row, _) in explicit.items():
-            if all(other == row or other in reporting.values() for other, used in enumerate(uses) if name in used):
-                reporting[name] = row
-    for name, (row, formula) in explicit.items():
-        if name in reporting or _has_two_dates(twin, formula) or uses[row] <= {name, *model.exogenous}:
-            yield name, formula
-
-
-def _has_two_dates(twin: Twin, formula: Expr) -> bool:
-    dated = twin.model.dated_in(formula)
-    return len({one.name for one in dated}) < len(dated)
-
-
-def _needs_dates(twin: Twin, formula: Expr) -> bool:
-    """A lone lag is left to the twin, in which a stock at t - 1 is the stock at t."""
-    return _has_two_dates(twin, formula) or bool(names_of(formula) & twin.model.noises)
+                found[name] = formula
+    return found

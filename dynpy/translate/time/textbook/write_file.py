@@ -154,8 +154,9 @@ class TwinWriter:
 
     def estimation(self, carried: CarriedEstimation, simulation: Command) -> None:
         out, lines = self.out, observation_equations(self.twin, carried.observed)
-        varobs = Command("varobs", (), tuple(map(Name, carried.observed)))
-        out.add(varobs, note="Each is a value at the end of its period. Use varobs(flow) for means over the period.")
+        groups = groupby(carried.observed, carried.flows.__contains__)
+        varobs = (Command("varobs", (Option("flow"),) * is_flow, tuple(map(Name, names))) for is_flow, names in groups)
+        out.add(*varobs, note="Values at the end of each period. For means over the period, write varobs(flow).")
         note = "What the data hold. A lag here is the last row's value, and a shock is its mean over the period."
         out.add(block("observation_equations", lines), note=note)
         errors = tuple(self.moments(carried.errors, carried.observed))
