@@ -35,6 +35,15 @@ def assert_same(value, recorded):
         np.testing.assert_allclose(flat, body, rtol=1e-10, atol=1e-12)
 
 
+def assert_answer(matlab, code, snippet, recorded):
+    if recorded == "error":
+        assert "% fails" in snippet, "Octave failed on a snippet that is not meant to"
+        with pytest.raises(ModelError):
+            matlab.run(code)
+    else:
+        assert_same(matlab.run(code)["answer"], recorded)
+
+
 def test_every_snippet_has_a_recorded_answer():
     assert set(RECORD["snippets"]()) == set(ANSWERS)
 
@@ -42,10 +51,4 @@ def test_every_snippet_has_a_recorded_answer():
 @pytest.mark.parametrize("snippet", ANSWERS)
 def test_snippet(matlab, snippet):
     matlab.machine.files.search_path.append(HERE / "functions")
-    code = RECORD["code_of"](snippet)
-    if ANSWERS[snippet] == "error":
-        assert "% fails" in snippet, "Octave failed on a snippet that is not meant to"
-        with pytest.raises(ModelError):
-            matlab.run(code)
-    else:
-        assert_same(matlab.run(code)["answer"], ANSWERS[snippet])
+    assert_answer(matlab, RECORD["code_of"](snippet), snippet, ANSWERS[snippet])

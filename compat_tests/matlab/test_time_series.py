@@ -8,14 +8,14 @@ import numpy as np
 import pandas
 import pytest
 
-from compat_tests.matlab.test_against_octave import RECORD, assert_same
+from compat_tests.matlab.test_against_octave import RECORD, assert_answer
 from dynpy.commands.data.files import read_dseries
 from dynpy.matlab import library
 from dynpy.matlab.matfile import read_mat
 from dynpy.matlab.time_series import labels
 from dynpy.messages.diagnostics import ModelError, UnsupportedError
 
-SERIES = RECORD["SERIES"]
+SERIES = RECORD["HERE"] / "series"
 ANSWERS = dict(map(json.loads, (SERIES / "answers.jsonl").read_text("utf-8").splitlines()))
 
 
@@ -40,14 +40,7 @@ def test_every_snippet_has_a_recorded_answer():
 
 @pytest.mark.parametrize("snippet", ANSWERS)
 def test_snippet(series, snippet):
-    code = RECORD["series_code_of"](snippet)
-    if ANSWERS[snippet] == "error":
-        assert "% fails" in snippet, "Dynare failed on a snippet that is not meant to"
-        with pytest.raises(ModelError) as caught:
-            series.run(code)
-        assert "cannot use these values" not in str(caught.value)
-    else:
-        assert_same(series.run(code)["answer"], ANSWERS[snippet])
+    assert_answer(series, RECORD["code_with_samples"](snippet), snippet, ANSWERS[snippet])
 
 
 @pytest.mark.parametrize(

@@ -33,6 +33,7 @@ from dynpy.matlab.arrays import (
     logical,
     numbers,
     size_text,
+    text,
     trimmed,
 )
 from dynpy.matlab.concatenation import as_strings
@@ -91,7 +92,7 @@ def _updated(current: Value, alone: bool, path: Path, value: Value) -> Value:
 
 
 def _with_field(current: Value, alone: bool, path: Path, value: Value) -> Value:
-    name = path[0][1]
+    name = text(path[0][1])  # only a table takes a number here
     if isinstance(current, dict):
         struct = current if alone else type(current)(current)
     elif is_graphic(current):

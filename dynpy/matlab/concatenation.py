@@ -63,6 +63,8 @@ def as_strings(value: Value) -> np.ndarray:
     """An object array of `str` with one element for each row of text, number or cell."""
     if class_of(value) == "string":
         return np.asarray(as_array(value))
+    if isinstance(value, Object):
+        return as_strings(objects.operate("string", value))
     if is_text(value):
         return np.array([[row] for row in texts(value)], dtype=object)
     from dynpy.matlab.formatting import number_text

@@ -14,6 +14,7 @@ from dynpy.matlab.arrays import (
     fields_of,
     is_cell,
     is_number,
+    is_string,
     is_text,
     like,
     numbers,
@@ -60,7 +61,7 @@ def _lines(value: Value, digits: int) -> list[str]:
     if not array.size:
         return []
     if is_cell(value):
-        shown = [[f"{{{_summary(item, digits)}}}" for item in row] for row in array]
+        shown = [[f'"{x}"' if is_string(value) else f"{{{_summary(x, digits)}}}" for x in row] for row in array]
         widths = [max(map(len, column)) for column in zip(*shown, strict=True)]
         return ["".join(f"    {item:<{n}}" for item, n in zip(row, widths, strict=True)).rstrip() for row in shown]
     shown = _number_texts(numbers(value), digits)

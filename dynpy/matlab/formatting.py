@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import as_array, char_matrix, elements, is_cell, is_string, is_text, numbers, text, vector
 from dynpy.matlab.limits import check_size
-from dynpy.matlab.value_types import String, Value
+from dynpy.matlab.value_types import Object, String, Value
 
 _ESCAPE = re.compile(r"\\(x[0-9A-Fa-f]{1,2}|[0-7]{1,3}|.)", re.DOTALL)
 _ESCAPED = {"n": "\n", "t": "\t", "r": "\r", "a": "\a", "b": "\b", "f": "\f", "v": "\v", "\\": "\\", "'": "'", '"': '"'}
@@ -47,6 +48,10 @@ def _pieces(template: str) -> tuple[str | _Conversion, ...]:
     return (*pieces, unescape(template[position:]))
 
 
+def conversion_count(template: str) -> int:
+    return sum(isinstance(piece, _Conversion) for piece in _pieces(template))
+
+
 def sprintf(template: str, values: Sequence[Value]) -> str:
     """The template is used again until the values run out, and stops at the first conversion left without one."""
     pieces, pending = _pieces(template), deque(item for value in values for item in _items(value))
@@ -67,6 +72,8 @@ def sprintf(template: str, values: Sequence[Value]) -> str:
 def _items(value: Value) -> list[Value]:
     if type(value) is float:
         return [value]
+    if isinstance(value, Object):
+        value = objects.operate("string", value)
     if is_string(value) or (is_cell(value) and value.size == 1 and isinstance(value.item(), str)):
         return [String(item) for item in elements(value)]
     return [text(value)] if is_text(value) else vector(value).real.tolist() or [""]

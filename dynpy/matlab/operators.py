@@ -84,6 +84,8 @@ def _also_on_strings(symbol: str, function: Callable) -> Binary:
 def _also_on_objects(name: str, otherwise: Binary) -> Binary:
     def apply(left: Value, right: Value) -> Value:
         if isinstance(left, Object) or isinstance(right, Object):
+            if name == "plus" and (is_string(left) or is_string(right)):
+                return otherwise(*(objects.operate("string", x) if isinstance(x, Object) else x for x in (left, right)))
             return objects.operate(name, left, right)
         return otherwise(left, right)
 

@@ -71,7 +71,7 @@ class _Target:
         path: list[tuple[str, Value]] = []
         for kind, listed, needs_size in self._steps:
             values = listed(frame, self._existing(frame, path) if needs_size else None)
-            path.append((kind, text(values[0]) if kind == "." else values))
+            path.append((kind, values if kind != "." else values[0] if type(values[0]) is float else text(values[0])))
         return path
 
     def _existing(self, frame: Frame, path: Path) -> Value:

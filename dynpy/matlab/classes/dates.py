@@ -8,8 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from dynpy.matlab import clock_text
 from dynpy.matlab.arrays import (
     char_matrix,
+    class_of,
     count_of,
     describe,
     integer,
@@ -28,7 +30,7 @@ from dynpy.matlab.library.registry import Table
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.objects import Behaviour, Path
 from dynpy.matlab.time_series import DAILY, FREQUENCIES, Date, date, each_date, labels, period_index, years
-from dynpy.matlab.value_types import Dates, Value, cell_column
+from dynpy.matlab.value_types import Dates, StringArray, Value, cell_column
 from dynpy.messages.diagnostics import did_you_mean
 
 if TYPE_CHECKING:
@@ -49,7 +51,19 @@ def as_dates(value: Value) -> Dates:
         return value
     if is_text(value) or is_cell(value):
         return joined(*map(date, texts(value)))
+    if class_of(value) == "datetime":
+        return _periods_of(value.values.ravel(order="F"))
     raise MatlabError(f"dates are needed here, not {describe(value)}", "write a date like dates('2001Q3')")
+
+
+def _periods_of(moments: np.ndarray) -> Dates:
+    """At the frequency of their spacing, which is daily unless they are whole months apart."""
+    found = clock_text.parts(moments)
+    months = _whole(12 * found.year + found.month - 1)
+    steps = set(np.diff(months).tolist())
+    if len(steps) == 1 and (step := steps.pop()) in (1, 3, 6, 12) and np.diff(moments).min() >= 28 * clock_text.DAY:
+        return Dates(12 // step, months // step)
+    return Dates(DAILY, _whole(moments // clock_text.DAY))
 
 
 def one_date(value: Value) -> Date:
@@ -242,6 +256,8 @@ def year(dates: Dates) -> np.ndarray:
 METHODS.add("subperiod", lambda dates: _yearly_parts(dates).periods[:, None] % dates.frequency + 1)
 METHODS.add("double", lambda dates: years(_yearly_parts(dates)))
 METHODS.add("char", lambda dates: char_matrix(labels(dates)))
+METHODS.add("string", lambda dates: cell_column(labels(dates)).view(StringArray))
+METHODS.add("plotted", years)
 METHODS.add("strings", lambda dates: cell_column(labels(dates)).T)
 METHODS.add("length ndat", lambda dates: len(dates.periods))
 METHODS.add("isempty", lambda dates: not len(dates.periods))

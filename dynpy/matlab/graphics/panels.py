@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from dynpy.matlab.arrays import is_text, text
+from dynpy.matlab.clock_text import year_text
 from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.graphics.drawing import draw_chart
 from dynpy.matlab.graphics.geometry import axis_limits, side_name
@@ -58,13 +60,17 @@ def _set_axis(axes: Any, name: str, panel: Graphic, *, on_right: bool) -> None:
         _label_ticks(axis, given, panel.word("ticklabelinterpreter", "tex"))
     elif is_text(template := settings.get(key("ticklabelformat"))):
         template = _TICK_FORMATS.get(text(template), text(template).replace("%,", "%"))
-        axis.set_major_formatter(FuncFormatter(lambda value, _: typeset(sprintf(template, [float(value)]), "none")))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: typeset(_tick_text(float(value), template), "none")))
     axis.set_tick_params(labelrotation=panel.number(key("ticklabelrotation"), 0.0))
     if key("color") in settings and (shade := colour(settings[key("color")])):
         axis.set_tick_params(colors=shade)
         axis.label.set_color(shade)
     if panel.word(key("dir")).startswith("rev"):
         axis.set_inverted(True)
+
+
+def _tick_text(value: float, template: str) -> str:
+    return year_text(value, template) if re.match("[^%]*(yy|uu|MM|QQ)", template) else sprintf(template, [value])
 
 
 def _label_ticks(axis: Any, given: Any, interpreter: str) -> None:

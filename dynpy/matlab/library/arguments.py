@@ -49,6 +49,12 @@ def split_flags(values: Sequence[Value], *known: str) -> tuple[list[Value], set[
     return [value for value in values if not is_text(value)], flags(values, *known)
 
 
+def split_options(values: Sequence[Value], *known: str) -> tuple[tuple[Value, ...], dict[str, Value]]:
+    """The values before the first of these names, and the pairs from there on."""
+    start = next((n for n, one in enumerate(values) if isinstance(one, str) and one.lower() in known), len(values))
+    return tuple(values[:start]), pairs(values[start:], *known)
+
+
 def pairs(values: Sequence[Value], *known: str) -> dict[str, Value]:
     """Name-value pairs by lower-case name. A name may be cut short."""
     if len(values) % 2:

@@ -34,7 +34,7 @@ from dynpy.matlab.expressions import follow_path
 from dynpy.matlab.indexing import contents, field, map_key, pick
 from dynpy.matlab.library.arguments import pairs
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.value_types import Map, Value, cell_column
+from dynpy.matlab.value_types import Map, Object, Value, cell_column
 from dynpy.messages.diagnostics import ModelError, SolveError
 
 if TYPE_CHECKING:
@@ -170,6 +170,8 @@ def num2cell(value: Value, dimension: Value = None) -> np.ndarray:
 
 
 def _items(value: Value) -> list[Value]:
+    if isinstance(value, Object):
+        return [pick(value, [index + 1.0]) for index in range(count_of(value))]
     return [like(value, boxed(item)) for item in elements(value)] if is_cell(value) else elements(value)
 
 

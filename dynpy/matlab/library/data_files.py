@@ -41,6 +41,9 @@ def _words(arguments: tuple[Value, ...]) -> tuple[list[str], set[str]]:
     return [word for word in words if not word.startswith("-") or word == "-regexp"] or ["matlab"], options
 
 
+IMPORT_OPTIONS = ("sheet", "range", "delimiter", "numheaderlines", "headerlines", "filetype", "decimalseparator")
+
+
 @TABLE("load")
 def load(*arguments: Value, machine: Interpreter, nargout: int) -> Value:
     (name, *patterns), options = _words(arguments)
@@ -117,10 +120,10 @@ def dlmwrite(name: Value, value: Value, *options: Value, machine: Interpreter) -
 @TABLE("writematrix writecell")
 def writematrix(value: Value, name: Value, *options: Value, machine: Interpreter) -> None:
     if text(name).lower().endswith((".xls", ".xlsx")):
-        settings = pairs(options, "sheet", "range")
+        settings = pairs(options, "sheet", "range", "filetype")
         xlswrite(name, value, settings.get("sheet", 1.0), settings.get("range", "A1"), machine=machine)
         return
-    settings = pairs(options, "delimiter", "writemode")
+    settings = pairs(options, "delimiter", "writemode", "filetype")
     content = _delimited(as_array(value), _delimiter(settings) or ",", "%.15g")
     name = text(name) + ("" if os.path.splitext(text(name))[1] else ".txt")
     _write_text(machine, name, content, settings.get("writemode") == "append")
@@ -199,9 +202,9 @@ def _words_in(grid: Grid) -> np.ndarray:
 
 def imported(machine: Interpreter, name: Value, options: tuple[Value, ...]) -> Grid:
     """The cells that `readmatrix`, `readcell` and `readtable` select."""
-    settings = pairs(options, "sheet", "range", "delimiter", "numheaderlines", "filetype", "decimalseparator")
+    settings = pairs(options, *IMPORT_OPTIONS)
     grid = _grid(machine.files.require(text(name), ".csv", ".txt", ".xlsx"), settings)
-    grid = grid[integer(settings.get("numheaderlines", 0.0)) :, :]
+    grid = grid[integer(settings.get("numheaderlines", settings.get("headerlines", 0.0))) :, :]
     grid = grid[cell_range(text(settings["range"]))] if "range" in settings else grids.used(grid, float, str)
     grid.refuse_ambiguity(f"add the option 'DecimalSeparator' with ',' or '.', or {PLAIN_NUMBERS_HINT}")
     return grid

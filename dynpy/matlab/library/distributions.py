@@ -67,6 +67,9 @@ _FUNCTIONS: dict[str, Callable[..., Any]] = {
     "tpdf": lambda x, n: (1 + x**2 / n) ** (-(n + 1) / 2) / (np.sqrt(n) * special.beta(0.5, n / 2)),
     "tinv": lambda p, freedom: special.stdtrit(freedom, p),
     "finv": lambda p, first, second: special.fdtri(first, second, p),
+    "fpdf": lambda x, m, n: _beta_density(m * x / (m * x + n), m / 2, n / 2) * m * n / (m * x + n) ** 2,
+    "binopdf": lambda k, n, p: np.where(k % 1, 0, special.comb(n, k) * p**k * (1 - p) ** np.maximum(n - k, 0)),
+    "poisspdf": lambda k, mean: np.where(k % 1, 0, np.exp(special.xlogy(k, mean) - mean - special.gammaln(k + 1))),
     "unifpdf": lambda x, low=0.0, high=1.0: ((x >= low) & (x <= high)) / (high - low),
     "unifinv": lambda p, low=0.0, high=1.0: low + p * (high - low),
 }
@@ -81,6 +84,8 @@ _CUMULATIVE: dict[str, Callable[..., Any]] = {
     "betacdf": lambda x, a, b: special.betainc(a, b, np.clip(x, 0, 1)),
     "tcdf": lambda x, freedom: special.stdtr(freedom, x),
     "fcdf": lambda x, first, second: special.fdtr(first, second, _positive(x)),
+    "binocdf": lambda k, n, p: np.where(k < 0, 0, special.bdtr(np.clip(k // 1, 0, n), n.astype(int), p)),
+    "poisscdf": lambda k, mean: np.where(k < 0, 0, special.pdtr(k // 1, mean)),
     "unifcdf": lambda x, low=0.0, high=1.0: np.clip((x - low) / (high - low), 0, 1),
 }
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab.arrays import cells, class_of, is_text, like, scalar, shape_of, text, texts, vector
+from dynpy.matlab.arrays import cells, class_of, is_text, like, scalar, shape_of, text, texts
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.value_types import Value, cell_column, struct_row
@@ -26,9 +26,6 @@ TABLE = Table("Session and workspace")
 _FOLDER_NAME = re.compile(r"(?:[A-Za-z]:(?=[/\\]))?[^:;]+")  # between the separators of any system
 _DYNARE_FOLDER = re.compile(r"dynare.*[/\\](matlab|mex)|dynare[-_ /\\v]*[\d.]*[/\\]?$", re.IGNORECASE)
 _DYNARE_DEPTH = 4
-_DAYS_TO_1970 = 719529
-_DATE_CODES = {"yyyy": "%Y", "yy": "%y", "mmmm": "%B", "mmm": "%b", "mm": "%m", "dd": "%d"}
-_DATE_CODES |= {"HH": "%H", "MM": "%M", "SS": "%S"}
 
 # Nobody watches a run, so these have nothing to do.
 TABLE.add(
@@ -230,39 +227,4 @@ def toc(start: Value = None, *, machine: Interpreter, nargout: int) -> Value:
     return elapsed if nargout else machine.write(f"Elapsed time is {elapsed:.6f} seconds.\n")
 
 
-def _seconds(moment: Value) -> float:
-    """Since 1970, from a date vector or a serial day number."""
-    import calendar
-
-    parts = vector(moment)
-    if len(parts) == 1:
-        return round((parts[0] - _DAYS_TO_1970) * 86400, 3)
-    year, month, day, hour, minute, second = np.pad(parts, (0, 6 - len(parts)))
-    years, month = divmod(int(month) - 1, 12)
-    return (
-        calendar.timegm((int(year) + years, month + 1, 1, 0, 0, 0))
-        + ((day - 1) * 24 + hour) * 3600
-        + minute * 60
-        + second
-    )
-
-
-@TABLE("datenum")
-def datenum(*parts: Value) -> Value:
-    flags(parts)
-    if len(parts) == 1:
-        return _seconds(parts[0]) / 86400 + _DAYS_TO_1970
-    return np.vectorize(lambda *one: datenum(np.array([one])))(*parts)
-
-
-@TABLE("datestr")
-def datestr(moment: Value, style: Value = "dd-mmm-yyyy HH:MM:SS") -> str:
-    template = re.sub("|".join(_DATE_CODES), lambda match: _DATE_CODES[match[0]], text(style))
-    return time.strftime(template, time.gmtime(_seconds(moment)))
-
-
 TABLE.add("cputime", lambda: time.process_time())
-TABLE.add("clock", lambda: np.array([[*time.localtime()[:5], time.time() % 60]]))
-TABLE.add("now", lambda: datenum(np.array([time.localtime()[:6]], dtype=float)))
-TABLE.add("date", lambda: time.strftime("%d-%b-%Y"))
-TABLE.add("etime", lambda later, earlier: _seconds(later) - _seconds(earlier))

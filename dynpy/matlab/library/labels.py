@@ -19,6 +19,7 @@ from dynpy.matlab.value_types import Value, is_graphic
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
 
+_LAST_YEAR = 3000
 TABLE = Table("Axes and labels")
 _LEGEND_OPTIONS = """location orientation interpreter fontsize fontname fontweight box numcolumns position autoupdate
     color edgecolor textcolor linewidth units"""
@@ -119,6 +120,8 @@ def datetick(*arguments: Value, machine: Interpreter) -> None:
     axes = next((one for given in arguments[:1] for one in figures.find(given)), None) or figures.present_axes()
     words = [one for one in arguments if not is_graphic(one) and one not in ("keeplimits", "keepticks")]
     name = words.pop(0) if words and words[0] in ("x", "y") else "x"
+    if vector(get_property(figures, axes, f"{name}lim")).max() < _LAST_YEAR:  # datetimes, which are drawn as years
+        return
     if (ticks := axes.vector(f"{name}tick")) is None:
         ends = vector(get_property(figures, axes, f"{name}lim"))
         years = axis_ticks(Graphic("axes", None, 0.0, {"xlim": ends[None] / 365.2425}), "x")

@@ -121,22 +121,6 @@ def lagmatrix(value: Value, lags: Value) -> np.ndarray:
     return np.hstack([np.where(((s >= 0) & (s < len(data)))[:, None], data[s % len(data)], np.nan) for s in sources])
 
 
-def _moving(statistic: Callable) -> Callable[..., Value]:
-    def apply(value: Value, window: Value) -> np.ndarray:
-        span = [integer(part) for part in vector(window)]
-        back, ahead = span if len(span) == 2 else (span[0] // 2, (span[0] - 1) // 2)
-        return by_columns(
-            value,
-            lambda data: np.array([statistic(data[max(t - back, 0) : t + ahead + 1], 0) for t in range(len(data))]),
-        )
-
-    return apply
-
-
-TABLE.add("movmean", _moving(np.mean))
-TABLE.add("movsum", _moving(np.sum))
-
-
 @TABLE("gradient")
 def gradient(value: Value, spacing: Value = 1.0) -> Value:
     array, step = numbers(value), spacing if type(spacing) is float else vector(spacing)

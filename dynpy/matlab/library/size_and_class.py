@@ -65,8 +65,12 @@ TABLE.add("iscellstr", lambda value: is_cell(value) and all(class_of(item) == "c
 TABLE.add("isinteger issparse", lambda value: False)
 TABLE.add("isobject", lambda value: isinstance(value, Object | Map))
 TABLE.add("isa", lambda value, name: class_of(value) == {"numeric": "double", "float": "double"}.get(text(name), name))
-TABLE.add("double", lambda value: numbers(value))
 TABLE.add("logical", lambda value: logical(value))
+
+
+@TABLE("double")
+def double(value: Value, *, machine: Interpreter) -> Value:
+    return machine.invoke("str2double", [value], 1)[0] if class_of(value) == "string" else numbers(value)
 
 
 @TABLE("size")

@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dynpy.matlab.arrays import integer, is_blank, is_text, is_vector, numbers, scalar, vector
-from dynpy.matlab.errors import MatlabError
+from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.library.arguments import axis_of, flags, pairs, split_flags
 from dynpy.matlab.library.reductions import along, reduction
 from dynpy.matlab.library.registry import Table
@@ -28,7 +28,6 @@ TABLE.add("geomean", lambda value, *options: np.exp(mean(np.log(numbers(value)),
 TABLE.add("harmmean", lambda value, *options: 1 / mean(1 / numbers(value), *options))
 TABLE.add("rms", lambda value, *options: np.sqrt(mean(abs(numbers(value)) ** 2, *options)))
 TABLE.add("center", lambda value, *options: numbers(value) - mean(value, *options))
-TABLE.add("ismissing", lambda value: np.isnan(numbers(value)))
 
 
 @TABLE("var")
@@ -123,18 +122,30 @@ def cov(*arguments: Value) -> np.ndarray:
 TABLE.add("nancov", lambda *values: cov(*values, "omitrows"))
 
 
+def mean_ranks(sample: np.ndarray) -> np.ndarray:
+    """From 1. Equal values share the mean of their ranks."""
+    ordered = np.sort(sample)
+    ranks = (np.searchsorted(ordered, sample) + np.searchsorted(ordered, sample, "right") + 1) / 2
+    return np.where(np.isnan(sample), math.nan, ranks)
+
+
 def _correlation(first: np.ndarray, second: np.ndarray, options: tuple[Value, ...], nargout: int) -> tuple:
     settings = pairs(options, "rows", "type")
-    flags([settings.get("type")], "pearson")
+    kind = flags([settings.get("type", "pearson")], "pearson", "spearman").pop()
     rows = flags([settings.get("rows")], "all", "complete", "pairwise")
     if "pairwise" in rows:
         each = [
-            [_correlation(a[:, None], b[:, None], ("rows", "complete"), nargout) for b in second.T] for a in first.T
+            [_correlation(a[:, None], b[:, None], ("rows", "complete", "type", kind), nargout) for b in second.T]
+            for a in first.T
         ]
         return tuple(np.block([[one[k] for one in row] for row in each]) for k in range(len(each[0][0])))
     if "complete" in rows:
         kept = ~np.isnan(np.hstack([first, second])).any(axis=1)
         first, second = first[kept], second[kept]
+    if kind == "spearman":
+        if nargout > 1:
+            raise unsupported("the p-value of Spearman's correlation")
+        first, second = (np.apply_along_axis(mean_ranks, 0, data) for data in (first, second))
     rho = np.clip(_cross_products(first, second) / np.outer(first.std(axis=0), second.std(axis=0)) / len(first), -1, 1)
     if nargout < 2:
         return (rho,)
@@ -158,26 +169,28 @@ def corrcoef(first: Value, *rest: Value, nargout: int) -> tuple:
     return results
 
 
-@TABLE("autocorr")
-def autocorr(value: Value, *options: Value) -> tuple:
-    series = vector(value) - vector(value).mean()
-    given = options[0] if len(options) == 1 else pairs(options, "numlags").get("numlags", 20.0)
-    lags = np.arange(min(integer(given), len(series) - 1) + 1)
-    products = np.array([series[lag:] @ series[: len(series) - lag] for lag in lags])
-    return (products / products[0])[:, None], lags[:, None]
-
-
 @TABLE("regress")
 def regress(response: Value, regressors: Value, level: Value = 0.05) -> tuple:
-    """Least squares: the coefficients, their confidence intervals, and the residuals."""
-    from scipy.special import stdtrit
+    """Least squares: the coefficients, their confidence intervals, the residuals and theirs, and the fit.
+
+    The fit is R², the F statistic, its p-value, and the variance of the errors.
+    """
+    from scipy.special import fdtrc, stdtrit
 
     y, x = numbers(response), numbers(regressors)
     kept = ~np.isnan(np.hstack([y, x])).any(axis=1)
     slopes = solve(x[kept], y[kept])
     residuals, freedom = y - x @ slopes, kept.sum() - x.shape[1]
-    errors = np.sqrt(np.diag(np.linalg.pinv(x[kept].T @ x[kept])) * (residuals[kept] ** 2).sum() / freedom)[:, None]
-    return slopes, slopes + errors * stdtrit(freedom, 1 - scalar(level) / 2) * np.array([-1, 1]), residuals
+    inverse, squares = np.linalg.pinv(x[kept].T @ x[kept]), (residuals[kept] ** 2).sum()
+    sides = stdtrit(freedom, 1 - scalar(level) / 2) * np.array([-1, 1])
+    errors = np.sqrt(np.diag(inverse) * squares / freedom)[:, None]
+    unexplained = 1 - (x @ inverse * x).sum(axis=1, keepdims=True)
+    spreads = np.sqrt(np.maximum(squares * unexplained - residuals**2, 0) / (freedom - 1))  # each without its own row
+    explained = ((x[kept] @ slopes - y[kept].mean()) ** 2).sum()
+    statistic = explained / (x.shape[1] - 1) / (squares / freedom) if x.shape[1] > 1 else math.nan
+    share = 1 - squares / ((y[kept] - y[kept].mean()) ** 2).sum()
+    fit = np.array([share, statistic, fdtrc(x.shape[1] - 1, freedom, statistic), squares / freedom])
+    return slopes, slopes + errors * sides, residuals, residuals + spreads * sides, fit
 
 
 @TABLE("ksdensity")

@@ -104,7 +104,19 @@ def isstrprop(value: Value, kind: Value) -> np.ndarray:
     return _classified(value, tests[flags([kind], *tests).pop()])
 
 
-@TABLE("strtrim strip")
+@TABLE("strip")
+def strip(value: Value, *options: Value) -> Value:
+    sides = {"left": str.lstrip, "right": str.rstrip, "both": str.strip}
+    side, marks = min(flags([one for one in options if len(one) > 1], *sides), default="both"), _marks(options)
+    return each_text(value, lambda one: sides[side](one, marks or _BLANKS))
+
+
+def _marks(options: tuple[Value, ...]) -> str:
+    """The option that is a single character."""
+    return "".join(one for one in options if isinstance(one, str) and len(one) == 1)
+
+
+@TABLE("strtrim")
 def strtrim(value: Value) -> Value:
     if isinstance(value, np.ndarray) and is_text(value):
         used = np.flatnonzero(~np.isin(value, list(_BLANKS)).all(axis=0))
@@ -240,8 +252,9 @@ def strjust(value: Value, side: Value = "right") -> Value:
 def pad(value: Value, *options: Value) -> Value:
     sizes = [option for option in options if not is_text(option)]
     width = shape_from((1.0, sizes[0]))[1] if sizes else max(map(len, texts(value)))
-    justify = str.rjust if "left" in flags(options, "left", "right") else str.ljust
-    return each_text(value, lambda one: justify(one, width))
+    styles = {"left": ">", "right": "<", "both": "^"}
+    side = min(flags([one for one in options if is_text(one) and len(one) > 1], *styles), default="right")
+    return each_text(value, lambda one: format(one, f"{_marks(options)}{styles[side]}{width}"))
 
 
 @TABLE("matlab.lang.makeValidName")

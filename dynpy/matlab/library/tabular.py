@@ -1,93 +1,205 @@
-"""Making, reading and writing a `table`."""
+"""Making, reading and writing a `table`, and working by groups. A table's own methods are in `matlab.classes`."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab import grids
-from dynpy.matlab.arrays import cells, elements, fields_of, is_true, shape_of, simplify, texts
+from dynpy.matlab import grids, objects
+from dynpy.matlab.arrays import (
+    EMPTY,
+    cells,
+    class_of,
+    fields_of,
+    filled,
+    integer,
+    is_cell,
+    is_true,
+    like,
+    shape_of,
+    simplify,
+    text,
+    texts,
+    vector,
+)
+from dynpy.matlab.classes import categorical
 from dynpy.matlab.concatenation import concatenate
-from dynpy.matlab.data_tables import as_matrix, checked
+from dynpy.matlab.data_tables import as_matrix, checked, columns_of, from_cells, named, packed, single_columns
+from dynpy.matlab.errors import MatlabError
+from dynpy.matlab.groups import group_numbers
 from dynpy.matlab.indexing import field, pick
-from dynpy.matlab.library.arguments import pairs
-from dynpy.matlab.library.data_files import data_below, imported, writematrix
+from dynpy.matlab.library.arguments import flags, pairs, shape_from
+from dynpy.matlab.library.data_files import IMPORT_OPTIONS, data_below, imported, writematrix
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.library.strings import make_valid_name
-from dynpy.matlab.value_types import DataTable, Value, cell_column
+from dynpy.matlab.value_types import DataTable, Object, String, StringArray, Value, cell_column
 
 if TYPE_CHECKING:
+    from dynpy.files.tables.grid import Grid
     from dynpy.matlab.interpreter import Interpreter
 
-TABLE = Table("Tables")
+TABLE = Table("Tables and groups")
+_NAMING = ("variablenames", "rownames")
+_READING = ("readvariablenames", "readrownames", "variablenamingrule", "preservevariablenames", "texttype")
+_DAY = re.compile(r"(\d{4}-\d\d-\d\d|\d\d-[A-Z][a-z][a-z]-\d{4})([ T]\d\d:\d\d:\d\d)?")
 
 
-def _built(columns: Sequence[Value], options: Sequence[Value]) -> DataTable:
-    settings = pairs(options, "variablenames", "rownames")
-    names = texts(settings.get("variablenames", cells(f"Var{n + 1}" for n in range(len(columns)))))
-    return checked(dict(zip(names, columns, strict=True)), texts(settings.get("rownames", cells(()))))
+def _built(columns: Sequence[Value], options: Sequence[Value], names: Sequence[str] = ()) -> DataTable:
+    settings = pairs(options, *_NAMING)
+    names = texts(settings.get("variablenames", cells(names or (f"Var{n + 1}" for n in range(len(columns))))))
+    return named(names, columns, texts(settings.get("rownames", cells(()))))
+
+
+def _variable_name(value: Value, machine: Interpreter) -> str | None:
+    """That of the caller's one variable that is this very value."""
+    found = [name for name in machine.frame.names() if machine.frame.get(name) is value and name != "ans"]
+    return found[0] if len(found) == 1 else None
+
+
+def _blank_column(kind: str, height: int, machine: Interpreter) -> Value:
+    shape, word = (height, 1), flags([kind], "double", "logical", "string", "cell", "cellstr", "datetime").pop()
+    if word in ("double", "logical"):
+        return simplify(np.zeros(shape, float if word == "double" else bool))
+    if word == "datetime":
+        return machine.invoke("NaT", [float(height), 1.0], 1)[0]
+    blank = filled(shape, np.dtype(object), EMPTY if word == "cell" else "")
+    return simplify(blank.view(StringArray)) if word == "string" else blank
 
 
 @TABLE("table")
 def table(*arguments: Value, machine: Interpreter) -> DataTable:
     """A column that is a whole variable takes that variable's name."""
-    count = next((index for index, one in enumerate(arguments) if isinstance(one, str)), len(arguments))
-    owners = [
-        [name for name in machine.frame.names() if machine.frame.get(name) is column] for column in arguments[:count]
-    ]
-    names = [found[0] if len(found) == 1 else f"Var{index + 1}" for index, found in enumerate(owners)]
-    return _built(arguments[:count], ("VariableNames", cells(names), *arguments[count:]))
+    known = (*_NAMING, "size", "variabletypes")
+    is_option = [type(one) is str or (type(one) is String and one.lower() in known) for one in arguments]
+    count = is_option.index(True) if any(is_option) else len(arguments)
+    columns, settings = list(arguments[:count]), pairs(arguments[count:], *known)
+    names = [_variable_name(column, machine) or f"Var{index + 1}" for index, column in enumerate(columns)]
+    if "size" in settings:
+        height = shape_from([settings.pop("size")])[0]
+        columns = [_blank_column(kind, height, machine) for kind in texts(settings.pop("variabletypes"))]
+    return _built(columns, [item for pair in settings.items() for item in pair], names)
 
 
-def _columns(value: Value) -> list[Value]:
-    return [pick(value, [":", index + 1.0]) for index in range(shape_of(value)[1])]
+def _from_matrix(columns: Sequence[Value], value: Value, options: Sequence[Value], machine: Interpreter) -> DataTable:
+    """The columns of a variable `x` are named `x1`, `x2` and so on."""
+    stem = _variable_name(value, machine)
+    names = [stem] if stem and len(columns) == 1 else [f"{stem or 'Var'}{n + 1}" for n in range(len(columns))]
+    return _built(columns, options, names)
 
 
-def _packed(items: Sequence[Value]) -> Value:
-    """Numbers become a column of numbers; anything else stays in cells."""
-    return concatenate(items, 0) if all(type(item) in (float, bool) for item in items) else cell_column(items)
-
-
-TABLE.add("array2table", lambda value, *options: _built(_columns(value), options))
-TABLE.add("cell2table", lambda value, *options: _built([_packed(elements(one)) for one in _columns(value)], options))
+TABLE.add("array2table", lambda value, *options, machine: _from_matrix(columns_of(value), value, options, machine))
+TABLE.add("cell2table", lambda value, *options, machine: _from_matrix(from_cells(value), value, options, machine))
 TABLE.add("table2array", as_matrix)
+TABLE.add("categorical", categorical.construct)
+TABLE.add("iscategorical", lambda value: class_of(value) == "categorical")
 
 
 @TABLE("struct2table")
-def struct2table(value: Value) -> DataTable:
-    return checked(value if isinstance(value, dict) else {one: _packed(field(value, one)) for one in fields_of(value)})
+def struct2table(value: Value, *options: Value) -> DataTable:
+    settings = pairs(options, "asarray", "rownames")
+    is_whole = isinstance(value, dict) and not is_true(settings.get("asarray", False))
+    columns = value if is_whole else {one: packed(field(value, one)) for one in fields_of(value)}
+    return checked(dict(columns), texts(settings.get("rownames", cells(()))))
 
 
 @TABLE("table2cell")
 def table2cell(value: DataTable) -> np.ndarray:
-    rows = [float(row + 1) for row in range(shape_of(value)[0])]
+    rows = [float(row + 1) for row in range(value.shape[0])]
     items = (pick(column, [row, ":"]) for column in value.columns.values() for row in rows)
-    return cells((elements(one)[0] if shape_of(one) == (1, 1) else one for one in items), shape_of(value))
+    return cells((one.item() if is_cell(one) and one.size == 1 else one for one in items), value.shape)
+
+
+@TABLE("table2struct")
+def table2struct(value: DataTable, *options: Value) -> Value:
+    if is_true(pairs(options, "toscalar").get("toscalar", False)):
+        return dict(value.columns)
+    structs = cell_column(dict(zip(value.columns, row, strict=True)) for row in table2cell(value))
+    return like(dict.fromkeys(value.columns), structs)
+
+
+def _end_rows(value: Value, count: Value, is_head: bool) -> Value:
+    rows = np.arange(1.0, shape_of(value)[0] + 1)
+    return pick(value, [(rows[: integer(count)] if is_head else rows[max(len(rows) - integer(count), 0) :])[None], ":"])
+
+
+TABLE.add("head", lambda value, count=8.0: _end_rows(value, count, True))
+TABLE.add("tail", lambda value, count=8.0: _end_rows(value, count, False))
+
+
+@TABLE("findgroups")
+def findgroups(first: Value, *more: Value) -> tuple:
+    is_table = isinstance(first, DataTable)
+    keys = list(first.columns.values()) if is_table else [pick(one, [":"]) for one in (first, *more)]
+    groups, firsts = group_numbers(keys)
+    numbered, rows = np.where(groups < 0, np.nan, groups + 1.0), firsts[:, None] + 1.0
+    if is_table:
+        return numbered[:, None], pick(first, [rows, ":"])
+    return numbered.reshape(shape_of(first)), *(pick(one, [rows]) for one in (first, *more))
+
+
+@TABLE("splitapply")
+def splitapply(function: Value, first: Value, *rest: Value, machine: Interpreter, nargout: int) -> tuple:
+    *data, groups = (first, *rest)
+    data = [column for one in data for column in (one.columns.values() if isinstance(one, DataTable) else [one])]
+    axis, results = int(shape_of(groups)[0] == 1), []
+    for group in np.unique(vector(groups)[~np.isnan(vector(groups))]):
+        chosen = (vector(groups) == group)[:, None]
+        parts = [pick(one, [":", chosen] if axis else [chosen, ":"]) for one in data]
+        results.append(machine.invoke(function, parts, max(nargout, 1)))
+    return tuple(concatenate(outputs, axis) for outputs in zip(*results, strict=True))
+
+
+def _read_column(column: Grid, as_strings: bool, machine: Interpreter) -> Value:
+    if column.holds(float).any():
+        return simplify(column.numbers())
+    words = grids.cell_array(column, (str,), "")
+    if (given := list(filter(None, texts(words)))) and all(map(_DAY.fullmatch, given)):
+        return machine.invoke("datetime", [words], 1)[0]
+    return simplify(words.view(StringArray)) if as_strings else words
+
+
+def _headings(heads: Sequence[str], preserves: bool) -> list[str]:
+    names = [(head if preserves else make_valid_name(head)) if head else f"Var{n + 1}" for n, head in enumerate(heads)]
+    return [f"{one}_{names[:index].count(one)}" if one in names[:index] else one for index, one in enumerate(names)]
 
 
 @TABLE("readtable")
 def readtable(name: Value, *options: Value, machine: Interpreter) -> DataTable:
     """The names are in the last row above the data. A column with a number in it is numeric."""
-    grid = imported(machine, name, options).without_empty_rows()
+    settings = pairs(options, *IMPORT_OPTIONS, *_READING)
+    own = {key: settings.pop(key) for key in _READING if key in settings}
+    grid = imported(machine, name, tuple(item for pair in settings.items() for item in pair)).without_empty_rows()
     headings = grids.heading_rows(grid) if grid.holds(float).any() else min(len(grid), 1)
+    if "readvariablenames" in own:
+        headings = max(headings, 1) if is_true(own["readvariablenames"]) else headings * grid.holds(float).any()
     data = data_below(grid, headings, machine)
-    heads = grid.labels(headings - 1) if headings else [""] * grid.width
-    names = [make_valid_name(head) if head else f"Var{index + 1}" for index, head in enumerate(heads)]
-    columns = [
-        simplify(one.numbers()) if one.holds(float).any() else grids.cell_array(one, (str,), "")
-        for one in (data[:, [index]] for index in range(grid.width))
-    ]
-    names = [f"{one}_{names[:index].count(one)}" if one in names[:index] else one for index, one in enumerate(names)]
-    return _built(columns, ("VariableNames", cells(names)))
+    is_named = headings and is_true(own.get("readvariablenames", True))
+    preserves = (
+        is_true(own.get("preservevariablenames", False)) or text(own.get("variablenamingrule", "")) == "preserve"
+    )
+    first = int(is_true(own.get("readrownames", False)))
+    names = _headings((grid.labels(headings - 1) if is_named else [""] * grid.width)[first:], preserves)
+    as_strings = text(own.get("texttype", "")) == "string"
+    columns = [_read_column(data[:, [index]], as_strings, machine) for index in range(first, grid.width)]
+    return named(names, columns, [data.label(row, 0) for row in range(len(data) * first)])
+
+
+def _writable(column: Value) -> Value:
+    return objects.operate("cellstr", column) if isinstance(column, Object) else column
 
 
 @TABLE("writetable")
 def writetable(value: DataTable, name: Value, *options: Value, machine: Interpreter) -> None:
-    settings = pairs(options, "writerownames", "writevariablenames", "delimiter", "sheet", "range")
-    grid = np.vstack([cells(value.columns), table2cell(value)])
+    known = ("writerownames", "writevariablenames", "delimiter", "sheet", "range", "writemode", "filetype")
+    settings = pairs(options, *known)
+    if not isinstance(value, DataTable):
+        raise MatlabError(f"writetable needs a table, not a {class_of(value)}", "use writematrix or writecell")
+    plain = checked({key: _writable(column) for key, column in single_columns(value).items()})
+    grid = np.vstack([cells(plain.columns), table2cell(plain)])
     if is_true(settings.pop("writerownames", False)) and value.row_names:
         grid = np.hstack([cell_column(["Row", *value.row_names]), grid])
-    grid = grid if is_true(settings.pop("writevariablenames", True)) else grid[1:]
+    grid = grid if is_true(settings.pop("writevariablenames", settings.get("writemode") != "append")) else grid[1:]
     writematrix(grid, name, *(item for pair in settings.items() for item in pair), machine=machine)

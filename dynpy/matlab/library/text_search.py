@@ -7,13 +7,26 @@ from collections.abc import Callable
 
 import numpy as np
 
-from dynpy.matlab.arrays import EMPTY, cells, elements, is_cell, is_string, is_text, like, simplify, text, texts, vector
+from dynpy.matlab.arrays import (
+    EMPTY,
+    as_array,
+    cells,
+    elements,
+    is_cell,
+    is_string,
+    is_text,
+    like,
+    simplify,
+    text,
+    texts,
+    vector,
+)
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.formatting import unescape
 from dynpy.matlab.library.arguments import flags, pairs, shape_from
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.library.strings import each_text
-from dynpy.matlab.value_types import String, Value, cell_column
+from dynpy.matlab.value_types import String, Value
 
 TABLE = Table("Patterns in text")
 _OUTPUTS = ("start", "end", "tokenextents", "match", "tokens", "names", "split")
@@ -76,12 +89,27 @@ def strsplit(value: Value, delimiters: Value = None, *options: Value) -> np.ndar
 
 @TABLE("split")
 def split(value: Value, delimiters: Value = None) -> Value:
-    return like(value if is_string(value) else None, cell_column(re.split(_any_of(delimiters), text(value))))
+    """One text gives a column. The parts of several run along the next dimension."""
+    rows = [re.split(_any_of(delimiters), one) for one in texts(value)]
+    if len(set(map(len, rows))) > 1:
+        raise MatlabError("the texts must split into the same number of parts", "use cellfun with strsplit")
+    shape = (-1, 1) if len(rows) == 1 else (len(rows), -1) if value.shape[1] == 1 else (*value.shape, -1)
+    return like(value if is_string(value) else None, np.array(rows, dtype=object).reshape(shape, order="F"))
 
 
 TABLE.add("splitlines", lambda value: split(value, "\n"))
 TABLE.add("strjoin", lambda parts, glue=" ": _joined(parts, unescape(text(glue))))
-TABLE.add("join", lambda parts, glue=" ": like(parts, cells([str(_joined(parts, text(glue)))])))
+
+
+@TABLE("join")
+def join(parts: Value, *rest: Value) -> Value:
+    """Along the dimension given, or else the last that is longer than 1."""
+    array, glue = np.asarray(as_array(parts)), next((text(one) for one in rest if is_text(one)), " ")
+    longer = [axis for axis, extent in enumerate(array.shape) if extent != 1] or [0]
+    axis = next((int(one) - 1 for one in rest if not is_text(one)), longer[-1])
+    lines = np.moveaxis(array, axis, -1)
+    joined = cells(glue.join(map(text, lines[index])) for index in np.ndindex(lines.shape[:-1]))
+    return like(parts, np.expand_dims(joined.reshape(lines.shape[:-1]), axis))
 
 
 def _joined(parts: Value, glue: str) -> str:

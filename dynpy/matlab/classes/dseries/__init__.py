@@ -14,7 +14,7 @@ from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.formatting import number_text
 from dynpy.matlab.objects import Behaviour
 from dynpy.matlab.time_series import as_frame, labels
-from dynpy.matlab.value_types import TimeSeries, Value
+from dynpy.matlab.value_types import Object, TimeSeries, Value
 
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
@@ -49,6 +49,17 @@ def isequal(first: Value, second: Value, tolerance: Value = 0.0) -> bool:
     if not (isinstance(first, TimeSeries) and isinstance(second, TimeSeries) and first.shape == second.shape):
         return False
     return same_dates(first.dates, second.dates) and np.allclose(first.data, second.data, 0, scalar(tolerance))
+
+
+@METHODS("plot")
+def plot(*arguments: Value, machine: Interpreter, nargout: int) -> tuple:
+    """A series alone is drawn against time."""
+    plain: list[Value] = []
+    for index, one in enumerate(arguments):
+        neighbours = (*arguments[max(index - 1, 0) : index], *arguments[index + 1 : index + 2])
+        is_paired = any(isinstance(other, Object | np.ndarray) for other in neighbours)
+        plain += [one] if not isinstance(one, TimeSeries) else [one.data] if is_paired else [one.dates, one.data]
+    return tuple(machine.invoke("plot", plain, nargout))
 
 
 @METHODS("check")
