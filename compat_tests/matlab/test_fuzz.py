@@ -9,19 +9,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from dynpy.matlab import library, limits
-from dynpy.matlab.value_types import DataTable, Dates, FunctionHandle, Map, StructArray, TimeSeries
+from dynpy.matlab import library, limits, objects
+from dynpy.matlab.value_types import FunctionHandle, Map, Object, StructArray
 from dynpy.messages.diagnostics import DynpyError
 
 HERE = Path(__file__).parent
 RECORD = runpy.run_path(str(HERE / "record.py"))
-OBJECTS = FunctionHandle | Map | DataTable | Dates | TimeSeries
+OBJECTS = FunctionHandle | Map | Object
 EFFORT = int(os.environ.get("DYNPY_FUZZ", "1"))
 PIECES = re.findall(r"\S+", """( ) [ ] { } , ; : ' " . = == @ ~ - ^ \\ ... % end if for while function try catch case
     else global 0 -1 1e9 NaN Inf 1i [] {} '' x varargin é""") + ["\n", " ", "\0"]  # fmt: skip
 ARGUMENTS = re.findall(r"\S+", """0 1 2 -1 0.5 1e9 NaN Inf 1i true [] '' 'a' 'all' "b" [1,2,3] [2;1] [2,1;1,3]
     ones(2,2,2) ['ab';'cd'] {} {1,'a'} {'a';'b'} struct('a',1) struct('a',{1,2}) @sin @(varargin)1
-    zeros(0,3) table([1;2]) 2001Q1 dseries([1;2])""")  # fmt: skip
+    zeros(0,3) table([1;2]) 2001Q1 dseries([1;2]) datetime(2001,1:2,1) calmonths(1) categorical(1)""")  # fmt: skip
 
 
 @pytest.fixture(autouse=True)
@@ -76,7 +76,7 @@ def test_mutated_snippets(matlab):
 
 def test_every_function_on_odd_arguments(matlab):
     chance = random.Random(2)
-    for name in library.names():
+    for name in (*library.names(), *sorted(objects.method_names())):
         for _ in range(2 * EFFORT):
             outputs = chance.choice(("", "a = ", "a = ", "[a, b] = "))
             survives(matlab, f"{outputs}{name}({', '.join(chance.choices(ARGUMENTS, k=chance.randrange(4)))})")

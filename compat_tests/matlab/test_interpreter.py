@@ -187,9 +187,9 @@ def test_strings(matlab):
 def test_dates_and_series(matlab):
     matlab.run("s = dseries([1 10; 2 20; 3 30], 2000Q4, {'y'; 'c'}); c = s.c(2001Q1:2000Q4 + 2); h = plot(c); disp(c)")
     assert matlab.value("[c.data', s.lastdate - s.init, get(h, 'XData')]").tolist() == [[20, 30, 2, 2001, 2001.25]]
-    assert "".join(matlab.printed).split() == ["c", "2001Q1", "20", "2001Q2", "30"]
+    assert "".join(matlab.printed).splitlines() == ["       | c", "2001Q1 | 20", "2001Q2 | 30"]
     with pytest.raises(UnsupportedError, match="dseries"):
-        matlab.run("log(s)")
+        matlab.run("sin(s)")
 
 
 def test_a_singular_system_warns(matlab):

@@ -58,8 +58,12 @@ def restored(struct: dict[str, Value]) -> Value:
     return _loaded(module).restored({name: value for name, value in struct.items() if name != _CLASS_FIELD})
 
 
+def method_names() -> set[str]:
+    return {name for module in _MODULES for name in _loaded(module).methods}
+
+
 def is_method_name(name: str) -> bool:
-    return any(name in _loaded(module).methods for module in _MODULES)
+    return name in method_names()
 
 
 def operate(name: str, *operands: Value) -> Value:
