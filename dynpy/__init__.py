@@ -53,6 +53,11 @@ _HOMES = {
 }
 
 
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext dynpy` calls."""
+    import_module("dynpy.cli.notebook").register(shell)
+
+
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'dynpy' has no attribute {name!r}")

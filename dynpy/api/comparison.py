@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from dynpy.api.arguments import known_name, numbers, program_from, settings_for
 from dynpy.api.model import Model
+from dynpy.api.plotting import plot_chart
 from dynpy.commands.runtime.program import Program
 from dynpy.files.writing import write_files
 from dynpy.messages.diagnostics import UsageError
@@ -132,13 +133,12 @@ class Comparison:
     def warnings(self) -> list[str]:
         return list(self._found.warnings)
 
-    def plot(self, variables: str | Sequence[str] | None = None, shock: str | None = None) -> Any:
+    def plot(self, variables: str | Sequence[str] | None = None, shock: str | None = None, *, ax: Any = None) -> Any:
         """Draw both sides, a panel for each variable, and return the Matplotlib figure.
 
         By default the shock is the one behind the largest gap, and the variables are the listed ones that it moves.
+        `ax` takes an axes of your own for each variable, or one for them all.
         """
-        from matplotlib import pyplot
-
         found, cases = self._found, {case.shock: case for case in self._found.cases if case.shock}
         if shock:
             case = cases[known_name(shock, list(cases), "a shock of this comparison")]
@@ -147,7 +147,7 @@ class Comparison:
         moving = [one.name for one in found.differences if case.series[one.name].moves] or found.listed
         names = [variables] if isinstance(variables, str) else variables or moving[:_MOST_PANELS]
         chosen = [known_name(name, case.series, "a variable of this comparison") for name in names]
-        return comparison_chart(found, case, chosen).draw(pyplot.figure())
+        return plot_chart(comparison_chart(found, case, chosen), ax)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the CSV files and the report. Returns the report's path."""

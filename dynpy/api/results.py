@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from dynpy.api.arguments import known_name, settings_for
+from dynpy.api.plotting import plot_chart
 from dynpy.commands.runtime.session import Session
 from dynpy.matlab import objects
 from dynpy.matlab.value_types import Object, StructArray
@@ -106,12 +107,13 @@ class Results:
         """A copy of MATLAB's workspace, with `M_`, `oo_` and `options_` as nested dicts in Dynare's shapes."""
         return _copied(self._session.result_variables.standby.values | self._session.variables | self._session.globals)
 
-    def plot(self, variables: str | Sequence[str] | None = None) -> Any:
-        """Draw the path, or else the impulse responses, a panel for each variable, and return the Matplotlib figure."""
-        from matplotlib import pyplot
+    def plot(self, variables: str | Sequence[str] | None = None, *, ax: Any = None) -> Any:
+        """Draw the path, or else the impulse responses, a panel for each variable, and return the Matplotlib figure.
 
+        `ax` takes an axes of your own for each variable, or one for them all.
+        """
         chart = self._chart([variables] if isinstance(variables, str) else variables)
-        return self._session.output.with_long_names(chart).draw(pyplot.figure())
+        return plot_chart(self._session.output.with_long_names(chart), ax)
 
     @property
     def _response_axes(self) -> tuple[Sequence[str], Sequence[str]]:

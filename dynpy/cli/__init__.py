@@ -20,7 +20,10 @@ SUBCOMMANDS = {
     "translate": "write a model in another language, or in the other kind of time",
     "compare": "compare a model with its twin in the other kind of time, or with another file",
     "batch": "run or translate a folder tree of models, or sweep a model's parameters",
+    "example": "list the examples, or copy one into this folder",
 }
+# `dynpy example` has always run example.mod, where there is one. So it is with each command that is not here.
+_RESERVED = ("run", "check", "translate", "compare", "batch")
 _INTERRUPTED = 130
 
 
@@ -36,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words[0] == "--version":
         print(f"dynpy {VERSION}")
         return 0
-    name = words.pop(0) if words[0] in SUBCOMMANDS else "run"
+    name = words.pop(0) if _is_command(words[0], words[1:]) else "run"
     if arguments is None and name != "batch":
         _stop_at_once_on_interrupt()
     try:
@@ -56,6 +59,19 @@ def main(arguments: Sequence[str] | None = None) -> int:
         if os.environ.get("DYNPY_DEBUG"):
             raise
         return _fail(_internal_error(fault), 1)
+
+
+def _is_command(word: str, rest: Sequence[str]) -> bool:
+    """A model file of the same name runs instead, unless what follows makes sense only to the command."""
+    if word not in SUBCOMMANDS or word in _RESERVED:
+        return word in SUBCOMMANDS
+    if not any(os.path.isfile(word + extension) for extension in ("", ".mod", ".dyn")):
+        return True
+    from dynpy.cli.arguments import is_dynare_option
+
+    if not rest or rest[0].startswith("-"):
+        return rest[:1] in (["--list"], ["--help"], ["-h"])
+    return not is_dynare_option(rest[0])
 
 
 def _stop_at_once_on_interrupt() -> None:

@@ -48,13 +48,17 @@ class Parser(argparse.ArgumentParser):
         return parsed, paths, words
 
 
-def _is_path(word: str) -> bool:
+def is_dynare_option(word: str) -> bool:
     try:
         Settings().with_words([word])
     except UsageError:
-        looks_like_one = not word.startswith("-") and "=" not in word and any(mark in word for mark in "./\\")
-        return looks_like_one or os.path.exists(word) or os.path.exists(f"{word}.mod")
-    return False
+        return False
+    return True
+
+
+def _is_path(word: str) -> bool:
+    looks_like_one = not word.startswith("-") and "=" not in word and any(mark in word for mark in "./\\")
+    return not is_dynare_option(word) and (looks_like_one or os.path.exists(word) or os.path.exists(f"{word}.mod"))
 
 
 def refuse_overwriting(output: Path | None, model: Path) -> None:

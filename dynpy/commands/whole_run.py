@@ -24,11 +24,11 @@ from dynpy.report.console import Console
 from dynpy.syntax.statements import Keyworded, Statement
 
 
-def run_file(path: Path, settings: Settings, console: Console) -> Session | None:
-    """Returns None when an option such as `onlymacro` stops the run before any statement."""
+def run_file(path: Path, settings: Settings, console: Console, text: str | None = None) -> Session | None:
+    """Runs the file, or `text` under its name. None if an option such as `onlymacro` stops it before any statement."""
     began = time.monotonic()
     given = settings
-    source, settings = expand_file(path, given, console.line)
+    source, settings = expand_file(path, given, console.line, text)
     console.show_warnings &= "nowarn" not in settings.switches
     if settings.savemacro is not None:
         save_expansion(source, path, settings, given, console.line)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -51,12 +51,15 @@ class Chart:
         figure.set_layout_engine("constrained")
         for number, panel in enumerate(self.panels):
             axes = figure.add_subplot(rows, columns, number + 1)
-            _draw_panel(axes, panel)
+            draw_panel(axes, panel)
             if number + columns >= len(self.panels):
                 axes.set_xlabel(self.x_label)
         if self.title:
             figure.suptitle(self.title, parse_math=False)
         return figure
+
+    def png(self) -> bytes:
+        return replace(self, file_formats=("png",)).rendered()["png"]
 
     def rendered(self) -> dict[str, bytes]:
         """The figure's file, by extension."""
@@ -67,7 +70,7 @@ class Chart:
         return files
 
 
-def _draw_panel(axes: Any, panel: Panel) -> None:
+def draw_panel(axes: Any, panel: Panel) -> None:
     if panel.baseline is not None:
         axes.axhline(panel.baseline, color="0.6", linewidth=0.8)
     if panel.mark is not None:
