@@ -11,7 +11,7 @@ DYNARE6_OCTAVE ?= octave-cli
 ESTIMATED ?= $(wildcard $(SUITE)/cases/likelihood.*Smets_Wouters_2007/*.mod)
 ECONPIZZA := $(PEERS)/econpizza/bin/python
 
-.PHONY: example install test lint record peers-dynare peers-yaml conformance bench
+.PHONY: example install test lint record peers-dynare peers-yaml wheels conformance bench
 
 example: install  ## set up, and solve an example
 	$(BIN)/dynpy examples/growth.mod
@@ -47,6 +47,9 @@ peers-dynare: .venv/developing  ## run translated files in real Dynare
 
 peers-yaml: .venv/developing  ## install dolo and econpizza under $(PEERS), and solve translated files in them
 	$(BIN)/python compat_tests/peers/check_yaml.py $(PEERS)
+
+wheels: .venv/developing  ## every dependency must have a wheel for Windows and macOS
+	$(BIN)/python compat_tests/peers/check_wheels.py
 
 conformance: install  ## every case of the suite must pass, but for those in compat_tests/peers/known_differences.toml
 	$(BIN)/python compat_tests/peers/check_suite.py $(SUITE) $(SUITE_GROUPS)

@@ -1,6 +1,7 @@
 """A model that hangs, swells or crashes, and a batch that is stopped."""
 
 import signal
+import sys
 
 import psutil
 import pytest
@@ -29,6 +30,8 @@ def test_a_limit_costs_only_that_model(write_model, command, tmp_path):
 @pytest.fixture
 def stuck_batch(write_model, tmp_path):
     """A batch that has finished a.mod and hangs in b.mod, and its worker."""
+    if sys.platform == "win32":
+        pytest.skip("needs POSIX signals")
     for name in "abc":
         write_model(model(after=MARKED_HANG if name == "b" else ""), f"lib/{name}.mod")
     with start("lib", "-o", "out", "-j", "1") as batch:
@@ -51,7 +54,7 @@ def test_a_crash_costs_only_that_model_and_a_second_batch_is_turned_away(stuck_b
     assert "SIGSEGV" in rows(tmp_path / "out")["b.mod"]["cause"]
 
 
-@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("stop", [signal.SIGINT, getattr(signal, "SIGKILL", None)])
 def test_a_stopped_batch_leaves_no_worker_and_resumes(stop, stuck_batch, write_model, command, tmp_path):
     batch, worker = stuck_batch
     batch.send_signal(stop)

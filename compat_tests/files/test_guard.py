@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 import scipy.io
 
+from dynpy.files.atomic_replacement import replace_files
+
 MODEL = "var y; varexo e; model; y = 0.5*y(-1) + 1 + e; end; steady; simul(periods=3);\nx = 1;\n"
 WAYS = [
     MODEL + "f = fopen('NAME', 'w'); fprintf(f, 'new'); fclose(f);",
@@ -139,3 +141,16 @@ def test_a_locked_file_keeps_the_whole_earlier_set(run, monkeypatch, locked):
     assert outcome.status == 1 and locked in outcome.err and "Excel" in outcome.err
     assert scipy.io.loadmat("m/Output/m_partial.mat", simplify_cells=True)["oo_"]["steady_state"] == 4
     assert {path: path.read_bytes() for path in Path("m/Output").iterdir() if "partial" not in path.name} == earlier
+
+
+def test_a_file_that_is_locked_for_a_moment_is_replaced(tmp_path, monkeypatch):
+    refusals, move = [PermissionError(errno.EACCES, "Permission denied")] * 2, os.replace
+
+    def scanned(*paths):
+        if refusals:
+            raise refusals.pop()
+        move(*paths)
+
+    monkeypatch.setattr(os, "replace", scanned)
+    replace_files({tmp_path / "a.csv": b"new"})
+    assert (tmp_path / "a.csv").read_bytes() == b"new" and not refusals

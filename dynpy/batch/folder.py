@@ -7,10 +7,10 @@ import hashlib
 import json
 import os
 import shutil
-import sys
 import tempfile
 from collections.abc import Iterator
 from dataclasses import asdict
+from importlib import import_module
 from pathlib import Path, PurePosixPath
 from typing import IO
 
@@ -51,13 +51,12 @@ def opened(root: Path) -> Iterator[BatchFolder]:
 
 def _acquire(lock: IO[bytes]) -> bool:
     try:
-        if sys.platform == "win32":
-            import msvcrt
-
-            msvcrt.locking(lock.fileno(), msvcrt.LK_NBLCK, 1)
-        else:
+        try:
             import fcntl
-
+        except ImportError:
+            windows = import_module("msvcrt")
+            windows.locking(lock.fileno(), windows.LK_NBLCK, 1)
+        else:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
     except OSError as failure:
         return not isinstance(failure, BlockingIOError | PermissionError)  # some network disks have no locks

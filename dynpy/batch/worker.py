@@ -11,6 +11,7 @@ import queue
 import signal
 import sys
 import threading
+from collections.abc import Iterable
 from dataclasses import asdict
 from importlib import import_module
 from pathlib import Path
@@ -21,16 +22,19 @@ from dynpy.batch.jobs import Task
 from dynpy.batch.observations import Observer, Watch
 
 # Loaded before any model's clock starts.
-_PRELOADED = ("dynpy.model.compilation", "dynpy.commands.perfect_foresight.simul", "dynpy.matlab.matfile", "scipy.io")
+_PRELOADED = ("dynpy.model.compilation", "dynpy.commands.perfect_foresight.simul", "dynpy.matlab.matfile_writer")
 _SET_PARENT_DEATH_SIGNAL = 1
 _GRACE_SECONDS, _LONGEST_ALARM = 30.0, 1e6
 
 
 def main() -> None:
-    if sys.platform == "linux":
+    if sys.platform == "linux" and hasattr(signal, "SIGKILL"):
         ctypes.CDLL(None).prctl(_SET_PARENT_DEATH_SIGNAL, signal.SIGKILL)
     answers = os.fdopen(os.dup(1), "w", encoding="ascii")
     os.dup2(2, 1)  # what a compiled library prints must not pass for an answer
+    # On Windows, loading a library hangs while another thread waits on the standard input.
+    lines = os.fdopen(os.dup(0), encoding="ascii")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     faulthandler.enable()
 
     def send(**message: Any) -> None:
@@ -40,7 +44,7 @@ def main() -> None:
         import_module(module)
     gc.freeze()
     observer, orders, home = Observer(), queue.SimpleQueue[str](), Path(sys.executable).anchor
-    threading.Thread(target=_listen, args=(orders,), daemon=True).start()
+    threading.Thread(target=_listen, args=(lines, orders), daemon=True).start()
     send(ready=True)
     while True:
         order = json.loads(orders.get())
@@ -56,8 +60,8 @@ def main() -> None:
         send(outcome=asdict(outcome))
 
 
-def _listen(orders: queue.SimpleQueue[str]) -> None:
-    for line in sys.stdin:
+def _listen(lines: Iterable[str], orders: queue.SimpleQueue[str]) -> None:
+    for line in lines:
         orders.put(line)
     os._exit(0)  # the batch has ended, or was killed
 

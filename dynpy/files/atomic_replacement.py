@@ -8,7 +8,6 @@ import os
 import re
 import shutil
 import signal
-import sys
 import threading
 import time
 from collections.abc import Collection, Iterator, Mapping
@@ -16,6 +15,7 @@ from pathlib import Path
 
 _DRAFT = re.compile(r"\.dynpy-[0-9a-f]{12}\.part")
 _ABANDONED_SECONDS = 600  # no write takes so long, so an older draft is that of a run that was killed
+_PAUSES = (0.02, 0.08, 0.2)  # seconds
 _STOPS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
 
 
@@ -57,7 +57,15 @@ def _move_in(drafts: Mapping[Path, Path | None], spares: Mapping[Path, Path]) ->
 
 
 def _put(source: Path | None, path: Path) -> None:
-    source.replace(path) if source else path.unlink(missing_ok=True)
+    """On Windows a virus scanner or a search index may hold a file for a moment, so a refusal is tried again."""
+    for pause in (*_PAUSES, None):
+        try:
+            source.replace(path) if source else path.unlink(missing_ok=True)
+            return
+        except PermissionError:
+            if pause is None:
+                raise
+            time.sleep(pause)
 
 
 @contextlib.contextmanager
@@ -106,10 +114,9 @@ def _stops_deferred() -> Iterator[None]:
 def _one_run_at_a_time(folder: Path) -> Iterator[None]:
     """Keeps two runs from mixing their sets, where the system can lock a folder."""
     with contextlib.ExitStack() as held:
-        if sys.platform != "win32":
+        with contextlib.suppress(OSError, ImportError):
             import fcntl
 
-            with contextlib.suppress(OSError):
-                held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
-                fcntl.flock(descriptor, fcntl.LOCK_EX)
+            held.callback(os.close, descriptor := os.open(folder, os.O_RDONLY))
+            fcntl.flock(descriptor, fcntl.LOCK_EX)
         yield

@@ -15,5 +15,5 @@ def show(text: str, stream: TextIO | None) -> None:
         stream.write(text)
         stream.flush()
     except OSError:
-        with contextlib.suppress(OSError), open(os.devnull, "w") as nowhere:
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:
             os.dup2(nowhere.fileno(), stream.fileno())

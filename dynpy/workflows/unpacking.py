@@ -45,7 +45,7 @@ def unpack(packed: bytes) -> EstimationProblem:
 
 
 def _rebuilt(home: Path) -> EstimationProblem:
-    recipe = json.loads((home / RECIPE).read_text())
+    recipe = json.loads((home / RECIPE).read_bytes())
     compat, switches, excluded, included = recipe["settings"]
     settings = Settings(compat, switches=frozenset(switches), exclude_eqs=excluded, include_eqs=included, save=False)
     (path := home / "model" / Path(recipe["name"]).name).parent.mkdir(exist_ok=True)

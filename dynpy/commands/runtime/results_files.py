@@ -64,7 +64,7 @@ def results_bytes(structs: Sequence[Struct]) -> bytes:
 
 def _listed(folder: Path) -> set[str]:
     try:
-        lines = (folder / "Output" / _LISTING).read_text(errors="replace").splitlines()
+        lines = (folder / "Output" / _LISTING).read_text("utf-8", errors="replace").splitlines()
     except OSError:
         return set()
     # The list may have come with a stranger's folder: trust only plain names of our own kinds of file.

@@ -32,6 +32,7 @@ def start_worker(module: str, errors: IO[bytes] | int) -> subprocess.Popen[bytes
         stderr=errors,
         env=environment | dict.fromkeys(_THREAD_COUNTS, "1"),
         start_new_session=True,  # Ctrl-C is for the parent, which stops its workers itself
+        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # the same on Windows
     )
 
 
