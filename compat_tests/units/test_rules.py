@@ -101,6 +101,7 @@ CASES = {
     "second order": GROWTH + "stoch_simul(order=2, irf=0);",
     "third order": GROWTH + "stoch_simul(order=3, pruning, irf=0) c k y gap both;",
     "filter": GROWTH + "stoch_simul(order=1, irf=0, hp_filter=1600);",
+    "fifth order": LEVELS + "stoch_simul(order=5, pruning, periods=120, irf=3, replic=2);",
     "simulation": LEVELS + "stoch_simul(order=3, periods=150, irf=4, replic=3);",
     "logarithms": LEVELS + "stoch_simul(order=1, irf=4, loglinear);",
     "unit root": PRICES + "stoch_simul(order=2, irf=0);",

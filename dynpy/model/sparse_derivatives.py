@@ -1,4 +1,4 @@
-"""Exact derivatives of a model's equations of second and third order, kept sparse."""
+"""Exact derivatives of a model's equations of any order, kept sparse."""
 
 from __future__ import annotations
 
@@ -44,6 +44,7 @@ class DerivativeEntries:
     expressions: Any
     inputs: list[Any]
     varying: int  # how many of the inputs, from the first, hold the variables
+    parents: Indices | None = None  # for each entry, the one of the order below that it is a derivative of
 
     @cached_property
     def kernel(self) -> Kernel:
@@ -54,9 +55,8 @@ class DerivativeEntries:
         rows, columns = (np.array(side, dtype=np.intp) for side in jacobian.sparsity().get_triplet())
         kept = np.flatnonzero(columns >= self.places[rows, -1])
         places = np.column_stack([self.places[rows[kept]], columns[kept]])
-        return DerivativeEntries(
-            places, casadi.vec(jacobian.nz[kept.tolist()]) if kept.size else casadi.SX(0, 1), self.inputs, self.varying
-        )
+        expressions = casadi.vec(jacobian.nz[kept.tolist()]) if kept.size else casadi.SX(0, 1)
+        return DerivativeEntries(places, expressions, self.inputs, self.varying, rows[kept])
 
 
 def _blocks(places: Indices, values: Array) -> Iterator[tuple[int, Indices, Array]]:

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from math import factorial
 
 import numpy as np
 
 from dynpy.discrete.perturbation.rule import DecisionRule
+from dynpy.numerics.matrices.polynomials import taylor_forms
 from dynpy.numerics.matrices.tensors import distinct_products
 from dynpy.report.tables import Table
 
@@ -28,11 +28,10 @@ def eigenvalue_table(roots: np.ndarray) -> Table:
 
 
 def rule_table(rule: DecisionRule, rows: np.ndarray, names: Sequence[str], inputs: Sequence[str]) -> Table:
-    """`inputs` are the states, then the shocks. At third order the linear terms include a correction for risk."""
-    tensors = [rule.g1[rows] + (0.0 if rule.risk_slope is None else rule.risk_slope[rows] / 2)]
-    tensors += [tensor[rows] for tensor in (rule.g2, rule.g3)[: rule.order - 1] if tensor is not None]
-    risk = None if rule.risk is None else rule.risk[rows]
-    return polynomial_table(rule.steady[rows], risk, tensors, names, inputs, len(rule.states))
+    """`inputs` are the states, then the shocks. Each coefficient includes its correction for risk."""
+    correction = rule.form(0)[rows] if rule.order > 1 else None
+    forms = [rule.form(degree)[rows] for degree in range(1, rule.order + 1)]
+    return _table_of_forms(rule.steady[rows], correction, forms, names, inputs, len(rule.states))
 
 
 def polynomial_table(
@@ -47,21 +46,35 @@ def polynomial_table(
 
     `derivatives` are those of each order, from the first. The constant includes the correction, half of `risk`.
     """
+    correction = None if risk is None else risk[:, None] / 2
+    return _table_of_forms(constant, correction, list(map(taylor_forms, derivatives)), names, inputs, states)
+
+
+def _table_of_forms(
+    constant: np.ndarray,
+    correction: np.ndarray | None,
+    forms: Sequence[np.ndarray],
+    names: Sequence[str],
+    inputs: Sequence[str],
+    states: int,
+) -> Table:
     labels, blocks = ["Constant"], [constant[:, None]]
-    if risk is not None:
-        labels, blocks = [*labels, "(correction)"], [blocks[0] + risk[:, None] / 2, risk[:, None] / 2]
-    labels, blocks = [*labels, *inputs], [*blocks, derivatives[0]]
-    for degree, tensor in enumerate(derivatives[1:], start=2):
-        terms, orderings = _listed_terms(len(inputs), states, degree)
+    if correction is not None:
+        labels, blocks = [*labels, "(correction)"], [blocks[0] + correction, correction]
+    for degree, form in enumerate(forms, start=1):
+        terms, places = _listed_terms(len(inputs), states, degree)
         labels += [",".join(inputs[index] for index in term) for term in terms.T.tolist()]
-        blocks.append(tensor[(slice(None), *terms)] * orderings / factorial(degree))
+        blocks.append(form[:, places])
     return Table(labels, names, np.hstack(blocks).T)
 
 
 def _listed_terms(size: int, states: int, degree: int) -> tuple[np.ndarray, np.ndarray]:
-    """Products in Dynare's order: of states, of shocks, then mixed ones. Only a mixed one names its factors rising."""
-    terms, orderings = distinct_products(size, degree)
+    """Products in Dynare's order: of states, of shocks, then mixed ones. Only a mixed one names its factors rising.
+
+    Returns their factors, and their places among the distinct products.
+    """
+    terms = distinct_products(size, degree)[0]
     mixed = (terms[0] < states) & (terms[-1] >= states)
     terms = np.where(mixed, terms, terms[::-1])
     order = np.lexsort((*terms[::-1], mixed))
-    return terms[:, order], orderings[order]
+    return terms[:, order], order

@@ -71,7 +71,7 @@ def test_a_failure_names_its_cause(command, write_model, text, words):
     assert [word for word in words if word not in outcome.err] == []
 
 
-@pytest.mark.parametrize("options", ["order=4", "order=1, periods=1000000000", "order=1, irf=1000000000"])
+@pytest.mark.parametrize("options", ["order=31", "order=1, periods=1000000000", "order=1, irf=1000000000"])
 def test_what_is_out_of_reach_is_refused(command, write_model, options):
     assert command(write_model(POLICY + f"stoch_simul({options});"), "nograph").status == 3
 

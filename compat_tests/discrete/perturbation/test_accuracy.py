@@ -8,7 +8,7 @@ from dynpy.discrete.perturbation.accuracy import checked_slopes
 from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.messages.diagnostics import SolveError
 from dynpy.numerics.matrices.balancing import balance
-from dynpy.numerics.matrices.sylvester import KroneckerSylvester
+from dynpy.numerics.matrices.form_sylvester import FormSylvester
 
 RECURSIVE_UTILITY = """
 var u certain z; varexo e; parameters aversion; aversion = {};
@@ -56,13 +56,18 @@ def test_a_tiny_slope_is_restored_and_noise_is_removed():
     np.testing.assert_allclose(checked_slopes(system, exact + 1e-7), exact, rtol=1e-10)
 
 
-@pytest.mark.parametrize("order", [1, 2])
+@pytest.mark.parametrize("order", [1, 2, 4])
 def test_a_rule_that_misses_its_equations_is_not_reported(run_text, monkeypatch, order):
-    monkeypatch.setattr(KroneckerSylvester, "solve", lambda self, known: 10 * known)
+    exact = FormSylvester.solve_forms
+
+    def wrong_at_that_order(self, known, degree):
+        return 10 * known if degree == order else exact(self, known, degree)
+
+    monkeypatch.setattr(FormSylvester, "solve_forms", wrong_at_that_order)
     if order == 1:
         monkeypatch.setattr(first_order, "checked_slopes", lambda system, slopes: checked_slopes(system, slopes + 0.01))
     with pytest.raises(SolveError, match=f"order {order} cannot be computed accurately: it misses equation 1"):
-        run_text(PRESENT_VALUE + f"stoch_simul(order={order});")
+        run_text(PRESENT_VALUE.replace("d^2", "d^2 + d^4") + f"stoch_simul(order={order});")
 
 
 def test_a_rule_that_rounding_has_emptied_is_not_reported(run_text):

@@ -30,6 +30,8 @@ def _solving(options: dict[str, OptionSpec], handler: str, inspector: str, loade
     return CommandSpec(handler, Role.SOLVE, options, listed, inspector, stochastic=True, loader=loader)
 
 
+_WELFARE_OPTIONS = {"periods": OptionSpec(whole(1), "ramsey.periods"), "drop": OptionSpec(whole(0), "ramsey.drop")}
+
 COMMANDS = {
     # The model is compiled with these two.
     **dict.fromkeys(("planner_objective", "ramsey_constraints"), CommandSpec(None)),
@@ -37,7 +39,7 @@ COMMANDS = {
     "ramsey_policy": _solving(_PLANNER_OPTIONS, *_POLICY),
     "discretionary_policy": _solving(_PLANNER_OPTIONS | _DISCRETION_OPTIONS, *_POLICY),
     "evaluate_planner_objective": CommandSpec(
-        "policy.welfare:evaluate_planner_objective", Role.REPORT, no_effect("periods drop")
+        "policy.welfare:evaluate_planner_objective", Role.REPORT, _WELFARE_OPTIONS
     ),
     "osr_params": CommandSpec("policy.osr:osr_params", names=(Kind.PARAMETER,)),
     "osr_params_bounds": CommandSpec("policy.osr:osr_params_bounds"),
@@ -46,6 +48,8 @@ COMMANDS = {
 }
 
 DEFAULTS = {
+    "ramsey.periods": 10000,
+    "ramsey.drop": 1000,
     "ramsey_policy": False,
     "discretionary_policy": False,
     "instruments": None,

@@ -14,7 +14,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import shock_draws
 from dynpy.commands.steady_state.loglinear import in_logs
-from dynpy.commands.stochastic.dr_struct import stored_rule
+from dynpy.commands.stochastic.dr_struct import stored_order, stored_rule
 from dynpy.commands.stochastic.moment_tables import MomentTables
 from dynpy.commands.stochastic.moments import Tolerances, report_theoretical_moments
 from dynpy.commands.stochastic.rule_tables import labelled_rule
@@ -29,8 +29,6 @@ from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.value_types import Value
 from dynpy.numerics.filters import one_sided_hp_cycle
 
-_FIRST_TERMS = {2: "ghxx", 3: "ghxxx"}
-
 
 @contextmanager
 def given_rule(
@@ -42,7 +40,7 @@ def given_rule(
         model, options = described_model(session), session.options
         wanted = effective_order(model, options, None if order is None else integer(order))
         require_supported_order(wanted)
-        if wanted > 1 and session.oo.get("dr.ys") is not None and _FIRST_TERMS[wanted] not in fields:
+        if session.oo.get("dr.ys") is not None and wanted > stored_order(session.oo, "dr."):
             raise MatlabError(f"this decision rule has no terms of order {wanted}", f"solve with order={wanted} first")
         if (
             session.oo.get("dr.ys") is not None
@@ -104,7 +102,7 @@ def th_autocovariances(
     """The cells of oo_.gamma_y for these variables, and which of them are stationary."""
     with given_rule(session, (model, options), fields) as rule:
         if rule.order > 2:
-            raise unsupported("th_autocovariances at order 3", "use stoch_simul(order=3, pruning)")
+            raise unsupported(f"th_autocovariances at order {rule.order}", "use stoch_simul(order=3, pruning)")
         session.options.update({"noprint": True, "pruning": False, "nodecomposition": is_true(nodecomposition)})
         selection = Selection(
             described_model(session), indices(rows, len(rule.steady)), session.options.flag("loglinear")

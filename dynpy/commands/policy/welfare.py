@@ -16,10 +16,11 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import scheduled_shocks, shock_draws
 from dynpy.commands.shocks.scheduled import ScheduledShocks
 from dynpy.commands.steady_state.inputs import present_state, qz_criterium
-from dynpy.commands.stochastic.dr_struct import stored_rule
+from dynpy.commands.stochastic.dr_struct import stored_order, stored_rule
 from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.rule import DecisionRule
-from dynpy.discrete.perturbation.solution import MAX_ORDER
+from dynpy.discrete.perturbation.simulation import ExplosionError
+from dynpy.discrete.perturbation.solution import require_supported_order
 from dynpy.discrete.perturbation.stationary import stationary_part
 from dynpy.discrete.policy.objective import objective_along, objective_derivatives
 from dynpy.discrete.policy.planner import discount_at, planner_of
@@ -48,9 +49,10 @@ def evaluate_planner_objective(session: Session, statement: Keyworded, _: Option
     if oo.flag("deterministic_simulation.status") and not (session.stochastic and has_rule):
         values = _of_path(model, stored_paths(model, oo, options)[0], end)
     elif has_rule:
-        order = min(options.whole("order", 1), MAX_ORDER) if planner.commits else 2
+        order = options.whole("order", 1) if planner.commits else 2
         solution = session.states.of(Stochastic).solution if options.flag("loglinear") else None  # it is in levels
-        rule = (solution.rule if solution else stored_rule(oo, model, _stored_order(oo))).truncated(order)
+        rule = (solution.rule if solution else stored_rule(oo, model, stored_order(oo, "dr."))).truncated(order)
+        require_supported_order(order)
         point = replace(end, y=rule.steady)
         held, derivatives = objective_derivatives(planner, point, order)
         welfare = Welfare(rule, held, derivatives, shock_draws(session).covariance, discount_at(model, point))
@@ -62,7 +64,9 @@ def evaluate_planner_objective(session: Session, statement: Keyworded, _: Option
         starts = _starts(model, rule, session.M, session.settings.compat)
         zero, steady = welfare.conditional([np.concatenate([(y - rule.steady)[rule.states], shocks]) for y in starts])
         conditional = {"steady_initial_multiplier": steady, "zero_initial_multiplier": zero}
-        values = {"conditional": conditional, "unconditional": welfare.unconditional(part)}
+        simulates = order > 3 and part.stationary[held].all()
+        unconditional = _simulated(session, welfare, statement.at) if simulates else welfare.unconditional(part)
+        values = {"conditional": conditional, "unconditional": unconditional}
     else:
         hint = "run stoch_simul, discretionary_policy or perfect_foresight_solver first"
         raise ModelError("there is no solution whose welfare could be evaluated", hint=hint)
@@ -74,6 +78,20 @@ def add_welfare(session: Session) -> None:
     """After a solve from Python, if the file asks for welfare."""
     if asking := session.definition.statements("evaluate_planner_objective", "ramsey_policy", DISCRETION):
         evaluate_planner_objective(session, asking[0], {})
+
+
+def _simulated(session: Session, welfare: Welfare, at: Place) -> float:
+    """Above order 3, unconditional welfare is a mean over random draws, as in Dynare."""
+    periods, drop = session.options.whole("ramsey.periods", 1), session.options.whole("ramsey.drop")
+    if periods <= drop:
+        message = f"unconditional welfare has no sample: it simulates {periods} periods and drops {drop}"
+        raise ModelError(message, at, "give evaluate_planner_objective more periods, or a smaller drop")
+    try:
+        return welfare.simulated(shock_draws(session).draw(periods)[:, 0], drop, session.options.flag("pruning"))
+    except ExplosionError:
+        message = "unconditional welfare is NaN, since the simulation behind it explodes"
+        session.warn(message, at, "add the option pruning to stoch_simul, or make the shocks smaller")
+        return np.nan
 
 
 def _report(values: dict[str, Any], discount: float, at: Place, output: Output) -> None:
@@ -93,10 +111,6 @@ def _of_path(model: DiscreteModel, path: np.ndarray, end: SteadyState) -> dict[s
     flows = objective_along(planner_of(model), path[model.maximum_lag : len(path) - model.maximum_lead], end)
     unconditional, conditional = path_welfare(flows, discount_at(model, end))
     return {"conditional": conditional, "unconditional": unconditional}
-
-
-def _stored_order(oo: Struct) -> int:
-    return 1 + sum(oo.get(f"dr.{term}") is not None for term in ("ghs2", "ghuss"))
 
 
 def _starts(model: DiscreteModel, rule: DecisionRule, M: Struct, compat: int) -> tuple[np.ndarray, np.ndarray]:

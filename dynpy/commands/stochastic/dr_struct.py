@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from itertools import permutations
+from math import factorial
 from typing import Any
 
 import numpy as np
 
 from dynpy.commands.runtime.structs import Struct
 from dynpy.discrete.perturbation.derivatives import derivatives_of
-from dynpy.discrete.perturbation.rule import DecisionRule
+from dynpy.discrete.perturbation.rule import DecisionRule, powers_up_to
 from dynpy.discrete.perturbation.system import VariableOrder
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.discrete import DiscreteModel
-from dynpy.numerics.matrices.tensors import fold
+from dynpy.numerics.matrices.polynomials import Grade, tensor_entries
+from dynpy.numerics.matrices.tensors import distinct_products, unfolding
 
-_BLOCKS = {1: ("x", "u"), 2: ("xx", "xu", "uu"), 3: ("xxx", "xxu", "xuu", "uuu")}
+_BY_RISK = "g_by_risk"
 
 
 def ordering_fields(variables: VariableOrder) -> dict[str, Any]:
@@ -33,50 +34,56 @@ def ordering_fields(variables: VariableOrder) -> dict[str, Any]:
 
 
 def rule_fields(rule: DecisionRule, *, folded: bool = False) -> dict[str, Any]:
-    """With `folded`, also g_0 to g_3 as `k_order_solver` leaves them. Pass the result to `Struct` or `from_python`."""
-    rows, axes = rule.variables.rows, _axes(len(rule.states))
+    """With `folded`, also g_0 to g_k as `k_order_solver` leaves them. Pass the result to `Struct` or `from_python`."""
+    rows, width = rule.variables.rows, rule.g1.shape[1]
     fields = {"ys": rule.steady, **ordering_fields(rule.variables)}
     fields |= {"Gy": rule.ghx[rule.states], "gx": rule.ghx[rule.variables.jumpers]}
-    for order, tensor in enumerate((rule.g1, rule.g2, rule.g3)[: rule.order], start=1):
-        assert tensor is not None
-        for block in _BLOCKS[order]:
-            part = tensor[(slice(None), *(axes[letter] for letter in block))][rows]
-            fields[f"gh{block}"] = part.reshape(len(rows), part.size // len(rows))
-        if folded:
-            fields[f"g_{order}"] = fold(tensor)[rows] / (1, 2, 6)[order - 1]
+    for (degree, risk), term in rule.truncated(3).terms.items():
+        derivatives = tensor_entries(term[rows], width, degree) * (factorial(degree) * factorial(risk))
+        for name, places in _blocks((degree, risk), len(rule.states), width).items():
+            fields[name] = derivatives.take(places, axis=1)
     if folded:
-        fields["g_0"] = np.zeros(len(rows)) if rule.risk is None else rule.risk[rows] / 2
-    if rule.risk is not None:
-        fields["ghs2"] = rule.risk[rows]
-    if rule.risk_slope is not None:
-        fields |= {f"gh{letter}ss": rule.risk_slope[rows, axis] for letter, axis in axes.items()}
-        if folded:
-            fields["g_1"] += rule.risk_slope[rows] / 2
+        fields |= {f"g_{k}": tensor_entries(rule.form(k)[rows], width, k) for k in range(rule.order + 1)}
+    if rule.order > 3:  # pruning, and a rule of lower order, need these apart
+        corrections = ((powers, term) for powers, term in rule.higher.items() if powers[1])
+        fields[_BY_RISK] = {_term_name(p): tensor_entries(term[rows], width, p[0]) for p, term in corrections}
     if rule.eigenvalues is not None:
         fields |= {"eigval": rule.eigenvalues, "sdim": len(rule.states), "edim": len(rule.variables.jumpers)}
     return fields
 
 
+def stored_order(dr: Struct, path: str = "") -> int:
+    """Of the rule in the struct at `path`, such as "dr." in `oo_`."""
+    order = 1 + sum(dr.get(path + name) is not None for name in ("ghs2", "ghuss"))
+    while order > 2 and dr.get(f"{path}{_BY_RISK}.{_term_name((order - 1, 2))}") is not None:
+        order += 1
+    return order
+
+
 def rule_from_struct(dr: Struct, variables: VariableOrder, shocks: int, order: int, path: str = "") -> DecisionRule:
-    """The terms up to `order` of the struct at `path`, such as "dr." in `oo_`."""
+    """The terms up to `order` of the struct at `path`. Above order 3 they come from g_1 to g_k, as in Dynare."""
     size, count = len(variables.rows), len(variables.states)
-    axes, lengths, declared = _axes(count), {"x": count, "u": shocks}, np.argsort(variables.rows)
+    highest = stored_order(dr, path) if order > 3 else order
 
-    def read(name: str, letters: str) -> np.ndarray:
-        shape = [lengths[letter] for letter in letters]
-        return dr.matrix(path + name, (size, int(np.prod(shape))))[declared].reshape(size, *shape)
+    def from_derivatives(powers: Grade, length: int) -> np.ndarray:
+        entries = np.empty((size, length))
+        for name, places in _blocks(powers, count, count + shocks).items():
+            distinct, first = np.unique(places, return_index=True)
+            entries[:, distinct] = dr.matrix(path + name, (size, len(places)))[:, first]
+        return entries / (factorial(powers[0]) * factorial(powers[1]))
 
-    def tensor(degree: int) -> np.ndarray:
-        whole = np.zeros((size, *[count + shocks] * degree))
-        for block in _BLOCKS[degree]:
-            part = read(f"gh{block}", block)
-            for turn in reversed(list(permutations(range(degree)))):
-                whole[(slice(None), *(axes[block[k]] for k in turn))] = part.transpose(0, *(k + 1 for k in turn))
-        return whole
+    def from_folded(powers: Grade, length: int) -> np.ndarray:
+        degree, risk = powers
+        if risk:
+            return dr.matrix(f"{path}{_BY_RISK}.{_term_name(powers)}", (size, length))
+        corrections = (from_folded(own, length) for own in powers_up_to(highest) if own[0] == degree and own[1])
+        return dr.matrix(f"{path}g_{degree}", (size, length)) - sum(corrections)
 
-    second = (tensor(2), read("ghs2", "")) if order > 1 else (None, None)
-    third = (tensor(3), np.hstack([read("ghxss", "x"), read("ghuss", "u")])) if order > 2 else (None, None)
-    return DecisionRule(variables, dr.vector(path + "ys", size), tensor(1), *second, *third)
+    terms, declared, read = {}, np.argsort(variables.rows), from_folded if order > 3 else from_derivatives
+    for powers in powers_up_to(order):
+        orderings = distinct_products(count + shocks, powers[0])[1]
+        terms[powers] = read(powers, len(orderings))[declared] * orderings
+    return DecisionRule(variables, dr.vector(path + "ys", size), terms.pop((1, 0)), terms)
 
 
 def stored_rule(oo: Struct, model: DiscreteModel, order: int = 1) -> DecisionRule:
@@ -87,8 +94,18 @@ def stored_rule(oo: Struct, model: DiscreteModel, order: int = 1) -> DecisionRul
     return rule_from_struct(oo, derivatives_of(model).variables, shocks, order, "dr.")
 
 
-def _axes(states: int) -> dict[str, slice]:
-    return {"x": slice(0, states), "u": slice(states, None)}
+def _term_name(powers: Grade) -> str:
+    return "g_{}_s{}".format(*powers)
+
+
+def _blocks(powers: Grade, states: int, width: int) -> dict[str, np.ndarray]:
+    """The fields, such as ghxxu, that hold a term's derivatives, and the distinct product behind each column."""
+    degree, risk = powers
+    if not degree:
+        return {"ghs2": np.zeros(1, dtype=np.intp)}
+    places, axes = unfolding(width, degree), {"x": slice(0, states), "u": slice(states, None)}
+    blocks = ("x" * (degree - shocks) + "u" * shocks for shocks in range(degree + 1))
+    return {f"gh{block}{'s' * risk}": places[tuple(axes[letter] for letter in block)].ravel() for block in blocks}
 
 
 def _kstate(variables: VariableOrder) -> np.ndarray:

@@ -133,7 +133,9 @@ def _anticipating(
         raise UnsupportedError("a forecast with varexo_det works up to order 2", hint="use stoch_simul(order=2)")
     scale = selection.model.level_scale(solution.rule.steady, selection.in_logs)
     steady = solution.point.x[rule.shocks :]
-    return rule.steady + anticipated_path(solution, (start - rule.steady) * scale, known - steady) / scale
+    return (
+        rule.steady + anticipated_path(selection.model, solution, (start - rule.steady) * scale, known - steady) / scale
+    )
 
 
 def _show(

@@ -49,6 +49,9 @@ def report_theoretical_moments(
 ) -> None:
     selection, output, cycle_filter = tables.selection, tables.output, tables.options.cycle_filter
     pruned = rule.order > 1 and tables.options.pruning
+    if rule.order > 3:
+        output.note(f"At order {rule.order}, moments need a simulation with periods=...")
+        return
     if rule.order > 2 and not pruned:
         output.note("At order 3, moments need the option pruning, or a simulation with periods=...")
         return

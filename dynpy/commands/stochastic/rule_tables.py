@@ -9,7 +9,7 @@ import numpy as np
 
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.stochastic.selection import Selection
-from dynpy.discrete.perturbation.rule import DecisionRule
+from dynpy.discrete.perturbation.rule import DecisionRule, stored_size
 from dynpy.report.stochastic import rule_table
 from dynpy.report.tables import Table, kept_rows
 
@@ -63,13 +63,13 @@ def report_rule(
     covariance: np.ndarray | None = None,
 ) -> None:
     """With None for `smallest_shown`, the table is kept but not printed."""
-    saves = len(selection.rows) * rule.g1.shape[1] ** rule.order <= LARGEST_RULE_TABLE
+    saves = stored_size(len(selection.rows), rule.g1.shape[1], rule.order) <= LARGEST_RULE_TABLE
     if saves:
         output.tables["decision_rule"] = labelled_rule(rule, selection)
     if smallest_shown is None or not output.prints:
         return
     if rule.order > 2:
-        output.note("The third-order decision rule is in oo_.dr.")
+        output.note(f"The decision rule of order {rule.order} is in oo_.dr.")
         return
     table = output.tables["decision_rule"] if saves else labelled_rule(rule, selection)
     typical = labelled_rule(rule.in_units(rule.typical_sizes(covariance)), selection)

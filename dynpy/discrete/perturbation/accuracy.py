@@ -15,7 +15,7 @@ from dynpy.discrete.perturbation.system import LinearSystem
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import ROUNDING
 from dynpy.numerics.matrices.factorisation import BlockFactorisation
-from dynpy.numerics.matrices.tensors import transform
+from dynpy.numerics.matrices.polynomials import products_at
 
 _ACCURATE = 1e-10  # a rule with a larger relative residual is refined
 _ACCEPTABLE = 1e-8  # and if it stays larger than this, the rule is not reported
@@ -77,19 +77,19 @@ def checked_slopes(system: LinearSystem, slopes: Array) -> Array | Misfit:
     return slopes if misfit.share <= _ACCEPTABLE else misfit
 
 
-def checked_coefficients(equation: CoefficientEquation, known: Array, units: Array) -> Array | Misfit:
+def checked_coefficients(equation: CoefficientEquation, known: Array, units: Array, degree: int) -> Array | Misfit:
     """The solution of `equation`, tested at a random point whose states and shocks have the typical sizes `units`."""
-    g, z, earlier = equation.solve(known), units * _random(units.shape), np.zeros(len(known))
+    g, z, earlier = equation.solve(known, degree), units * _random(units.shape), np.zeros(len(known))
     for remaining in reversed(range(_REFINEMENTS)):
-        residuals, terms = equation.along(g, known, z)
+        residuals, terms = equation.along(g, known, z, degree)
         exposure = equation.factors.largest_effect(terms)
         misfit = Misfit.of(residuals, terms + _INHERITED * (np.abs(equation.factors.matrix) @ exposure + earlier))
         if not (remaining and _ACCURATE < misfit.share < np.inf):
             break
-        g += equation.solve(equation.residual(g, known))
+        g += equation.solve(equation.residual(g, known, degree), degree)
         earlier = terms
     # A variable with no slopes has nothing else against which rounding error in these terms would look small.
-    g[equation.is_flat & (transform(np.abs(g), *[np.abs(z)] * (g.ndim - 1)) < ROUNDING * exposure)] = 0.0
+    g[equation.is_flat & (np.abs(g) @ products_at(np.abs(z), degree) < ROUNDING * exposure)] = 0.0
     return g if misfit.share <= _ACCEPTABLE else misfit
 
 

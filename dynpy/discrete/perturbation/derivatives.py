@@ -1,4 +1,4 @@
-"""Exact derivatives of a model's equations at its steady state, to third order and sparse."""
+"""Exact derivatives of a model's equations at its steady state, to any order and sparse."""
 
 from __future__ import annotations
 
@@ -15,10 +15,12 @@ from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import Info, PerturbationError
 from dynpy.model.kernel import Array, Kernel, require_dense_fits
 from dynpy.model.sparse_derivatives import DerivativeEntries, SparseDerivative
+from dynpy.numerics.matrices.composition import Families, SparsePolynomials
 from dynpy.numerics.matrices.dependence import Names
+from dynpy.numerics.matrices.tensors import repetitions
 
 _PARAMETERS = 4  # their place among the arguments of a dynamic function
-_ORDINALS = ("", "second ", "third ")
+_ORDINALS = {1: "", 2: "second ", 3: "third "}
 
 
 class ModelDerivatives:
@@ -30,6 +32,8 @@ class ModelDerivatives:
         self.names = Names(
             *(list(map(name, range(model.size))) for name in (model.dated_name, model.describe_equation))
         )
+        self._by_order: dict[int, DerivativeEntries] = {}
+        self._by_level: dict[int, list[Families]] = {}
 
     @property
     def _model(self) -> DiscreteModel:
@@ -51,32 +55,47 @@ class ModelDerivatives:
     @cached_property
     def is_linear(self) -> bool:
         """Whether the second derivatives vanish whatever the parameters."""
-        return self._model.definition.option("linear") is not None or not len(self._second.places)
+        return self._model.definition.option("linear") is not None or not len(self._entries(2).places)
 
     def higher(self, order: int, point: SteadyState) -> SparseDerivative:
-        entries = self._second if order == 2 else self._third
-        if not len(entries.places):
-            return SparseDerivative(self._model.size, [])
-        values = self._values(entries.kernel, entries.places, point)
-        return SparseDerivative.of(self._model.size, entries.places, values)
+        return SparseDerivative.of(self._model.size, self._entries(order).places, self._evaluated(order, point))
+
+    def nonlinear_terms(self, order: int, point: SteadyState) -> SparsePolynomials:
+        """The terms of degree 2 to `order` of the equations' Taylor series in (y(t-1), y(t), y(t+1), x)."""
+        degrees = [degree for degree in range(1, order + 1) if len(self._entries(degree).places)]
+        places = {degree: self._entries(degree).places for degree in degrees}
+        coefficients = {k: self._evaluated(k, point) / repetitions(places[k][:, 1:].T) for k in degrees[1:]}
+        counts = [self._model.size, *map(len, places.values())]
+        return SparsePolynomials(counts, [self._families(degree) for degree in degrees], coefficients)
 
     @cached_property
     def _first_kernels(self) -> list[tuple[Kernel, Indices]]:
         kernels = (self._model.dynamic_jacobian, 0), (self._model.shock_jacobian, 3 * self._model.size)
         return [(kernel, np.column_stack(kernel.coordinates) + np.array([0, start])) for kernel, start in kernels]
 
-    @cached_property
-    def _second(self) -> DerivativeEntries:
+    def _entries(self, order: int) -> DerivativeEntries:
+        if order not in self._by_order:
+            self._by_order[order] = self._entries(order - 1).differentiated() if order > 1 else self._slopes()
+        return self._by_order[order]
+
+    def _slopes(self) -> DerivativeEntries:
         inputs = self._model.dynamic.function.sx_in()
         nonzeros = [entry for kernel, _ in self._first_kernels for entry in kernel.function(*inputs).nonzeros()]
         places = np.vstack([places for _, places in self._first_kernels])
-        return DerivativeEntries(
-            places, casadi.vertcat(casadi.SX(0, 1), *nonzeros), inputs, _PARAMETERS
-        ).differentiated()
+        return DerivativeEntries(places, casadi.vertcat(casadi.SX(0, 1), *nonzeros), inputs, _PARAMETERS, places[:, 0])
 
-    @cached_property
-    def _third(self) -> DerivativeEntries:
-        return self._second.differentiated()
+    def _families(self, order: int) -> list[Families]:
+        """The derivatives of an order, by the one that each comes from. A constant slope leads to no nonlinear term."""
+        if order not in self._by_level:
+            entries, curved = self._entries(order), self._entries(2).parents
+            assert entries.parents is not None and curved is not None
+            kept = np.unique(curved) if order == 1 else np.arange(len(entries.places))
+            self._by_level[order] = Families.grouped(kept, entries.parents[kept], entries.places[kept, -1])
+        return self._by_level[order]
+
+    def _evaluated(self, order: int, point: SteadyState) -> Array:
+        entries = self._entries(order)
+        return self._values(entries.kernel, entries.places, point) if len(entries.places) else np.zeros(0)
 
     def _values(self, kernel: Kernel, places: Indices, point: SteadyState) -> Array:
         arguments = self._model.at_rest(point.y, point.x, point.parameters)
@@ -109,8 +128,9 @@ class ModelDerivatives:
             else model.dated_name(v % model.size, v // model.size - 1)
             for v in by
         ]
+        ordinal = _ORDINALS.get(len(by), f"{len(by)}th ")
         message = (
-            f"the {_ORDINALS[len(by) - 1]}derivative of {model.describe_equation(row)} by {', '.join(names)} "
+            f"the {ordinal}derivative of {model.describe_equation(row)} by {', '.join(names)} "
             f"is {value} at the steady state"
         )
         hint = "look for a division by zero, or a logarithm, root or fractional power of something that is 0 there"

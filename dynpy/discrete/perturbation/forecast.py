@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 
+from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.first_order import FirstOrder
-from dynpy.discrete.perturbation.higher_order import Expansion
-from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.solution import Perturbation
+from dynpy.model.discrete import DiscreteModel
 from dynpy.model.kernel import Array
-from dynpy.numerics.matrices.tensors import transform
 
 
 def anticipation_matrices(first: FirstOrder, shocks: int, count: int) -> list[Array]:
@@ -24,7 +23,7 @@ def anticipation_matrices(first: FirstOrder, shocks: int, count: int) -> list[Ar
     return matrices[:count]
 
 
-def anticipated_path(solution: Perturbation, start: Array, known: Array) -> Array:
+def anticipated_path(model: DiscreteModel, solution: Perturbation, start: Array, known: Array) -> Array:
     """The path with no shocks, when agents know the future of the deterministic variables. Of second order at most.
 
     `start` holds the n variables before the first period. `known` is [period, deterministic variable], and is zero
@@ -41,10 +40,11 @@ def anticipated_path(solution: Perturbation, start: Array, known: Array) -> Arra
         np.zeros((len(known) + 1, size, count)),
         np.zeros((len(known) + 1, size)),
     )
+    curvature = _Curvature(model, solution) if rule.order > 1 else None
     for t in reversed(range(len(known))):
         a[t] = first.ghu @ exogenous[t] - first.factors.solve(first.system.lead @ a[t + 1])
-        if solution.expansion:
-            b[t], c[t] = _second_order(solution.expansion, rule, exogenous[t], a[t], (a[t + 1], b[t + 1], c[t + 1]))
+        if curvature:
+            b[t], c[t] = curvature.step(exogenous[t], a[t], (a[t + 1], b[t + 1], c[t + 1]))
     path = np.empty((len(known), size))
     for t in range(len(known)):
         states = (path[t - 1] if t else start)[rule.states]
@@ -54,16 +54,31 @@ def anticipated_path(solution: Perturbation, start: Array, known: Array) -> Arra
     return path
 
 
-def _second_order(
-    expansion: Expansion, rule: DecisionRule, exogenous: Array, a: Array, tomorrow: tuple[Array, Array, Array]
-) -> tuple[Array, Array]:
-    """b(t) and c(t), from the derivatives of the equations by (s, d) and by (d, d)."""
-    assert rule.g2 is not None
-    x, jumpers = expansion.x, expansion.jumpers
-    next_a, next_b, next_c = (term[jumpers] for term in tomorrow)
-    moved, h_x = a[rule.states], expansion.h_z[:, x]
-    v_d = expansion.arguments(a, (rule.ghx[jumpers] @ moved + next_a)[:, None], x=exogenous[:, None])
-    curvature = transform(rule.g2[jumpers, x, x], moved[:, None])[..., 0]
-    by_states = expansion.hessian.apply(v_d, expansion.v_z[:, x])[:, 0] + expansion.lead @ (curvature + next_b) @ h_x
-    twice = expansion.hessian.apply(v_d, v_d)[:, 0, 0] + expansion.lead @ ((curvature + 2 * next_b) @ moved + next_c)
-    return -expansion.first.factors.solve(by_states), -expansion.first.factors.solve(twice)
+class _Curvature:
+    """The second derivatives of the equations by v = (y(t-1), y(t), y(t+1), x), and those of the rule by the states."""
+
+    def __init__(self, model: DiscreteModel, solution: Perturbation) -> None:
+        rule, self._first = solution.rule, solution.first
+        assert rule.g2 is not None
+        self._states, self._jumpers, count = rule.states, rule.variables.jumpers, len(rule.states)
+        self._hessian = derivatives_of(model).higher(2, solution.point)
+        self._g_x, self._g_xx = rule.ghx[self._jumpers], rule.g2[self._jumpers, :count, :count]
+        self._h_x, self._lead = rule.ghx[self._states], self._first.system.lead[:, self._jumpers]
+        self._v_x = self._directions(rule.ghx, self._g_x @ self._h_x, 0.0)
+        self._v_x[self._states] = np.eye(count)
+
+    def _directions(self, today: Array, jumpers_tomorrow: Array, exogenous: Array | float) -> Array:
+        size, count = self._first.ghu.shape
+        v = np.zeros((3 * size + count, today.shape[1]))
+        v[size : 2 * size], v[2 * size + self._jumpers], v[3 * size :] = today, jumpers_tomorrow, exogenous
+        return v
+
+    def step(self, exogenous: Array, a: Array, tomorrow: tuple[Array, Array, Array]) -> tuple[Array, Array]:
+        """b(t) and c(t), from the derivatives of the equations by (s, d) and by (d, d)."""
+        next_a, next_b, next_c = (term[self._jumpers] for term in tomorrow)
+        moved = a[self._states]
+        v_d = self._directions(a[:, None], (self._g_x @ moved + next_a)[:, None], exogenous[:, None])
+        bend = self._g_xx @ moved
+        by_states = self._hessian.apply(v_d, self._v_x)[:, 0] + self._lead @ (bend + next_b) @ self._h_x
+        twice = self._hessian.apply(v_d, v_d)[:, 0, 0] + self._lead @ ((bend + 2 * next_b) @ moved + next_c)
+        return -self._first.factors.solve(by_states), -self._first.factors.solve(twice)

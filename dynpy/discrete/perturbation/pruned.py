@@ -23,7 +23,8 @@ from dynpy.numerics.matrices.arrays import check_size
 from dynpy.numerics.matrices.covariance import cholesky_factor
 from dynpy.numerics.matrices.lyapunov import solve_lyapunov
 from dynpy.numerics.matrices.moments import Moments, autocovariances
-from dynpy.numerics.matrices.tensors import distinct_products, fold, transform
+from dynpy.numerics.matrices.polynomials import taylor_forms
+from dynpy.numerics.matrices.tensors import distinct_products, transform
 from dynpy.numerics.matrices.unit_roots import StationaryPart
 
 MAX_PRODUCTS = 5000
@@ -91,7 +92,9 @@ class _PrunedSystem:
         self.motion = self._motion(np.vstack(self.parts(part.coordinates @ np.eye(len(rule.steady))[rule.states])))
 
     def _check_size(self) -> None:
-        order = self.rule.order
+        if (order := self.rule.order) > 3:
+            hint = "simulate the moments with periods=..., or use order=3"
+            raise UnsupportedError(f"dynpy has no theoretical moments at order {order}", hint=hint)
         products, terms = (comb(size + order, order) for size in (self.count, self.linear))
         if products > MAX_PRODUCTS:
             message = f"moments with pruning need {products:,} products of states; the limit is {MAX_PRODUCTS:,}"
@@ -124,10 +127,9 @@ class _PrunedSystem:
         for order, tensor in zip(range(2, rule.order + 1), (rule.g2, rule.g3), strict=False):
             assert tensor is not None and rule.risk is not None
             tensor = transform(np.tensordot(combinations, tensor, 1), *[self.to_z] * order)
-            symbols, orderings = distinct_products(linear, order)
             own = singles[:, linear + (order - 2) * count :][:, :count]
             parts[order - 1][:, self._columns(own)] = slopes[:, :count]
-            parts[order - 1][:, self._columns(symbols)] = fold(tensor) * orderings / prod(range(1, order + 1))
+            parts[order - 1][:, self._columns(distinct_products(linear, order)[0])] = taylor_forms(tensor)
             if order == 2:
                 parts[1][:, 0] = combinations @ rule.risk / 2
                 if rule.risk_slope is not None:

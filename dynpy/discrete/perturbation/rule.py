@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,23 +13,35 @@ from dynpy.discrete.perturbation.system import Indices, VariableOrder
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.covariance import standard_deviations
 from dynpy.numerics.matrices.movements import movements
+from dynpy.numerics.matrices.polynomials import Grade, derivative_tensor, products_at
 from dynpy.numerics.matrices.state_space import StateSpace
+from dynpy.numerics.matrices.tensors import product_count
+
+Terms = Mapping[Grade, Array]  # by the degree in z and the power of σ, the coefficients as [row, distinct product of z]
+
+
+def powers_up_to(order: int) -> list[Grade]:
+    """The degree in z and the power of σ of each term of a rule. Each term depends only on earlier ones."""
+    return [(total - risk, risk) for total in range(1, order + 1) for risk in range(0, total + 1, 2)]
+
+
+def stored_size(rows: int, width: int, order: int) -> int:
+    """About how many numbers a rule takes, for a z of that width. Up to order 3 it is also kept as whole tensors."""
+    return rows * max(width ** min(order, 3), product_count(width, order))
 
 
 @dataclass(frozen=True, eq=False)
 class DecisionRule:
-    """y = steady + g1 z + (g2 [z, z] + risk) / 2 + g3 [z, z, z] / 6 + risk_slope z / 2.
+    """y = steady + g1 z + the `higher` terms, at σ = 1. σ scales the shocks still to come, so its terms are for risk.
 
-    z holds the deviations of `states` at t-1, then the shocks at t. Rows follow the order of declaration.
+    z holds the deviations of `states` at t-1, then the shocks at t. Rows follow the order of declaration. In terms of
+    derivatives, a rule of order 3 is  steady + g1 z + (g2 [z, z] + risk) / 2 + g3 [z, z, z] / 6 + risk_slope z / 2.
     """
 
     variables: VariableOrder
     steady: Array
     g1: Array
-    g2: Array | None = None
-    risk: Array | None = None
-    g3: Array | None = None
-    risk_slope: Array | None = None
+    higher: Terms = field(default_factory=dict)
     eigenvalues: np.ndarray | None = None
 
     @classmethod
@@ -39,7 +52,32 @@ class DecisionRule:
 
     @property
     def order(self) -> int:
-        return 1 if self.g2 is None else 2 if self.g3 is None else 3
+        return max(map(sum, self.higher), default=1)
+
+    @property
+    def terms(self) -> Terms:
+        return {(1, 0): self.g1, **self.higher}
+
+    def form(self, degree: int) -> Array:
+        """The coefficients of the distinct products of that degree, with their corrections for risk."""
+        parts = [term for (own, _), term in self.terms.items() if own == degree]
+        return sum(parts[1:], start=parts[0]) if parts else np.zeros((len(self.steady), 1))
+
+    @cached_property
+    def g2(self) -> Array | None:
+        return derivative_tensor(self.higher[2, 0], self.g1.shape[1], 2) if self.order > 1 else None
+
+    @cached_property
+    def g3(self) -> Array | None:
+        return derivative_tensor(self.higher[3, 0], self.g1.shape[1], 3) if self.order > 2 else None
+
+    @property
+    def risk(self) -> Array | None:
+        return 2 * self.higher[0, 2][:, 0] if self.order > 1 else None
+
+    @property
+    def risk_slope(self) -> Array | None:
+        return 2 * self.higher[1, 2] if self.order > 2 else None
 
     @property
     def states(self) -> Indices:
@@ -67,14 +105,13 @@ class DecisionRule:
         return movements(self.state_space(), np.diag(deviations)).units
 
     def in_units(self, units: Array) -> DecisionRule:
-        """The rule of second order at most, for z measured in `units`."""
-        g2 = None if self.g2 is None else self.g2 * np.outer(units, units)
-        return replace(self.truncated(2), g1=self.g1 * units, g2=g2)
+        """The rule for z measured in `units`."""
+        higher = {powers: term * products_at(units, powers[0]) for powers, term in self.higher.items()}
+        return replace(self, g1=self.g1 * units, higher=higher)
 
     def truncated(self, order: int) -> DecisionRule:
         """The rule without its terms above `order`."""
-        rule = replace(self, g3=None, risk_slope=None) if order < 3 else self
-        return replace(rule, g2=None, risk=None) if order < 2 else rule
+        return replace(self, higher={powers: term for powers, term in self.higher.items() if sum(powers) <= order})
 
     def in_logs(self, logged: np.ndarray) -> DecisionRule:
         """The first-order rule for the logarithms of the variables marked in `logged`."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from math import factorial
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from dynpy.discrete.perturbation.system import Indices
 from dynpy.messages.diagnostics import SolveError
 from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import check_size
-from dynpy.numerics.matrices.tensors import distinct_products, fold
+from dynpy.numerics.matrices.tensors import distinct_products
 
 _CHUNK = 2_000_000  # products held at once, which bounds the memory
 _SHORTER = "use fewer periods or replications"
@@ -22,52 +22,69 @@ class ExplosionError(SolveError):
     """A simulated path left the range of floating-point numbers."""
 
 
-class _Form:
-    """tensor [z, ..., z] / k! for the vectors z along the last axis of an array, by distinct products only."""
+class Form:
+    """Forms of one degree, for the vectors z along the last axis of an array. Unused products are left out."""
 
-    def __init__(self, tensor: Array) -> None:
-        degree = tensor.ndim - 1
-        symbols, orderings = distinct_products(tensor.shape[1], degree)
-        coefficients = fold(tensor) * orderings / factorial(degree)
+    def __init__(self, coefficients: Array, size: int, degree: int) -> None:
         used = np.any(coefficients, axis=0)
-        self._symbols, self._coefficients = list(symbols[:, used]), coefficients[:, used].T.copy()
+        self._symbols = list(distinct_products(size, degree)[0][:, used])
+        self._coefficients = coefficients[:, used].T.copy()
 
-    def __call__(self, z: Array) -> Array:
-        if len(z) > 1 and z[..., 0:1].size * len(self._coefficients) > _CHUNK:
-            return np.concatenate([self(half) for half in np.array_split(z, 2)])
+    def __call__(self, *parts: Array) -> Array:
+        """The form at z. With z = z0 + ε z1 + ... + ε^k zk given by its parts, the form's term in ε^k."""
+        z = parts[0]
+        if len(z) > 1 and z[..., 0:1].size * len(self._coefficients) * len(parts) > _CHUNK:
+            halves = zip(*(np.array_split(part, 2) for part in parts), strict=True)
+            return np.concatenate([self(*half) for half in halves])
+        return (self._products(z) if len(parts) == 1 else self._product_terms(parts)) @ self._coefficients
+
+    def _products(self, z: Array) -> Array:
         products = z.take(self._symbols[0], axis=-1)
         for symbols in self._symbols[1:]:
             products *= z.take(symbols, axis=-1)
-        return products @ self._coefficients
+        return products
+
+    def _product_terms(self, parts: Sequence[Array]) -> Array:
+        series = [part.take(self._symbols[0], axis=-1) for part in parts]
+        for remaining, symbols in zip(range(len(self._symbols) - 2, -1, -1), self._symbols[1:], strict=True):
+            factor = [part.take(symbols, axis=-1) for part in parts]
+            for power in range(len(parts) - 1, -1 if remaining else len(parts) - 2, -1):
+                series[power] *= factor[0]
+                for lower in range(power):
+                    series[power] += series[lower] * factor[power - lower]
+        return series[-1]
 
 
-class _Terms:
+class _WholeRule:
     """Some rows of a rule, as deviations from the steady state."""
 
     def __init__(self, rule: DecisionRule, rows: Indices) -> None:
-        self.count, self.order = len(rule.states), rule.order
-        self.slopes = rule.g1[rows].T.copy()
-        self.risk = 0.0 if rule.risk is None else rule.risk[rows] / 2
-        self.risk_slopes = np.zeros_like(self.slopes) if rule.risk_slope is None else rule.risk_slope[rows].T / 2
-        self.forms = [_Form(tensor[rows]) for tensor in (rule.g2, rule.g3) if tensor is not None]
-        self._all_slopes = self.slopes + self.risk_slopes
+        self._constant, self._slopes = rule.form(0)[rows, 0], rule.form(1)[rows].T.copy()
+        self._forms = [Form(rule.form(k)[rows], len(self._slopes), k) for k in range(2, rule.order + 1)]
 
-    def whole(self, z: Array) -> Array:
-        value = z @ self._all_slopes + self.risk
-        for form in self.forms:
+    def __call__(self, z: Array) -> Array:
+        value = z @ self._slopes + self._constant
+        for form in self._forms:
             value += form(z)
         return value
 
-    def forcing(self, z: Array, lagged: list[Array], order: int) -> Array:
-        """What drives the pruned part of an order besides its own lag. `lagged` holds the lower parts' states."""
+
+class _PrunedRule:
+    """Some rows of a rule, split by order. The part of z of order k counts as k factors, and σ as one."""
+
+    def __init__(self, rule: DecisionRule, rows: Indices) -> None:
+        self.ghx, self._ghu = rule.ghx[rows].T.copy(), rule.ghu[rows].T.copy()
+        terms, width = rule.higher.items(), rule.g1.shape[1]
+        self._constants = {risk: term[rows, 0] for (degree, risk), term in terms if not degree}
+        self._forms = [(sum(powers), Form(term[rows], width, powers[0])) for powers, term in terms if powers[0]]
+
+    def forcing(self, shocks: Array, parts: Sequence[Array]) -> Array:
+        """What drives the next part besides its own lag, from the `parts` of z of all lower orders."""
+        order = len(parts) + 1
         if order == 1:
-            return z[..., self.count :] @ self.slopes[self.count :]
-        if order == 2:
-            return self.forms[0](z) + self.risk
-        second = np.zeros_like(z)
-        second[..., : self.count] = lagged[1]
-        mixed = (self.forms[0](z + second) - self.forms[0](z - second)) / 2  # g2 [z, second]
-        return self.forms[1](z) + mixed + z @ self.risk_slopes
+            return shocks @ self._ghu
+        terms = (form(*parts[: order - lowest + 1]) for lowest, form in self._forms if lowest <= order)
+        return sum(terms, start=self._constants.get(order, np.zeros(1)))
 
 
 class Simulator:
@@ -75,13 +92,12 @@ class Simulator:
 
     With pruning, the terms of each order are driven by the parts of lower order alone, so they cannot explode if the
     linear rule is stable. The scheme is that of Kim, Kim, Schaumburg and Sims (2008) at order 2, and of Andreasen,
-    Fernández-Villaverde and Rubio-Ramírez (2018) at order 3.
+    Fernández-Villaverde and Rubio-Ramírez (2018) above it.
     """
 
     def __init__(self, rule: DecisionRule, rows: Indices, pruning: bool = False) -> None:
-        self._states, self._outputs = _Terms(rule, rule.states), _Terms(rule, rows)
         self._pruned = pruning or rule.order == 1
-        self._rule = rule
+        self._rule, self._rows = rule, rows
 
     def start(self, levels: Array, paths: int) -> Array:
         """The memory of `paths` paths that start from the same levels: [part, path, state]."""
@@ -99,29 +115,34 @@ class Simulator:
             raise ExplosionError(f"the simulation at order {self._rule.order} explodes", hint=hint)
         return paths, memory
 
+    @cached_property
+    def _whole(self) -> tuple[_WholeRule, _WholeRule]:
+        return _WholeRule(self._rule, self._rule.states), _WholeRule(self._rule, self._rows)
+
+    @cached_property
+    def _by_order(self) -> tuple[_PrunedRule, _PrunedRule]:
+        return _PrunedRule(self._rule, self._rule.states), _PrunedRule(self._rule, self._rows)
+
     def _run_whole(self, memory: Array, shocks: Array) -> tuple[Array, Array]:
-        states, count = memory[0], self._states.count
+        (motion, outputs), states, count = self._whole, memory[0], memory.shape[2]
         z = np.concatenate([np.empty((*shocks.shape[:2], count)), shocks], axis=2)
         for today in z:
             today[:, :count] = states
-            states = self._states.whole(today)
-        return self._outputs.whole(z), states[None]
+            states = motion(today)
+        return outputs(z), states[None]
 
     def _run_pruned(self, memory: Array, shocks: Array) -> tuple[Array, Array]:
-        count, following = self._states.count, np.empty_like(memory)
-        transition, loading = self._states.slopes[:count], self._outputs.slopes[:count]
-        paths = np.zeros((*shocks.shape[:2], loading.shape[1]))
-        lagged: list[Array] = []
-        z = np.concatenate([np.empty((*shocks.shape[:2], count)), shocks], axis=2)
-        for part, start in enumerate(memory):
-            states = np.concatenate([start[None], self._states.forcing(z, lagged, part + 1)])
+        (motion, outputs), following, transition = self._by_order, np.empty_like(memory), self._by_order[0].ghx
+        paths = np.zeros((*shocks.shape[:2], len(self._rows)))
+        parts: list[Array] = []
+        for index, start in enumerate(memory):
+            states = np.concatenate([start[None], motion.forcing(shocks, parts)])
             for yesterday, today in zip(states, states[1:], strict=False):
                 today += yesterday @ transition
-            if part == 0:
-                z[..., :count] = states[:-1]
-            paths += states[:-1] @ loading + self._outputs.forcing(z, lagged, part + 1)
-            lagged.append(states[:-1])
-            following[part] = states[-1]
+            paths += states[:-1] @ outputs.ghx + outputs.forcing(shocks, parts)
+            following[index] = states[-1]
+            if index + 1 < len(memory):
+                parts.append(np.concatenate([states[:-1], np.zeros_like(shocks) if index else shocks], axis=2))
         return paths, following
 
 

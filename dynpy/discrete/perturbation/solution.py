@@ -9,9 +9,9 @@ import numpy as np
 from dynpy.discrete.perturbation.derivatives import derivatives_of
 from dynpy.discrete.perturbation.diagnosis import lost_in_rounding
 from dynpy.discrete.perturbation.first_order import FirstOrder
-from dynpy.discrete.perturbation.higher_order import Expansion
+from dynpy.discrete.perturbation.higher_order import with_higher_terms
 from dynpy.discrete.perturbation.rounding import steady_sizes
-from dynpy.discrete.perturbation.rule import DecisionRule
+from dynpy.discrete.perturbation.rule import DecisionRule, powers_up_to, stored_size
 from dynpy.discrete.perturbation.sensitivity import disagreement, has_cancelling_slopes, rounded_differently
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.messages.diagnostics import Diagnostic, UnsupportedError, error
@@ -21,8 +21,9 @@ from dynpy.model.kernel import Array
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.numerics.matrices.covariance import require_finite
 from dynpy.numerics.matrices.dependence import listing
+from dynpy.numerics.matrices.tensors import product_count
 
-MAX_ORDER = 3
+MAX_ORDER = 30
 _SMALLEST_LEVEL = 1e-9  # of the terms behind a steady state. A smaller one may be a zero, which has no logarithm
 
 
@@ -33,7 +34,6 @@ class Perturbation:
     rule: DecisionRule
     point: SteadyState
     first: FirstOrder
-    expansion: Expansion | None = None
 
     @classmethod
     def linear(cls, first: FirstOrder, point: SteadyState, shocks: int) -> Perturbation:
@@ -42,34 +42,38 @@ class Perturbation:
 
 
 def expand(model: DiscreteModel, linear: Perturbation, covariance: Array, order: int) -> Perturbation:
-    """Add the terms of order 2, or 2 and 3, to a first-order solution. `covariance` is that of its shocks.
+    """Add the terms of order 2 to `order` to a first-order solution. `covariance` is that of its shocks.
 
     Where large slopes nearly cancel, a rule can satisfy its equations to rounding and still have no correct digit. So
     it is then worked out again from slopes that are rounded differently, and the two must agree.
     """
     require_finite(covariance)
-    solution = _expanded(model, linear, covariance, order)
+    equations = derivatives_of(model).nonlinear_terms(order, linear.point)
+    rule = with_higher_terms(linear.first, linear.rule, equations, covariance, order)
     if has_cancelling_slopes(linear.rule, covariance):
         first = replace(linear.first, ghx=rounded_differently(linear.first.ghx))
-        again = _expanded(model, Perturbation.linear(first, linear.point, len(covariance)), covariance, order)
-        if gap := disagreement(solution.rule, again.rule, covariance, len(model.declared)):
+        slopes = DecisionRule.linear(first, linear.point.y, len(covariance))
+        again = with_higher_terms(first, slopes, equations, covariance, order)
+        if gap := disagreement(rule, again, covariance, len(model.declared)):
             raise lost_in_rounding(first.system, *gap, order).error()
-    return solution
-
-
-def _expanded(model: DiscreteModel, linear: Perturbation, covariance: Array, order: int) -> Perturbation:
-    derivatives, point = derivatives_of(model), linear.point
-    expansion = Expansion(linear.first, linear.rule, derivatives.higher(2, point), covariance)
-    rule = expansion.second(linear.rule)
-    if order == 3:
-        rule = expansion.third(rule, derivatives.higher(3, point))
-    return Perturbation(rule, point, linear.first, expansion)
+    return replace(linear, rule=rule)
 
 
 def require_feasible(model: DiscreteModel, shocks: int, order: int) -> None:
     """Refuse a rule that is past the limits, before any work goes into it."""
     require_supported_order(order)
-    check_size(model.size * (int(model.incidence[0].sum()) + shocks) ** order, "the decision rule")
+    states = int(model.incidence[0].sum())
+    what = f"with {model.size} variables, {states} states and {shocks} shocks, the decision rule of order {order}"
+    check_size(stored_size(model.size, states + shocks, order), what)
+    if order > 3:
+        check_size(_working_size(model.size, states + shocks, shocks, order), f"{what} needs a work space that")
+
+
+def _working_size(variables: int, width: int, shocks: int, order: int) -> int:
+    """The larger of the equations' largest term, and of the tables of products that one row of it goes through."""
+    terms = (product_count(width, degree) * product_count(shocks + 1, risk) for degree, risk in powers_up_to(order))
+    pairs = sum(product_count(width, degree) * product_count(width, order - degree) for degree in range(1, order))
+    return max(variables * max(terms), 2 * pairs)
 
 
 def require_supported_order(order: int) -> None:

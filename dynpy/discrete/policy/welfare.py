@@ -4,14 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property, partial
+from math import factorial
 
 import numpy as np
 
 from dynpy.discrete.perturbation.moments import theoretical_moments
-from dynpy.discrete.perturbation.rule import DecisionRule
+from dynpy.discrete.perturbation.next_period import NextPeriod
+from dynpy.discrete.perturbation.rule import DecisionRule, Terms, powers_up_to
+from dynpy.discrete.perturbation.simulation import Form, simulate
 from dynpy.model.kernel import Array
-from dynpy.numerics.matrices.sylvester import KroneckerSylvester
-from dynpy.numerics.matrices.tensors import transform
+from dynpy.numerics.matrices.composition import DenseComposition
+from dynpy.numerics.matrices.form_sylvester import FormSylvester
+from dynpy.numerics.matrices.polynomials import Grade, leading_products, substitute
+from dynpy.numerics.matrices.tensors import fold
 from dynpy.numerics.matrices.unit_roots import StationaryPart
 
 
@@ -47,7 +53,7 @@ class Welfare:
     discount: float
 
     def unconditional(self, part: StationaryPart) -> float:
-        """E U / (1 - β). With symmetric shocks the third order adds nothing. NaN if U holds a unit root."""
+        """E U / (1 - β), up to order 3, which adds nothing with symmetric shocks. NaN if U holds a unit root."""
         flow = float(self.derivatives[0])
         if len(self.derivatives) > 2:
             moments = theoretical_moments(self.rule.truncated(2), part, self.covariance, self.held, 0)
@@ -55,56 +61,39 @@ class Welfare:
             flow += np.sum(self.derivatives[2] * moments.covariance) / 2
         return perpetuity(flow, self.discount)
 
-    def conditional(self, points: Sequence[Array]) -> list[float]:
+    def simulated(self, shocks: Array, burn_in: int, pruning: bool) -> float:
+        """The mean of W after `burn_in` periods of a path from the steady state. `shocks` is [period, shock]."""
+        rule = self.rule
+        lagged = np.vstack([rule.steady, simulate(rule, shocks[:-1], pruning=pruning)]) - rule.steady
+        return float(np.mean(self.conditional(np.hstack([lagged[:, rule.states], shocks])[burn_in:])))
+
+    def conditional(self, points: Sequence[Array] | Array) -> list[float]:
         """W at each of `points`, or NaN if β is not below 1.
 
         A point is a vector z: yesterday's states less their steady values, then today's shocks.
         """
         if self.discount >= 1:
             return [np.nan] * len(points)
-        constant, terms = self._expansion()
-        return [constant + sum(transform(term, *[z] * term.ndim).item() for term in terms) for z in points]
+        z, values = np.asarray(points), np.full(len(points), perpetuity(float(self.derivatives[0]), self.discount))
+        for (degree, _), term in self._terms.items():
+            values += Form(term, z.shape[1], degree)(z)[:, 0] if degree else term[0, 0]
+        return list(values.tolist())
 
-    def _expansion(self) -> tuple[float, list[Array]]:
-        """The constant of W's Taylor series in z, and its coefficients of each degree, risk included."""
-        rule, u, beta = self.rule, self.derivatives, self.discount
-        count, width = len(rule.states), rule.g1.shape[1]
-        x, e = slice(0, count), slice(count, None)
-        sylvester = KroneckerSylvester(np.array([[-beta]]), rule.ghx[rule.states])
-
-        def split(term: Array | None, degree: int) -> tuple[Array, Array]:
-            """The rows of the objective's variables, and of the states."""
-            term = np.broadcast_to(0.0, (len(rule.steady), *[width] * degree)) if term is None else term
-            return term[self.held], term[rule.states]
-
-        def discounted(known: Array) -> Array:
-            """The w with w = known + β w[x, ...] (h ⊗ ...)."""
-            on_states = sylvester.solve(known[(None, *[x] * known.ndim)])[0]
-            return known + beta * transform(on_states, *[h1] * known.ndim)
-
-        g1, h1 = split(rule.g1, 1)
-        w1 = discounted(u[1] @ g1)
-        if len(u) == 2:
-            return perpetuity(float(u[0]), beta), [w1]
-
-        def through_levels(term: Array | None, degree: int) -> Array:
-            """What a term of the rule adds by moving today's objective and tomorrow's states."""
-            g, h = split(term, degree)
-            return np.tensordot(u[1], g, 1) + beta * np.tensordot(w1[x], h, 1)
-
-        def with_slopes(term: Array | None, degree: int) -> Array:
-            """What it adds together with the linear terms, which get the first axis."""
-            g, h = split(term, degree)
-            return np.tensordot(g1.T @ u[2], g, 1) + beta * np.tensordot(h1.T @ w2[x, x], h, 1)
-
-        w2 = discounted(transform(u[2], g1, g1) + through_levels(rule.g2, 2))
-        risk = float(through_levels(rule.risk, 0) + beta * np.sum(w2[e, e] * self.covariance))
-        constant = perpetuity(float(u[0]) + risk / 2, beta)
-        if len(u) == 3:
-            return constant, [w1, w2 / 2]
-        pairs = with_slopes(rule.g2, 2)
-        known = transform(u[3], g1, g1, g1) + through_levels(rule.g3, 3)
-        w3 = discounted(known + sum(np.moveaxis(pairs, 0, axis) for axis in range(3)))
-        spread = beta * np.tensordot(w3[x, e, e], self.covariance, 2) @ h1
-        risk_slope = discounted(with_slopes(rule.risk, 0) + through_levels(rule.risk_slope, 1) + spread)
-        return constant, [w1 + risk_slope / 2, w2 / 2, w3 / 6]
+    @cached_property
+    def _terms(self) -> Terms:
+        """Of W's Taylor series in z and σ. Each solves w(z) = known(z) + β w(h z)."""
+        rule, beta, only_row = self.rule, self.discount, np.zeros(1, dtype=np.intp)
+        future, h = NextPeriod(rule.terms, rule.states, self.covariance), rule.g1[rule.states]
+        entries = {(k, (0, 0)): fold(u[None]).T[None] / factorial(k) for k, u in enumerate(self.derivatives) if k}
+        objective = DenseComposition(future.sizes, partial(future.today, self.held), entries)
+        sylvester = FormSylvester(np.array([[-beta]]), rule.ghx[rule.states])
+        terms: dict[Grade, Array] = {}
+        for powers in powers_up_to(len(self.derivatives) - 1):
+            degree, today, later = powers[0], objective.terms(powers), beta * future.of(terms, only_row, powers)
+            known = future.mean(later if today is None else today + later, powers)
+            if degree:
+                on_states = sylvester.solve_forms(known[:, leading_products(h.shape[1], len(h), degree)], degree)
+                terms[powers] = known + beta * substitute(on_states, h, degree)
+            else:
+                terms[powers] = known / (1 - beta)
+        return terms

@@ -1,0 +1,18 @@
+// A pruned rule of order 5.
+// not in Dynare 5: it prunes only up to order 3
+// skip: dr\.pruning
+var c k a y; varexo e u;
+parameters alpha beta delta rho;
+alpha = 0.33; beta = 0.96; delta = 0.1; rho = 0.8;
+model;
+  c^(-2) = beta*c(+1)^(-2)*(alpha*y(+1)/k + 1 - delta);
+  y = exp(a)*k(-1)^alpha;
+  k = y - c + (1 - delta)*k(-1)*exp(u);
+  a = rho*a(-1) + e;
+end;
+steady_state_model;
+  a = 0; k = (alpha/(1/beta - 1 + delta))^(1/(1 - alpha)); y = k^alpha; c = y - delta*k;
+end;
+shocks; var e; stderr 0.05; var u; stderr 0.02; corr e, u = 0.3; end;
+histval; k(0) = 3; a(0) = 0.1; end;
+stoch_simul(order=5, pruning, periods=60, drop=10, irf=4, replic=3);
