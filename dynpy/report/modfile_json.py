@@ -44,6 +44,7 @@ from dynpy.syntax.statements import (
     Row,
     RowsBlock,
     ShocksBlock,
+    SkewShock,
     Statement,
 )
 
@@ -252,6 +253,9 @@ def _shocks(block: ShocksBlock) -> Json:
             case MomentShock():
                 key = "correlation" if shock.kind == "corr" else shock.kind
                 content = _fields(("name", "name2"), shock.variables) | {key: _text(shock.value)}
+            case SkewShock():
+                key = "skewness" if len(shock.variables) == 1 else "coskewness"
+                content = _fields(("name", "name2", "name3"), shock.variables) | {key: _text(shock.value)}
             case PathShock():
                 key = "paths"
                 content = _fields(("var", "reveal", "path"), (shock.variable, shock.reveal or _ZERO, shock.value))

@@ -47,6 +47,7 @@ from dynpy.syntax.statements import (
     RowsBlock,
     Shock,
     ShocksBlock,
+    SkewShock,
     Statement,
 )
 
@@ -263,6 +264,8 @@ def _shock(shock: Shock, previous: Shock | None) -> str:
         case MomentShock():
             word = "corr" if shock.kind == "corr" else "var"
             return f"{word} {_joined(shock.variables)} = {format_expression(shock.value)};"
+        case SkewShock():
+            return f"skew {_joined(shock.variables)} = {format_expression(shock.value)};"
         case ProcessShock():
             return f"var {_joined(shock.variables)}; process = {format_expression(shock.process)};"
     continued = isinstance(previous, PathShock) and previous.variable == shock.variable

@@ -7,9 +7,10 @@ from typing import cast
 
 from dynpy.messages.diagnostics import Diagnostic, ModelError
 from dynpy.syntax.expressions import Call, Expr, Name
-from dynpy.syntax.statements import MomentShock, PathShock, PeriodShock, ProcessShock, Row, Shock
+from dynpy.syntax.statements import MomentShock, PathShock, PeriodShock, ProcessShock, Row, Shock, SkewShock
 
 _VALUE_WORDS = ("values", "add", "multiply", "scales")
+_MOMENT_WORDS = ("var =", "corr =", "skew =")
 
 
 def join_shocks(lines: Sequence[Row | None], report: Callable[[Diagnostic], None]) -> tuple[Shock, ...]:
@@ -28,7 +29,7 @@ def join_shocks(lines: Sequence[Row | None], report: Callable[[Diagnostic], None
 def _entries(lines: Sequence[Row | None]) -> Iterator[list[Row | None]]:
     entry: list[Row | None] = []
     for line in lines:
-        if line and line.word in ("var", "var =", "corr =") and entry:
+        if line and line.word in ("var", *_MOMENT_WORDS) and entry:
             yield entry
             entry = []
         entry.append(line)
@@ -38,14 +39,18 @@ def _entries(lines: Sequence[Row | None]) -> Iterator[list[Row | None]]:
 def _shocks(head: Row, details: list[Row]) -> list[Shock]:
     if head.word == "var":
         return list(_detailed(head, details))
-    stray = details if head.word in ("var =", "corr =") else [head]
+    stray = details if head.word in _MOMENT_WORDS else [head]
     if stray:
         raise ModelError(f"'{stray[0].word}' does not say which shock it is for", stray[0].at, "put 'var NAME;' first")
     return [_moment(head)]
 
 
-def _moment(line: Row) -> MomentShock:
+def _moment(line: Row) -> MomentShock | SkewShock:
     names, value = cast(tuple[Name, ...], line.cells[:-1]), _cells(line)[-1]
+    if line.word == "skew =":
+        if len(names) not in (1, 3):
+            raise ModelError("skewness is of one shock, and co-skewness of three", line.at, "write 'skew e = 0.5;'")
+        return SkewShock(names, value, at=line.at)
     if len(names) > 2 or (line.word == "corr =" and len(names) != 2):
         raise ModelError("a covariance or correlation is between two shocks", line.at, "give each pair its own line")
     kind = "corr" if line.word == "corr =" else "variance" if len(names) == 1 else "covariance"

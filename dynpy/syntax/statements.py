@@ -142,7 +142,15 @@ class ProcessShock(Node):
     process: Call
 
 
-Shock = PeriodShock | MomentShock | PathShock | ProcessShock
+@dataclass(frozen=True, slots=True)
+class SkewShock(Node):
+    """The skewness of one shock, or the co-skewness of three."""
+
+    variables: tuple[Name, ...]
+    value: Expr
+
+
+Shock = PeriodShock | MomentShock | PathShock | ProcessShock | SkewShock
 
 
 @dataclass(frozen=True, slots=True)

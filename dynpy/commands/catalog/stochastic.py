@@ -158,4 +158,5 @@ DEFAULTS = {
     "schur_vec_tol": 1e-11,
     "logged_steady_state": False,
     "forecasts.conf_sig": 0.9,
+    "forecast_replic": 1000,
 }

@@ -16,6 +16,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.state import Declared, Shocks
 from dynpy.continuous.boundary import Workspace
+from dynpy.messages.diagnostics import UnsupportedError
 from dynpy.model.continuous.compilation import compile_continuous
 from dynpy.model.continuous.evaluation import Values
 from dynpy.model.continuous.scenario import Scenario
@@ -23,7 +24,7 @@ from dynpy.model.continuous.shocks import Schedule, read_schedule
 from dynpy.model.continuous.usage import HORIZON
 from dynpy.model.continuous.variables import Role, role_of
 from dynpy.model.symbols import FORCING, Kind
-from dynpy.syntax.statements import Keyworded, MomentShock, Native, ProcessShock, ShocksBlock, Statement
+from dynpy.syntax.statements import Keyworded, MomentShock, Native, ProcessShock, ShocksBlock, SkewShock, Statement
 
 if TYPE_CHECKING:
     from dynpy.continuous.simulation import Simulation
@@ -88,6 +89,8 @@ def remember_block(session: Session, block: Keyworded, options: Options) -> None
     """
     session.states.of(Continuous).blocks += (block,)
     if isinstance(block, ShocksBlock) and block.keyword == "shocks" and not block.option("learnt_in"):
+        for shock in (shock for shock in block.shocks if isinstance(shock, SkewShock)):
+            raise UnsupportedError("in continuous time a shock cannot be skewed", shock.at, "remove the skew line")
         random = tuple(shock for shock in block.shocks if isinstance(shock, MomentShock | ProcessShock))
         if random or block.option("overwrite"):
             from dynpy.commands.shocks.blocks import shocks

@@ -18,6 +18,7 @@ from dynpy.commands.runtime.names import listed_names, places
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import shock_draws
+from dynpy.commands.shocks.skewness import refuse_skewness
 from dynpy.commands.steady_state.results import steady_state_table
 from dynpy.commands.stochastic.dr_struct import rule_fields
 from dynpy.commands.stochastic.selection import ListedVariables
@@ -104,6 +105,7 @@ def estimated_model(
 
 def refuse_other_filters(session: Session) -> None:
     options = session.options
+    refuse_skewness(session.M)
     switched_off = options.get("occbin.likelihood.status") is not None and not options.flag("occbin.likelihood.status")
     if (
         session.definition.statements("occbin_constraints")

@@ -28,6 +28,7 @@ TOPICS = {
         send_endogenous_variables_to_workspace send_exogenous_variables_to_workspace send_irfs_to_workspace
         varlist_indices dynare_version ver_less_than set_dynare_threads warning_config set_default_option dseries""",
     ),
+    "skewness": ("Dynare's skewed shocks", "get_shock_skew_by_name set_shock_skew_value"),
     "steady_state": (
         "Dynare's steady state",
         """steady steady_ resid display_static_residuals evaluate_steady_state evaluate_static_model disp_steady_state

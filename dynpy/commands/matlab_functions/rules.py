@@ -79,7 +79,7 @@ def simult_(session: Session, *arguments: Value) -> Value:
 def simult(session: Session, first: Value, fields: Value, *structs: Value) -> tuple:
     """`[y, oo_] = simult(y0, dr, M_, options_, oo_)`. Dynare 6 takes no oo_, and gives the shocks in its place."""
     with given_rule(session, structs, fields) as rule:
-        shocks = shock_draws(session).draw(session.options.whole("periods", 1))[:, 0]
+        shocks = shock_draws(session).draw_simulation(session.options.whole("periods", 1))[:, 0]
         start = sized(first, len(rule.steady), "the starting point")
         path = simulate(rule, shocks, start, session.options.flag("pruning"))
     return path.T, structs[2] | {"exo_simul": shocks} if len(structs) > 2 else shocks

@@ -53,6 +53,7 @@ def describe_symbols(program: Program, settings: Settings, M: Struct, oo: Struct
         "sigma_e_is_diagonal": True,
         "H": 0,
         "Correlation_matrix_ME": 1,
+        "Skew_e": np.zeros((0, 4)),
         "exo_names_orig_ord": np.arange(1, shocks + 1)[None, :],
         "exo_det_length": 0,
         **dict.fromkeys(("ramsey_eq_nbr", "ramsey_orig_eq_nbr", "ramsey_orig_endo_nbr"), 0),

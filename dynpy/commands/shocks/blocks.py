@@ -7,7 +7,7 @@ import numpy as np
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.runtime.evaluator import Evaluator
 from dynpy.commands.runtime.session import Session
-from dynpy.commands.shocks import covariance
+from dynpy.commands.shocks import covariance, skewness
 from dynpy.commands.shocks.inputs import declared_processes, learnt_news, scheduled_shocks
 from dynpy.commands.shocks.scheduled import LEVEL, TIMES_INITIAL, TIMES_STEADY_STATE
 from dynpy.messages.diagnostics import Diagnostic, ModelError, UnsupportedError
@@ -21,6 +21,7 @@ from dynpy.syntax.statements import (
     PeriodShock,
     ProcessShock,
     ShocksBlock,
+    SkewShock,
 )
 
 
@@ -34,6 +35,7 @@ def shocks(session: Session, block: ShocksBlock, options: Options) -> None:
     problems: list[Diagnostic] = []
     schedule: list[ScheduledValues] = []
     moments: list[MomentShock] = []
+    skews: dict[skewness.Triple, float] = {}
     for shock in block.shocks:
         try:
             if isinstance(shock, PeriodShock):
@@ -42,11 +44,15 @@ def shocks(session: Session, block: ShocksBlock, options: Options) -> None:
                 raise ModelError("mshocks takes only periods and values", shock.at, "move this to a shocks block")
             elif isinstance(shock, MomentShock):
                 moments.append(shock)
+            elif isinstance(shock, SkewShock):
+                skews |= skewness.skewness_entry(shock, session.evaluator)
             elif not isinstance(shock, ProcessShock):
                 raise UnsupportedError("dynpy does not do this kind of shock", shock.at)
         except ModelError as failure:
             problems += failure.diagnostics
     scheduled.add(schedule, _meaning_of_values(block, options))
+    if skews:
+        skewness.store_skewness(session.M, skews)
     if not multiplicative:
         has_steady_state = "steady_state" in session.output.tables
         processes = declared_processes(session)

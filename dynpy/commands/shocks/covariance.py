@@ -29,7 +29,7 @@ def observed_names(definition: ModelDefinition) -> list[str]:
 
 def clear(M: Struct, shocks: int) -> None:
     M.update({"Sigma_e": np.zeros((shocks, shocks)), "Correlation_matrix": np.eye(shocks)})
-    M.update({"H": 0, "Correlation_matrix_ME": 1, "sigma_e_is_diagonal": True})
+    M.update({"H": 0, "Correlation_matrix_ME": 1, "sigma_e_is_diagonal": True, "Skew_e": np.zeros((0, 4))})
 
 
 def set_block(M: Struct, shocks: int, columns: Sequence[int], block: np.ndarray) -> None:

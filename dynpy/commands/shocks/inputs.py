@@ -13,6 +13,7 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.learnt_in import LearntNews
 from dynpy.commands.shocks.processes import DeclaredProcesses
 from dynpy.commands.shocks.scheduled import ScheduledShocks
+from dynpy.commands.shocks.skewness import Skewness, stored_skewness
 from dynpy.commands.shocks.state import Shocks
 from dynpy.commands.shocks.stored_periods import simulation_calendar
 from dynpy.model.discrete import DiscreteModel
@@ -60,6 +61,8 @@ def shock_draws(session: Session) -> ShockDraws:
         session.states.of(Shocks).processes,
         {} if session.M.get("endo_histval") is None else session.states.of(Calibration).history,
         always_padded=session.settings.compat == 5,
+        skewness=Skewness(stored_skewness(session.M), session.symbols.names(Kind.EXOGENOUS)),
+        warn=session.warn,
     )
 
 

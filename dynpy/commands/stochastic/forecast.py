@@ -14,8 +14,9 @@ from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.inputs import rule_model, scheduled_shocks, shock_draws
 from dynpy.commands.shocks.process_warnings import warn_of_approximations
 from dynpy.commands.shocks.scheduled import ScheduledShocks, horizon_faults
-from dynpy.commands.stochastic.dr_struct import stored_rule
+from dynpy.commands.stochastic.dr_struct import stored_order, stored_rule
 from dynpy.commands.stochastic.selection import ListedVariables, Selection, measurement_errors
+from dynpy.commands.stochastic.simulated_bands import Bands, simulated_bands
 from dynpy.commands.stochastic.simulation import starting_values
 from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.forecast import anticipated_path
@@ -36,17 +37,24 @@ _DEFAULT_HORIZON = 5
 
 def forecast(session: Session, statement: Keyworded, options: Options) -> None:
     model, shocks = rule_model(session), shock_draws(session)
-    warn_of_approximations(shocks.processes, 1, session.warn, bands=True)
-    selection, rule = Selection.of(model, listed_names(statement), session.options), stored_rule(session.oo, model)
-    horizon, start = forecast_horizon(session.options), starting_values(rule, selection, session.M)
-    exogenous = {}
-    deterministic, rows = session.symbols.names(Kind.DETERMINISTIC), selection.rows
+    deterministic, order = session.symbols.names(Kind.DETERMINISTIC), 1
+    if not deterministic and session.settings.compat > 5:
+        order = min(session.options.whole("order", 1), stored_order(session.oo, "dr."))
+    warn_of_approximations(shocks.processes, order, session.warn, bands=order == 1)
+    selection = Selection.of(model, listed_names(statement), session.options)
+    rule, horizon = stored_rule(session.oo, model, order), forecast_horizon(session.options)
+    start, rows, exogenous = starting_values(rule, selection, session.M), selection.rows, {}
     if deterministic:
         known = _deterministic_path(model, scheduled_shocks(session), horizon)
         mean = _anticipating(session.states.of(Stochastic).solution, rule, selection, start, known)[:horizon, rows]
         exogenous["Exogenous"] = dict(zip(deterministic, known[:horizon].T, strict=True))
     else:
-        mean = simulate(rule, np.zeros((horizon, rule.shocks)), start)[:, rows]
+        mean = simulate(rule, np.zeros((horizon, rule.shocks)), start, session.options.flag("pruning"))[:, rows]
+    if order > 1:
+        bands = simulated_bands(rule, selection, start, horizon, shocks, session.options, session.M)
+        session.oo["forecast"] = _report_bands(session, selection, mean, bands)
+        return
+    shocks.warn_of_unused_skewness("the forecast's bands")
     swapped = bool(deterministic) and session.settings.compat == 5  # Dynare 5 then exchanges the two bounds
     session.oo["forecast"] = exogenous | with_bands(session, selection, rule, mean, statement.at, swapped=swapped)
 
@@ -93,12 +101,20 @@ def report_forecast(
     errors = measurement_errors(selection.model, session.options, session.M)
     if any(errors.values()):
         widths["_ME"] = swap * quantile * np.sqrt(plain + [errors.get(row, 0.0) for row in rows])
+    bands = {suffix: np.array([mean - width, mean + width]) for suffix, width in widths.items()}
+    return _report_bands(session, selection, mean, bands, times)
+
+
+def _report_bands(
+    session: Session, selection: ListedVariables, mean: np.ndarray, bands: Bands, times: np.ndarray | None = None
+) -> dict[str, dict[str, np.ndarray]]:
+    observed = measurement_errors(selection.model, session.options, session.M)
     fields = {"Mean": dict(zip(selection.names, mean.T, strict=True))}
-    for suffix, width in widths.items():
-        kept = [k for k, row in enumerate(rows) if suffix != "_ME" or row in errors]
-        for bound, values in (("HPDinf", mean - width), ("HPDsup", mean + width)):
+    for suffix, bounds in bands.items():
+        kept = [k for k, row in enumerate(selection.rows) if suffix != "_ME" or row in observed]
+        for bound, values in zip(("HPDinf", "HPDsup"), bounds, strict=True):
             fields[bound + suffix] = {selection.names[k]: values[:, k] for k in kept}
-    _show(selection.labels, mean, widths["_exact"], coverage, times, session.output)
+    _show(selection.labels, mean, bands["_exact"], session.options.number("forecasts.conf_sig"), times, session.output)
     return fields
 
 
@@ -139,12 +155,12 @@ def _anticipating(
 
 
 def _show(
-    labels: list[str], mean: np.ndarray, width: np.ndarray, coverage: float, times: np.ndarray | None, output: Output
+    labels: list[str], mean: np.ndarray, bounds: np.ndarray, coverage: float, times: np.ndarray | None, output: Output
 ) -> None:
     columns = [f"{label}{bound}" for bound in ("", " lower", " upper") for label in labels]
-    table = output.tables["forecast"] = dated_table(columns, np.hstack([mean, mean - width, mean + width]), times)
+    table = output.tables["forecast"] = dated_table(columns, np.hstack([mean, *bounds]), times)
     panels = [
-        Panel(label, table.rows, {label: path}, band=(path - half, path + half))
-        for label, path, half in zip(labels, mean.T, width.T, strict=True)
+        Panel(label, table.rows, {label: path}, band=(lower, upper))
+        for label, path, lower, upper in zip(labels, mean.T, bounds[0].T, bounds[1].T, strict=True)
     ]
     output.plot("forcst", panels, f"Forecasts, with {coverage:.0%} bands", table.index)

@@ -61,7 +61,7 @@ def replications(rule: DecisionRule, first: Simulation, shocks: ShockDraws, othe
     check_size(first.path.size * (others + 1), "the replications", "lower simul_replic or periods")
     rows = np.arange(first.path.shape[1])
     simulator = Simulator(rule, rows, pruning)
-    paths = simulator.run(simulator.start(first.start, others), shocks.draw(len(first.path), others))[0]
+    paths = simulator.run(simulator.start(first.start, others), shocks.draw_simulation(len(first.path), others))[0]
     return first.path.tobytes() + (paths + rule.steady[rows]).swapaxes(0, 1).tobytes()
 
 

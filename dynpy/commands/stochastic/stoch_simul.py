@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from dynpy.commands.calibration.layout import described_model
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.runtime.names import listed_names
@@ -12,6 +14,7 @@ from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import shock_draws
 from dynpy.commands.shocks.process_warnings import warn_of_approximations
+from dynpy.commands.shocks.skewness import distribution_fields
 from dynpy.commands.steady_state.loglinear import LoggedSteadyState
 from dynpy.commands.stochastic.filters import chosen_filter
 from dynpy.commands.stochastic.left_over import blank_results, listing_left_over, warn_of_reads
@@ -107,6 +110,8 @@ def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> N
     periods, drop = options.whole("periods"), options.whole("drop")
     pruned_moments = pruning and wants_moments and not periods
     warn_of_approximations(shocks.processes, rule.order, session.warn, pruned_moments=pruned_moments)
+    if rule.order > 2 or (rule.order > 1 and pruned_moments):
+        shocks.warn_of_unused_skewness("the decision rule and the theoretical moments")
     session.states.of(LoggedSteadyState).take_logs(session.model, session.values, options)
     oo["var_list"] = selection.names
     forget_tables(output)
@@ -121,8 +126,10 @@ def report(session: Session, rule: DecisionRule, names: Sequence[str] = ()) -> N
     if 0 < periods <= drop:
         warn_of_no_sample(periods, drop, session.warn)
     elif periods:
+        if shocks.skewness:
+            session.M["csn"] = distribution_fields(shocks.skewness_coefficients, np.diag(shocks.covariance))
         start = starting_values(rule, selection, session.M)
-        simulation = run_simulation(rule, start, shocks.draw(periods)[:, 0], selection.model.size, pruning)
+        simulation = run_simulation(rule, start, shocks.draw_simulation(periods)[:, 0], selection.model.size, pruning)
         if (others := options.whole("simul_replic", 1) - 1) and output.saves:
             output.write(f"Output/{output.name}_simul", replications(rule, simulation, shocks, others, pruning))
         if not selection.model.maximum_lag:

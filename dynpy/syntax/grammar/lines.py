@@ -139,7 +139,7 @@ def _shock_line() -> Rule:
     reveal = pp.Suppress(word("at") - word("t")) + equals + expression()
     moment = rule(
         "moment_line",
-        word("var", "corr") + listed(name()) + equals - expression() + mark(";"),
+        word("var", "corr", "skew") + listed(name()) + equals - expression() + mark(";"),
         lambda text, at, tokens: Row(f"{tokens[0]} =", tuple(tokens[1:]), at=at),
     )
     content = (

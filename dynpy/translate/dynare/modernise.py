@@ -26,6 +26,7 @@ from dynpy.syntax.statements import (
     PeriodShock,
     Shock,
     ShocksBlock,
+    SkewShock,
     Statement,
 )
 from dynpy.translate.dynare.source_edits import SourceEdits
@@ -221,6 +222,6 @@ class _Update:
 
 
 def _names(shock: Shock) -> set[str]:
-    if isinstance(shock, MomentShock):
+    if isinstance(shock, MomentShock | SkewShock):
         return {variable.name for variable in shock.variables}
     return {shock.variable.name} if isinstance(shock, PeriodShock) else set()

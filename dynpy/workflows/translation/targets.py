@@ -20,7 +20,7 @@ from dynpy.report.console import Console
 from dynpy.syntax.expressions import Expectation
 from dynpy.syntax.keywords import PLANNER_COMMANDS
 from dynpy.syntax.macro import expand
-from dynpy.syntax.statements import Keyworded, Native, ProcessShock, ShocksBlock
+from dynpy.syntax.statements import Keyworded, Native, ProcessShock, ShocksBlock, SkewShock
 from dynpy.translate.shared.result import Notes, Topic, Translation
 
 if TYPE_CHECKING:
@@ -220,8 +220,11 @@ def refuse_beyond_equations(job: Job, target: str, *, takes_ramsey: bool = False
 
 def note_omissions(job: Job, carried: tuple[str, ...] = ("simul", "perfect_foresight")) -> None:
     """The commands and MATLAB lines that a translation of the model and its experiment does not carry."""
-    left: dict[str, Keyworded | Native] = {}
+    left: dict[str, Keyworded | Native | SkewShock] = {}
     for statement in job.program.definition.file.statements:
+        for shock in statement.shocks if isinstance(statement, ShocksBlock) else ():
+            if isinstance(shock, SkewShock):
+                left.setdefault("skew", shock)
         if isinstance(statement, Native):
             left.setdefault("MATLAB lines", statement)
         elif isinstance(statement, Keyworded) and not statement.keyword.startswith(carried):
