@@ -159,4 +159,6 @@ DEFAULTS = {
     "logged_steady_state": False,
     "forecasts.conf_sig": 0.9,
     "forecast_replic": 1000,
+    "bnlms.set_dynare_seed_to_default": True,
+    "bnlms.innovation_distribution": "gaussian",
 }

@@ -54,6 +54,12 @@ TOPICS = {
         """perfect_foresight_setup perfect_foresight_solver perfect_foresight_solver_core simul extended_path
         perfect_foresight_with_expectation_errors_setup perfect_foresight_with_expectation_errors_solver""",
     ),
+    "backward": (
+        "Dynare's backward models",
+        """simul_backward_model simul_backward_nonlinear_model simul_backward_linear_model simul_static_model
+        backward_model_irf backward_model_forecast backward_model_inversion static_model_inversion
+        set_historical_values""",
+    ),
     "occbin": ("Dynare's OccBin", "occbin.solver occbin.unpack_simulations occbin.make_chart"),
     "plans": ("Dynare's forecast plans", "init_plan basic_plan flip_plan det_cond_forecast"),
     "estimates": (
