@@ -57,7 +57,7 @@ conformance: install  ## every case of the suite must pass, but for those in com
 bench: .venv/developing  ## about twenty minutes; needs Debian's dynare and an idle machine
 	$(BIN)/python -m compileall -q dynpy
 	$(BIN)/python benchmarks/against_dynare.py --octave "$(DYNARE6_OCTAVE)" $(if $(wildcard $(SUITE)),--library $(SUITE))
-	$(if $(ESTIMATED),$(BIN)/python benchmarks/metropolis.py $(ESTIMATED) --octave "$(DYNARE6_OCTAVE)")
+	$(if $(ESTIMATED),$(BIN)/python benchmarks/samplers.py $(ESTIMATED) --options first_obs=71 --octave "$(DYNARE6_OCTAVE)")
 	$(BIN)/python benchmarks/solver.py
 	$(BIN)/python benchmarks/growth_in_size.py
 	$(BIN)/python benchmarks/continuous.py
