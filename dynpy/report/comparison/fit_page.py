@@ -19,7 +19,7 @@ _MOST_PRINTED = 60
 def fit_text(found: FitComparison) -> str:
     opening = "\n".join([found.title, "", wrapped([fits.headline(found)]), wrapped(fits.details(found))])
     tables = (aligned(one, _MOST_PRINTED) for one in (fits.shown_densities(found), fits.shown_posteriors(found)))
-    return "\n\n".join([opening, *tables, wrapped(list(found.remarks))]).rstrip()
+    return "\n\n".join([opening, *tables, "\n".join(wrapped([remark]) for remark in found.remarks)]).rstrip()
 
 
 def fit_files(found: FitComparison) -> dict[str, str]:

@@ -185,7 +185,7 @@ def posteriors(found: FitComparison) -> Rows:
 
 def shown_densities(found: FitComparison) -> Shown:
     def row(title: str, first: float, second: float) -> list[str]:
-        return [title, *(_number(value, ".2f") for value in (first, second)), _number(second - first, "+.2f")]
+        return [title, *(_number(value, ".2f") for value in (first, second)), _number(second - first, "+z.2f")]
 
     first, second = found.fits
     rows = [row("Log likelihood at the mode", first.likelihood, second.likelihood)]
@@ -206,12 +206,18 @@ def shown_posteriors(found: FitComparison) -> Shown:
         header += ["mean" if fit.sampled else "mode", "s.d.", "90% interval"]
         groups += [fit.label] * 3
         for row in rows:
-            one = fit.estimates.get(row[0])
-            interval = f"{one.lower:.3g} to {one.upper:.3g}" if one and not math.isnan(one.lower) else "-"
-            row += [_number(one.centre, ".4g"), _number(one.spread, ".2g"), interval] if one else ["", "", ""]
-    rows = [[*row, _number(found.shifts.get(row[0], math.nan), "+.1f")] for row in rows]
+            row += _cells(one) if (one := fit.estimates.get(row[0])) else ["", "", ""]
+    rows = [[*row, _number(found.shifts.get(row[0], math.nan), "+z.1f")] for row in rows]
     title = f"{'Posteriors' if found.is_bayesian else 'Estimates'}, by their shift in standard deviations"
     return Shown(title, "posteriors.csv", [*header, "shift"], rows, [*groups, ""])
+
+
+def _cells(one: Estimate) -> list[str]:
+    """To the second digit of the standard deviation."""
+    if not one.spread > 0:
+        return [f"{one.centre:.4g}", "-", "-"]
+    layout = f"z.{max(0, 1 - math.floor(math.log10(one.spread)))}f"
+    return [f"{one.centre:{layout}}", f"{one.spread:{layout}}", f"{one.lower:{layout}} to {one.upper:{layout}}"]
 
 
 def _number(value: float, layout: str) -> str:

@@ -169,9 +169,9 @@ def _shared_labels(first: EstimationProblem, second: EstimationProblem, names: M
 def _remarks(first: Fitting, second: Fitting, twin: Translation | None, is_bayesian: bool) -> Iterator[str]:
     for side in (first, second):
         if said := side.session.states.of(Estimation).sampling:
-            yield f"The {side.label} model reads the data so. {said}"
+            yield f"In the {side.label} model, {said[0].lower()}{said[1:]}"
     if twin and twin.verdict:
-        yield "That reading is part of the timing that is tested: --flow chooses the means."
+        yield "That is part of the timing that is tested. To read some series as means over the period, name them in --flow."
         yield from twin.remarks
         if twin.verdict.repairs:
             yield f"The twin keeps further terms for {listed(twin.verdict.repairs)}."
