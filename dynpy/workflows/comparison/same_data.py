@@ -171,7 +171,7 @@ def _remarks(first: Fitting, second: Fitting, twin: Translation | None, is_bayes
         if said := side.session.states.of(Estimation).sampling:
             yield f"In the {side.label} model, {said[0].lower()}{said[1:]}"
     if twin and twin.verdict:
-        yield "That is part of the timing that is tested. To read some series as means over the period, name them in --flow."
+        yield "That is part of the timing that is tested. For means over the period, name the series in --flow."
         yield from twin.remarks
         if twin.verdict.repairs:
             yield f"The twin keeps further terms for {listed(twin.verdict.repairs)}."
