@@ -79,7 +79,7 @@ def test_the_twin_keeps_the_meaning_of_a_root_whatever_its_calibration(calibrate
     assert posterior.log_likelihood([-0.6]) == pytest.approx(ar1_likelihood(Y, 0.01, 2, same_variance))
 
 
-def test_growth_rates_errors_and_following_parameters_give_the_sources_posterior_everywhere():
+def test_growth_rates_errors_and_following_parameters_give_the_sources_posterior_everywhere(capsys):
     text = """var z t dz obs; varexo e noise; parameters rho mu half twice;
     rho = 0.5; mu = 2; twice = 2*mu;
     model; z = 2*half*(1 - rho) + rho*z(-1) + e; t = z + twice; dz = z - z(-1); obs = 100*dz + half + noise; end;
@@ -92,7 +92,8 @@ def test_growth_rates_errors_and_following_parameters_give_the_sources_posterior
     estimation(presample=2, mode_file=old, mode_compute=0);"""
     data = {"obs": 30 * DRAWS[1], "t": Y + 4}
     source = dynpy.load(text.replace(", mode_file=old", "")).log_posterior(data=data)
-    twin = twin_of(text).log_posterior(data=data)
+    twin = twin_of(text).log_posterior(data={"obs": data["obs"], "t_": data["t"]})
+    assert "rename its column" in capsys.readouterr().err
     assert twin.start.equals(source.start) and twin.bounds.equals(source.bounds)
     for values in ([9, 0.5, 0.4, 1.5], [5, 0.1, 0.85, 2.4]):
         assert twin(values) == pytest.approx(source(values), rel=1e-9)

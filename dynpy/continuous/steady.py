@@ -120,17 +120,19 @@ class SteadyStates:
         model, lines = self.model, self.model.definition.steady_state_model or ()
         found = model.block(lines).run(self.scenario.values_at(exogenous, time))
         variables = np.array([0.0 if variable.order else found[variable.name] for variable in model.variables])
-        residuals = self.residuals(variables, exogenous, time)
         with np.errstate(all="ignore"):
             misses = misses_beyond_noise(
                 self._equations(exogenous, time), variables, _BLOCK_TOLERANCE, _BLOCK_TOLERANCE
             )
         if (wrong := ~(misses <= _BLOCK_TOLERANCE)).any():
+            residuals = self.residuals(variables, exogenous, time)
             message = (
                 f"steady_state_model does not solve the model{self._for(exogenous)}: {self._worst(residuals, wrong)}"
             )
             hint = "its values are used as they are; correct the block, or let the paths end where it holds"
             self.warnings.append(warning(message, model.equation_place(int(wrong.argmax())), hint))
+        if not any(variable.domain for variable in model.variables) and np.isfinite(variables).all():
+            return variables
         domains = self._domains(exogenous, time)
         for index in domains.outside(variables):
             message = f"steady_state_model puts '{model.endogenous[index]}' at {variables[index]:g}, outside its domain"

@@ -36,6 +36,8 @@ class Expansion:
         self._slopes = Kernel(casadi.Function("slopes", inputs, [column(jacobian.function(*inputs).nonzeros())]))
         self._equations = [model.describe_equation(row) for row in range(model.size)]
         self._places = [model.equation_place(row) for row in range(model.size)]
+        self._names = PlacedNames(model.endogenous, self._equations, self._places)
+        self._known_slots: dict[bytes, Indices] = {}
 
     def linearise(self, steady: SteadyState, parameters: Array, noise: Noise) -> LinearSystem | Failure:
         model, processes, shocks = self.model, noise.persistent, len(noise.covariance)
@@ -43,20 +45,27 @@ class Expansion:
         values, (rows, columns) = self._slopes(*arguments), self._coordinates
         terms = self._slopes.terms(*arguments)
         values[(np.abs(values) < ROUNDING * terms) & np.isfinite(terms)] = 0.0  # such as that of c*(r - rho) by c
-        slots, size = self._slots(noise)[model.dynamic_count :][columns], model.size + len(processes)
+        if (key := noise.is_white.tobytes() + processes.tobytes()) not in self._known_slots:
+            self._known_slots[key] = self._slots(noise)[model.dynamic_count :][columns]
+        slots, size = self._known_slots[key], model.size + len(processes)
         if failure := self._not_finite(rows[slots >= 0], values[slots >= 0], ""):
             return failure
         jacobian = np.zeros((size, 3 * size + shocks + 1))  # what does not vary goes to the last column
         jacobian[rows, slots] = values
-        _, rates, levels, loadings, _ = np.hsplit(jacobian, [size, 2 * size, 3 * size, -1])
-        levels, loadings = -levels, -loadings
+        rates, levels, loadings = (
+            jacobian[:, size : 2 * size],
+            -jacobian[:, 2 * size : 3 * size],
+            -jacobian[:, 3 * size : -1],
+        )
+        is_state = (np.arange(size) < model.state_count) | (np.arange(size) >= model.size)
+        if size == model.size:
+            return LinearSystem(rates, levels, loadings, is_state, self._names)
         added = np.arange(model.size, size)
         rates[added, added] = loadings[added, processes] = 1.0
         levels[model.size :, model.size :] = noise.drift[np.ix_(processes, processes)]
         own = [model.shocks[index] for index in processes]
         equations = self._equations + [f"the process of {name}" for name in own]
         names = PlacedNames([*model.endogenous, *own], equations, self._places)
-        is_state = (np.arange(size) < model.state_count) | (np.arange(size) >= model.size)
         return LinearSystem(rates, levels, loadings, is_state, names)
 
     @property

@@ -11,6 +11,7 @@ from dynpy.continuous.steady import SteadyState, SteadyStates
 from dynpy.continuous.stochastic.expansion import Expansion
 from dynpy.continuous.stochastic.first_order import EDGE, FirstOrder, solve_first_order
 from dynpy.continuous.stochastic.noise import Noise
+from dynpy.continuous.stochastic.quick_rule import QuickRule
 from dynpy.continuous.stochastic.rule import Rule
 from dynpy.continuous.stochastic.second_order import with_second_order
 from dynpy.messages.diagnostics import ModelError, SolveError
@@ -117,3 +118,34 @@ class RuleSolver:
             hint = "a decision rule needs a true steady state: correct the block, or replace it by an initial_guess"
             return Failure(Info.WRONG_STEADY_STATE, lambda: [replace(doubts[0], severity="error", hint=hint)])
         return steady
+
+
+class AnchoredSolver:
+    """`RuleSolver.solve` at first order, for many parameters around some that solve with the steady state `near`."""
+
+    def __init__(self, solver: RuleSolver, noise: Noise, parameters: Array, near: Array) -> None:
+        self._solver, self._near, self._white = solver, near, noise.is_white.tobytes()
+        steady = solver.steady_state(solver.scenario_at(parameters), near)
+        first = (
+            steady
+            if isinstance(steady, Failure)
+            else solver.perturber.first_order(steady, parameters, noise, solver.edge)
+        )
+        self._quick = None if isinstance(first, Failure) else QuickRule(first, solver.edge)
+        self._last: tuple[bytes, Rule] | None = None
+
+    def solve(self, noise: Noise, parameters: Array) -> Rule | Failure:
+        solver = self._solver
+        if self._quick is None or noise.is_white.tobytes() != self._white:
+            return solver.solve(noise, parameters, near=self._near)
+        if self._last and self._last[0] == parameters.tobytes():  # only the variances have changed
+            return replace(self._last[1], covariance=noise.covariance)
+        if isinstance(steady := solver.steady_state(solver.scenario_at(parameters), self._near), Failure):
+            return steady
+        if isinstance(system := solver.perturber.expansion.linearise(steady, parameters, noise), Failure):
+            return system
+        levels = np.concatenate([steady.variables, steady.exogenous[noise.persistent]])
+        if rule := self._quick.solve(system, levels, noise.covariance):
+            self._last = parameters.tobytes(), replace(rule, processes=tuple(noise.persistent.tolist()))
+            return self._last[1]
+        return solver.perturber.rule(steady, parameters, noise, 1, solver.edge)

@@ -8,7 +8,8 @@ import numpy as np
 
 from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.continuous.stochastic.noise import Noise
-from dynpy.continuous.stochastic.solver import RuleSolver
+from dynpy.continuous.stochastic.rule import Rule
+from dynpy.continuous.stochastic.solver import AnchoredSolver, RuleSolver
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.estimation.formulas import Formulas
 from dynpy.estimation.parameters import EstimatedCovariance, EstimatedParameter
@@ -49,6 +50,7 @@ class SampledModel(EstimatedModel):
         self._describe(SampledLayout(model.definition), start, estimated, shocks, errors)
         self.continuous, self.interval, self.in_logs, self.slopes = continuous, interval, in_logs, slopes
         self._noise, self._readings = noise, Readings(self.layout, model, noise.persistent)
+        self._anchored: tuple[SteadyState, AnchoredSolver] | None = None
         # Under `loglinear` such a series stays in levels, as the shocks that a translation adds must.
         self._may_rest_at_zero = ~np.isin(self.layout.endogenous, self.layout.observed)
 
@@ -63,8 +65,7 @@ class SampledModel(EstimatedModel):
         if isinstance(covariances := self._covariances(values), Failure):
             return covariances
         (shocks, errors), parameters, solver = covariances, self.parameters(values), self.continuous
-        rule = solver.solve(self.noise(shocks), parameters, near=self.anchor and self.anchor.y)
-        if isinstance(rule, Failure):
+        if isinstance(rule := self._continuous_rule(self.noise(shocks), parameters, quick), Failure):
             self.missed_searches += bool(self.anchor and rule.info is Info.NO_STEADY_STATE)
             return rule
         steady, slopes = self._readings.at(rule, solver.exogenous, parameters)
@@ -86,6 +87,13 @@ class SampledModel(EstimatedModel):
             self.slopes(parameters) if self.slopes else None,
             period=period,
         )
+
+    def _continuous_rule(self, noise: Noise, parameters: Array, quick: bool) -> Rule | Failure:
+        if self.anchor is None or not quick:
+            return self.continuous.solve(noise, parameters, near=self.anchor and self.anchor.y)
+        if self._anchored is None or self._anchored[0] is not self.anchor:
+            self._anchored = self.anchor, AnchoredSolver(self.continuous, noise, self.anchor.parameters, self.anchor.y)
+        return self._anchored[1].solve(noise, parameters)
 
     def refuses_unit_root(self, roots: np.ndarray) -> bool:
         return self.continuous.edge < 0 and bool((np.abs(roots.real) < EDGE).any())

@@ -34,7 +34,7 @@ class RepeatedBlock:
     def __init__(self, lines: Sequence[Assignment]) -> None:
         self._lines, self._is_plain = lines, all(isinstance(line.targets[0], Name) for line in lines)
         self._segments: list[Segment] | None = None
-        self._runs = 0
+        self._names, self._runs = [str(target_name(line)) for line in lines], 0
 
     def run(self, values: Values) -> dict[str, float]:
         """As `run_lines`."""
@@ -46,11 +46,11 @@ class RepeatedBlock:
 
             self._segments = compile_assignments(self._lines)
         known: dict[str, Any] = defaultdict(lambda: None, values.known)  # a segment leaves a line with another name
-        found: dict[str, float] = {}
+        found, first = dict[str, float](), 0
         for segment in self._segments:
-            left = segment.run(known)
-            done = (str(target_name(line)) for line in segment.lines[: len(segment.lines) - len(left)])
-            found |= {name: known[name] for name in done}
+            left, end = segment.run(known), first + len(segment.lines)
+            found |= {name: known[name] for name in self._names[first : end - len(left)]}
+            first = end
             if left:
                 found |= run_lines(left, values.adding(found))
                 known |= found

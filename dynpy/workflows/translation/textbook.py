@@ -91,6 +91,9 @@ def textbook_model(
     bounded = bool(run.experiment and run.experiment.bounded)
     if not estimated:
         return Source(dated_model(definition, names, run.values, noises, bounded), run, new)
+    for name in (name for name in estimated.carried.observed if name in new):
+        hint = "rename its column in the data too"
+        job.notes.add(f"the twin observes '{name}' as '{new[name]}'", hint=hint, topic=Topic.TEXT)
     carried = estimated.carried.renamed(new)
     model = dated_model(
         with_following_parameters(definition, carried.estimated, names), names, run.values, noises, False
