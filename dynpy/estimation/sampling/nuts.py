@@ -41,11 +41,8 @@ class Trajectories:
         from mici import integrators, states, systems, transitions
 
         assert surface.with_gradient
-        self._density, self._box, self._root = (
-            surface.with_gradient,
-            Unbounded(surface.lower, surface.upper),
-            sampler.root,
-        )
+        self._density, self._root = surface.with_gradient, sampler.root
+        self._box = Unbounded(surface.lower, surface.upper)
         self._system = systems.EuclideanMetricSystem(lambda w: self._potential(w)[1], grad_neg_log_dens=self._potential)
         self._transition = transitions.MultinomialDynamicIntegrationTransition(
             self._system, integrators.LeapfrogIntegrator(self._system), max_tree_depth=sampler.tree_depth
@@ -127,15 +124,13 @@ def warmed_up(
 
 
 def _learnt_root(draws: list[Draw]) -> np.ndarray:
-    """Of the C with  C cov(slopes) C = cov(positions),  for which a normal density needs no more draws than dimensions.
+    """A root of the C with  C cov(slopes) C = cov(positions).  For a normal density, C is its covariance.
 
-    Far fewer draws give a usable C than a usable cov(positions), since the errors of the two covariances cancel.
+    It takes far fewer draws to learn than cov(positions), since the errors of the two covariances cancel.
+    The slopes are not centred: their mean is zero, unless the density is piled against an edge and they show its scale.
     """
-
-    def covariance(rows: np.ndarray) -> np.ndarray:
-        centred = rows - rows.mean(axis=0)
-        return centred.T @ centred + _PRIOR_DRAWS * np.eye(rows.shape[1])
-
-    spread = np.linalg.cholesky(covariance(np.array([draw.position for draw in draws])))
-    roots, vectors = np.linalg.eigh(spread.T @ covariance(np.array([draw.slopes for draw in draws])) @ spread)
+    positions, slopes = np.array([draw.position for draw in draws]), np.array([draw.slopes for draw in draws])
+    centred, prior = positions - positions.mean(axis=0), _PRIOR_DRAWS * np.eye(positions.shape[1])
+    spread = np.linalg.cholesky(centred.T @ centred + prior)
+    roots, vectors = np.linalg.eigh(spread.T @ (slopes.T @ slopes + prior) @ spread)
     return spread @ vectors * roots**-0.25

@@ -52,14 +52,10 @@ def report_convergence(run: Run, draws: Draws, options: Struct, oo: Struct, outp
     table = output.tables["convergence"] = Table(names, ["R-hat", "bulk ESS", "tail ESS"], measures, "parameter")
     fields: dict[str, Any] = dict(zip(("rhat", "ess_bulk", "ess_tail"), measures.T, strict=True))
     if not options.flag("nodiagnostic"):
-        factors = np.array([list(map(convergence.inefficiency, chain.T)) for chain in draws.kept]).T
-        blocks = [f"Block {chain + 1}" for chain in range(len(chains.starts))]
-        output.show(
-            "MCMC Inefficiency factors per block",
-            Table(names, blocks, factors, "Parameter"),
-            "MCMC_inefficiency_factors",
-            ".3f",
-        )
+        if chains.sampler.method != NUTS:  # Dynare's window is as long as such a chain, and gives mere noise
+            factors = np.array([list(map(convergence.inefficiency, chain.T)) for chain in draws.kept]).T
+            by_block = Table(names, [f"Block {chain + 1}" for chain in range(len(chains.starts))], factors, "Parameter")
+            output.show("MCMC Inefficiency factors per block", by_block, "MCMC_inefficiency_factors", ".3f")
         if chains.length > _SHORTEST_TESTED:
             numbers = range(len(chains.starts))
             fields["geweke"] = _struct_row([_geweke(draws, chain, names, options, output) for chain in numbers])

@@ -13,6 +13,7 @@ from dynpy.report.tables import Table
 
 _COLUMNS = ["acceptance", "steps a draw", "divergent", "at an edge", "cut short"]
 _OFTEN = 0.05
+_AGAINST_THE_EDGE = " This posterior lies against that edge, where the random walk may be faster than NUTS."
 
 
 def report_trajectories(chains: Chains, output: Output, at: Place) -> None:
@@ -35,7 +36,7 @@ def report_trajectories(chains: Chains, output: Output, at: Place) -> None:
         output.note(
             f"{at_edge:,} of {total:,} trajectories ended at an edge: at values with no stable and unique solution, no"
             " steady state, or a broken restriction. The posterior is zero beyond it. The draws are still valid, but"
-            " move more slowly there."
+            " move more slowly there." + (_AGAINST_THE_EDGE if 2 * at_edge > total else "")
         )
     if cut_short > _OFTEN * total:
         message = (
