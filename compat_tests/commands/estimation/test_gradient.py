@@ -118,6 +118,31 @@ def test_a_planner(checked):
     assert "discretion" in checked(PLANNER + policy, "prefilter=1")
 
 
+def test_continuous_time_has_differences_of_its_state_space(checked):
+    text = """var(state) a; var(jump) c; var y; varexo u; parameters theta mu; theta = 0.7; mu = 1.4;
+    model; diff(a) = -theta*a + u; diff(c) = c - a - mu; y = a + mu; end;
+    shocks; var u; stderr 0.1; end;
+    varobs(flow) y; varobs c; estimated_params; theta, 0.6; mu, 1.3; stderr u, 0.2; stderr c, 0.1; end;"""
+    assert "this kind of model" in checked(text)
+
+
+@pytest.mark.parametrize("unit", ["1e-7", "1e3", "1e7"])
+@pytest.mark.parametrize("options", ["diffuse_filter", "lik_init=1"])
+def test_states_in_very_different_units(checked, unit, options):
+    text = TREND.replace("cycle(-1)", f"{unit}*cycle(-1)").replace("; cycle =", f"; {unit}*cycle =")
+    text = text.replace("+ cycle +", f"+ {unit}*cycle +").replace("+ u;", "+ u + lam*(level(-1) - c(-1))/9;")
+    checked(text if options == "diffuse_filter" else text.replace("= level(-1)", "= level(-1)/2"), options)
+
+
+def test_a_start_at_zero_where_the_state_is_known_but_does_not_stay_so(write_model, run_text):
+    write_model(csv(y=np.where(np.arange(20) == 18, np.nan, Y[:20])), "d.csv")
+    text = AR1.replace("var y;", "var y x;").replace("+ e;", "+ e + x(-1); x = nu*e(-1) + rho*e;")
+    text = text.replace("rho mu;", "rho mu nu;") + "estimated_params; rho, 0; nu, 0; end;"
+    problem = last_run(run_text(text + at_start())._session).problem
+    expected = [partial_derivative(problem.log_posterior, np.zeros(2), [axis]) for axis in range(2)]
+    assert Differentiator(problem)(np.zeros(2)).slopes == pytest.approx(expected, rel=1e-7)
+
+
 def test_priors_on_the_solved_model(checked):
     assert checked(GROWTH + block() + "irf_calibration; y, e, +; end;") is None
     assert "prior" in checked(GROWTH + block(), "endogenous_prior", "first_obs=7")
