@@ -17,6 +17,7 @@ from dynpy.model.failures import Failure
 from dynpy.numerics.matrices.arrays import Array, Indices
 
 _MOST_ADDED_LAGS = 10
+_NEARLY_EXACT = Tolerances(1e-6, 1e-6)
 _NUDGES = (0.1, -0.1, 0.01, -0.01)  # of each value
 
 
@@ -53,8 +54,8 @@ class Analysis:
 @np.errstate(all="ignore")
 def analyse(question: Question, values: Array, centre: Solution, *, rough_first: bool = False) -> Analysis:
     """With `rough_first`, one solve for each parameter is enough where all are clearly identified."""
-    if rough_first:
-        observed = Observed(rough_neighbourhood(question.solve, values, centre), question.rows, question.demeaned)
+    if rough_first and (rough := rough_neighbourhood(question.solve, values, centre)):
+        observed = Observed(rough, question.rows, question.demeaned)
         jacobians = _jacobians(question, observed)
         if all(jacobian.is_clearly_regular for jacobian in jacobians.values()):
             regular = Verdict((), tuple(range(len(values))), len(values))
@@ -114,5 +115,17 @@ def verdict_nearby(question: Question, values: Array, lower: Array, upper: Array
         moved = np.where((moved > lower) & (moved < upper), moved, lower + (upper - lower) * shares / 2)
         if not isinstance(centre := question.solve(moved), Failure):
             found = analyse(replace(question, criteria=(Criterion.SPECTRUM,)), moved, centre, rough_first=True)
-            return None if found.observed.around.doubtful else found.verdicts.get(Criterion.SPECTRUM)
+            return proven_verdict(found)
     return None
+
+
+def proven_verdict(found: Analysis) -> Verdict | None:
+    """That of the spectrum, less each group that may only be weak, but lost in the noise of a loose steady state."""
+    if not (verdict := found.verdicts.get(Criterion.SPECTRUM)) or found.observed.around.doubtful:
+        return None
+    if not verdict.groups:
+        return verdict
+    jacobian = found.jacobians[Criterion.SPECTRUM]
+    nearly_exact = replace(jacobian, errors=0 * jacobian.errors).verdict(_NEARLY_EXACT).groups
+    proven = {member for group in nearly_exact for member in group.members}
+    return replace(verdict, groups=tuple(group for group in verdict.groups if proven.issuperset(group.members)))

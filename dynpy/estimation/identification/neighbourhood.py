@@ -91,10 +91,15 @@ class Neighbourhood:
     stencils: Sequence[_Stencil]
     scales: Array  # for each parameter, a change that counts as large. It is mostly the parameter's own size
     doubtful: Sequence[int] = ()  # parameters whose slopes have few correct digits, as at a kink
+    across: Sequence[Solution] = ()  # for rough slopes: with all parameters a step below, and all a step above
 
     def jet(self, feature: Feature) -> Jet:
         value = feature(self.centre)
         pairs = np.array([stencil.slope_and_error(feature, value) for stencil in self.stencils])
+        if self.across:  # rough slopes err by about as much as their sum misses the joint change
+            steps = np.array([stencil.step for stencil in self.stencils])
+            missed = (feature(self.across[1]) - feature(self.across[0])) / 2 - np.tensordot(steps, pairs[:, 0], 1)
+            pairs[:, 1] = np.multiply.outer(1 / steps, missed)
         return Jet(value, np.concatenate([pairs[:, 0], pairs[:, 1]]))
 
 
@@ -105,15 +110,14 @@ class Stranded(Exception):
         self.index = index
 
 
-def rough_neighbourhood(solve: Solve, values: Array, centre: Solution) -> Neighbourhood:
-    """From one solve for each parameter. Slopes have about five digits, and their errors are given as zero."""
-    stencils, scales = [], _scales(values)
-    for index, step in enumerate(_ROUGH_STEP * scales):
-        line = _Line(solve, values, index)
-        if not (stencil := line.stencil(step, (1,)) or line.stencil(step, (-1,))):
-            raise Stranded(index)
-        stencils.append(stencil)
-    return Neighbourhood(centre, _units(centre, ()), stencils, scales)
+def rough_neighbourhood(solve: Solve, values: Array, centre: Solution) -> Neighbourhood | None:
+    """From one solve for each parameter, and two more. Slopes have about five digits. None if any solve fails."""
+    steps = _ROUGH_STEP * _scales(values)
+    outcomes = [solve(values + shift) for shift in (-steps, steps, *np.diag(steps))]
+    if len(solved := [one for one in outcomes if not isinstance(one, Failure)]) < len(outcomes):
+        return None
+    stencils = [_Stencil(step, (1,), [solution]) for step, solution in zip(steps, solved[2:], strict=True)]
+    return Neighbourhood(centre, _units(centre, ()), stencils, _scales(values), across=solved[:2])
 
 
 def neighbourhood(solve: Solve, values: Array, centre: Solution, watched: Feature | None = None) -> Neighbourhood:

@@ -14,7 +14,7 @@ from dynpy.estimation.identification.neighbourhood import Jet
 from dynpy.numerics.matrices.arrays import Array, Mask
 
 _MARGIN = 10.0  # an effect counts if it is this many times its estimated error
-_CLEAR = 1e-4  # far above the error of rough slopes
+_CLEAR = 1e-4  # far above the usual error of rough slopes
 
 
 class Tolerances(NamedTuple):
@@ -76,8 +76,9 @@ class Jacobian:
     @property
     def is_clearly_regular(self) -> bool:
         """Whether even rough slopes prove that every parameter is identified."""
-        matrix = self.elasticities / np.maximum(np.linalg.norm(self.elasticities, axis=0), 1.0)
-        return len(matrix) >= len(self.scales) and np.linalg.svd(matrix, compute_uv=False)[-1] > _CLEAR
+        lengths = np.maximum(np.linalg.norm(self.elasticities, axis=0), 1.0)
+        singular = np.linalg.svd(self.elasticities / lengths, compute_uv=False)
+        return len(singular) == len(lengths) and singular[-1] > max(_CLEAR, _MARGIN * (self._noise / lengths).max())
 
     def verdict(self, floors: Tolerances) -> Verdict:
         """Columns join a basis one by one, the most distinct first, as in QR with pivoting.

@@ -55,3 +55,9 @@ def test_demeaned_data_say_nothing_of_a_mean_but_a_trend_counts():
 def test_a_model_that_solves_only_at_its_start_is_still_estimated():
     block = "steady_state_model; x = 0; y = 0; end;"
     assert warnings("x = e + c; y = x;", "c, 0;", block) == []
+
+
+def test_noise_in_the_solution_neither_hides_a_group_nor_makes_one_of_a_weak_parameter():
+    noise, estimated = "1e-9*sin(1e12*a*a + 2e12*b*b)", "a, 0.5; b, 0.3;"
+    assert "cannot tell a and b" in warnings(f"x = (a + b)/2*x(-1) + e; y = (1 + {noise})*x;", estimated)[0]
+    assert warnings(f"x = 0.5*sin(40*(a + b))*x(-1) + e; y = (1 + 2e-5*a + {noise})*x;", estimated) == []

@@ -21,6 +21,7 @@ from dynpy.estimation.identification.analysis import (
     Criterion,
     Question,
     analyse,
+    proven_verdict,
     verdict_nearby,
     with_enough_moments,
 )
@@ -47,6 +48,9 @@ def identification(session: Session, command: Command, options: Options) -> None
         if doubtful := [problem.parameters[k].written for k in findings.analysis.observed.around.doubtful]:
             message = f"the solution is not smooth in {listed(doubtful)} here, so the verdicts may be wrong"
             session.warn(message, command.at, "move off the kink, or tighten the tolerance of the steady state")
+        elif proven_verdict(findings.analysis) != findings.analysis.verdicts.get(Criterion.SPECTRUM):
+            message = "the solution has few correct digits, so a group may be weakly identified after all"
+            session.warn(message, command.at, "tighten the tolerance of the steady state")
         reports.report_point(session.output, findings, point, names)
         draws = _over_the_prior(session.output, session.host.random, problem, findings, command.at)
         if draws:

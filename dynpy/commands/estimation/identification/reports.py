@@ -37,7 +37,9 @@ def report_point(output: Output, found: Findings, point: str, observed: Sequence
     heading = f"IDENTIFICATION at {describe_point(point)}, observing {listed(observed)}"
     output.note(heading + (f", at order {order} with pruning" if order > 1 else ""))
     _report_verdicts(output, found, observed)
-    if found.information:
+    if found.information and not found.information.used.size:
+        output.note("No shock moves the observables, so there are no strengths. Give the shocks a variance.")
+    elif found.information:
         _report_strength(output, found, found.information, observed)
     if found.request.largest_set and Criterion.MOMENTS in found.slopes:
         _report_collinearity(output, found)
@@ -101,7 +103,7 @@ def _report_strength(output: Output, found: Findings, information: Information, 
     if len(sizes) > 1:
         legend += "\n'By prior' takes the prior's standard deviation for the value: below 1, the prior says more."
     if len(information.used) < len(observed):
-        used = listed(observed[index] for index in information.used) or "nothing"
+        used = listed(observed[index] for index in information.used)
         legend += f"\nToo few shocks move the observables for a likelihood, so this table observes only {used}."
     output.note(legend)
     panels = {
