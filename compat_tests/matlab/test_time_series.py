@@ -139,7 +139,7 @@ from 2000Q2 to 2000Q3 do paths.e(t) = paths.e(t-1) / 4;
 initval_file(series=paths);
 perfect_foresight_setup; perfect_foresight_solver;
 growth = Simulated_time_series.y.diff;
-halves = 1990S2:1991S1; days = dates('2020-02-29');
+halves = 1990S2:1991S1; days = dates('2020-02-29'); escaped = 'from $1990Q1';
 """
 
 
@@ -151,6 +151,7 @@ def test_series_reach_a_model_python_and_the_results_file(run_text, tmp_path):
     assert workspace["oo_"]["initval_series"].loc["2000Q2", "e"] == 0.5
     assert [str(half.start_time.date()) for half in workspace["halves"]] == ["1990-07-01", "1991-01-01"]
     assert str(workspace["days"][0]) == "2020-02-29"
+    assert workspace["escaped"] == "from 1990Q1"
     stored = read_mat(next(tmp_path.rglob("*_results.mat")))["oo_"]["initval_series"]
     assert labels(stored.dates)[0] == "1999Q4"
 

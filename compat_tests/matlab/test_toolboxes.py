@@ -65,6 +65,12 @@ SQUARES = "(1:9)' .^ 2"
         ("all = table(); for k = 1:2, all = [all; table(k, k ^ 2)]; end; e = all.Var2", [1, 4]),
         ("e = table2array(100 .* N(1, :) - [1 2])", [99, 198]),
         ("s = dseries(table(datetime(2001, [4; 7], 1), [1; 2])); e = double(s.dates)", [2001.25, 2001.5]),
+        ("e = round([1234.5 0.012345 0], 2, 'significant')", [1200, 0.012, 0]),
+        ("e = [quantile(1:8, 3), prctile([1 2; 3 4], 50, 'all')]", [2.5, 4.5, 6.5, 2.5]),
+        ("e = lsqcurvefit(@(p, v) p(1) * v .^ p(2), [1 1], 1:4, 3 * (1:4) .^ 2)", [3, 2]),
+        ("e = interp1(t(1) + [0 4], [0 8], t(1) + 1)", [2]),
+        ("T.w(:) = 5; e = [T.w', mean(N).q, round(N ./ 4, 1).p(1)]", [5, 5, 5, 5, 5, 0.3]),
+        ("[m, rows] = bootstrp(3, @mean, x); e = m' - mean(x(rows)) + size(rows, 1)", [12, 12, 12]),
         ("e = sort(randsample(4, 4))", [1, 2, 3, 4]),
         ("e = [randsample([7 8 9], 2, true, [0 1 0]), datasample([5 6], 1, 'Weights', [0 1])]", [8, 8, 6]),
     ],
@@ -85,6 +91,19 @@ def test_wishart_draws_have_their_means(matlab):
     found = matlab.run(code)
     np.testing.assert_allclose(found["w"] / 400, 20 * found["S"], rtol=0.1)
     np.testing.assert_allclose(found["v"] / 400, found["S"] / 17, rtol=0.1)
+
+
+def test_a_stream_has_its_own_draws(matlab):
+    found = matlab.run("""rng(7); expected = randn(1, 3); rng(1); first = rand; rng(1);
+    s = RandStream('mt19937ar', 'Seed', 7); own = randn(s, 1, 3); untouched = rand;
+    reset(s); RandStream.setGlobalStream(s); shared = randn(1, 3);""")
+    assert found["own"].tolist() == found["shared"].tolist() == found["expected"].tolist()
+    assert found["untouched"] == found["first"]
+
+
+def test_tables_are_printed_with_their_labels(samples):
+    samples.run("printmat([1 2], 'A', 'row', 'u v'); summary(N)")
+    assert " ".join("".join(samples.printed).split()) == "A = u v row 1 2 Min Median Max NumMissing p 1 3 5 0 q 2 4 9 0"
 
 
 def test_a_datetime_is_text_where_text_is_needed(samples):
@@ -115,6 +134,7 @@ def test_files_of_lines_and_sheets(matlab):
     assert matlab.value("join(readlines('l.txt'), '+')") == "a+b+"
     assert matlab.value("sheetnames('b.xlsx')(end)") == "data"
     assert matlab.value("ls('*.txt')") == "l.txt"
+    assert matlab.value("what().mat{1}").startswith("tp")
     assert matlab.value("isfile([name '.mat'])")
 
 
@@ -122,6 +142,12 @@ def test_python_gets_pandas_objects(run_text):
     code = "T = table(datetime(2020, [1; 4], 1), [1; 2], categorical({'u'; 'v'}), 'VariableNames', {'t', 'x', 'c'});"
     table = run_text(code).workspace["T"]
     assert (table["t"].dt.quarter.tolist(), table["x"].tolist(), table["c"].tolist()) == ([1, 2], [1, 2], ["u", "v"])
+
+
+def test_the_manuals_example_runs(matlab):
+    page = (FOLDER.parents[2] / "docs" / "matlab.md").read_text("utf-8")
+    matlab.run(page.split("## Tables and times")[1].split("```")[1].removeprefix("matlab"))
+    assert matlab.value("yearly.mean_growth").ravel().tolist() == [0, 1.75]
 
 
 def test_datetimes_are_drawn_as_years(matlab):

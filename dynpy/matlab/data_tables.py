@@ -15,6 +15,7 @@ from dynpy.matlab.arrays import (
     is_number,
     is_string,
     is_text,
+    is_true,
     shape_of,
     text,
     texts,
@@ -25,7 +26,7 @@ from dynpy.matlab.concatenation import concatenate
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.indexing import is_colon, pick, subscript
 from dynpy.matlab.objects import Path
-from dynpy.matlab.value_types import DataTable, Object, Value, cell_column
+from dynpy.matlab.value_types import DataTable, FunctionHandle, Object, Value, cell_column
 from dynpy.messages.diagnostics import did_you_mean
 
 _DESCRIBING = {"Description": "", "UserData": EMPTY, "DimensionNames": cells(["Row", "Variables"])}
@@ -61,7 +62,9 @@ def _by_position(index: Value, names: Sequence[str]) -> Value:
 
 
 def variables_at(table: DataTable, index: Value) -> list[str]:
-    """The names that positions, a mask or names stand for."""
+    """The names that positions, a mask, names or a test such as `vartype` stand for."""
+    if isinstance(index, FunctionHandle):
+        return [name for name, column in table.columns.items() if is_true(index.call([column], 1)[0])]
     return texts(pick(cells(table.columns), [_by_position(index, list(table.columns))]))
 
 
@@ -158,6 +161,13 @@ def _with_columns(table: DataTable, changed: dict[str, Value], new_rows: Sequenc
     return checked({name: _lengthened(column, height) for name, column in columns.items()}, names, table)
 
 
+def _assigned_rows(table: DataTable, index: Value, names: Sequence[str]) -> Value:
+    """A colon is spelt out, since a new variable has no rows yet."""
+    return (
+        np.arange(1.0, table.shape[0] + 1)[None] if is_colon(index) and table.shape[0] else _by_position(index, names)
+    )
+
+
 def _with_variable(table: DataTable, name: str, rest: Path, value: Value) -> DataTable:
     if name == "Properties":
         if rest[:1] == [(".", "VariableNames")] and rest[1:] and _is_names(rest[1][1][0]):  # VariableNames{'old'}
@@ -173,7 +183,7 @@ def _with_variable(table: DataTable, name: str, rest: Path, value: Value) -> Dat
         return _with_columns(table, {name: value})
     column, (kind, keys) = table.columns.get(name, EMPTY), rest[0]
     if kind != "." and len(keys) == 1 and shape_of(column)[1] < 2:  # one index into a column counts rows
-        rest = [(kind, [_by_position(keys[0], table.row_names), 1.0]), *rest[1:]]
+        rest = [(kind, [_assigned_rows(table, keys[0], table.row_names), 1.0]), *rest[1:]]
     return _with_columns(table, {name: with_part(column, rest, value)})
 
 
@@ -203,9 +213,7 @@ def _assigned_names(table: DataTable, index: Value, value: Value) -> list[str]:
 def _with_block(table: DataTable, kind: str, subscripts: Sequence[Value], value: Value) -> DataTable:
     rows, names = subscripts[0], _assigned_names(table, subscripts[1], value)
     new_rows = [name for name in texts(rows) if name not in table.row_names] if _is_names(rows) else []
-    rows = _by_position(rows, [*table.row_names, *new_rows])
-    if is_colon(rows) and table.shape[0]:
-        rows = np.arange(1.0, table.shape[0] + 1)[None]
+    rows = _assigned_rows(table, rows, [*table.row_names, *new_rows])
     if isinstance(value, DataTable):
         sources = list(value.columns.values())
     elif kind == "(" and is_cell(value) and not is_string(value):

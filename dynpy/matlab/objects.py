@@ -14,7 +14,7 @@ from dynpy.matlab.value_types import Object, Value
 Method = Callable[[Any, list[Value], int], list[Value]]  # given the interpreter, the inputs and the number of outputs
 Path = Sequence[tuple[str, Any]]  # ("(", subscripts), ("{", subscripts) or (".", name)
 _CLASS_FIELD = "dynpy_class"
-_MODULES = ("table", "times", "dates", "dseries", "categorical", "linear_model", "input_parser")
+_MODULES = ("table", "times", "dates", "dseries", "categorical", "linear_model", "input_parser", "random_stream")
 
 
 @dataclass(frozen=True)

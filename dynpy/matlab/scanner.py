@@ -21,11 +21,12 @@ _CLOSER = {"(": ")", "[": "]", "{": "}"}
 
 _LINES = re.compile(r"[^\r\n]*(?:\r\n|\r|\n)|[^\r\n]+")
 _SPACE = re.compile(r"[\s\ufeff\x1a]*")
+_DATE = r"\d+(?:[YyAa]|[SsHh][12]|[Qq][1-4]|[Mm](?:1[0-2]|[1-9]))(?!\w)"
 _TOKEN = re.compile(
-    r"""(?P<name>[A-Za-z_]\w*)
-      | (?P<date>\d+(?:[YyAa]|[SsHh][12]|[Qq][1-4]|[Mm](?:1[0-2]|[1-9]))(?!\w))
+    rf"""(?P<name>[A-Za-z_]\w*)
+      | (?P<date>{_DATE})
       | (?P<number>(?:\d+(?:\.(?![*/\\^']|\.\.)\d*)?|\.\d+)(?:[eEdD][-+]?\d+)?(?:[ij](?!\w))?)
-      | (?P<operator>\.\*\*|\.[*/\\^']|\*\*|[=~!<>+\-*/^]=|&&|\|\||[-+*/\\^<>&|~!=:.@,;()\[\]{}'"])""",
+      | (?P<operator>\.\*\*|\.[*/\\^']|\*\*|[=~!<>+\-*/^]=|&&|\|\||[-+*/\\^<>&|~!=:.@,;()\[\]{{}}'"])""",
     re.VERBOSE | re.ASCII,
 )
 _QUOTED = {"'": re.compile(r"'((?:[^']|'')*+)'"), '"': re.compile(r'"((?:[^"]|"")*+)"')}
@@ -38,6 +39,11 @@ _FROM = re.compile(r"from\s+([^;%=]+\sto\s[^;%=]+\sdo\s[^;%]+)")  # Dynare's, wh
 _STEP = re.compile(r"([A-Za-z]\w*)(\+\+|--)(?=\s*(?:[;,%]|$))", re.ASCII)
 _LONE_END = re.compile(r"\s*end[ ;]*")
 _CAUGHT_NAME = re.compile(r"\s+([A-Za-z]\w*)(?=\s*(?:[;,%#]|$))", re.ASCII)
+
+
+def unescaped(line: str) -> str:
+    """In a model file, `'$2001Q3'` is the text 2001Q3: the sign keeps Dynare from making a date of it."""
+    return re.sub(rf"\$(?={_DATE})", "", line) if "$" in line else line
 
 
 class Token(NamedTuple):

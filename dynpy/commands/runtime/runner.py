@@ -16,6 +16,7 @@ from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.unread_options import refuse_unread_options, warn_of_unread_options
+from dynpy.matlab.scanner import unescaped
 from dynpy.messages.diagnostics import DynpyError, ModelError, UnsupportedError, locate
 from dynpy.messages.positions import Location, Position
 from dynpy.model.symbols import VARIABLES, Kind
@@ -67,7 +68,7 @@ def run_statements(session: Session, statements: Sequence[Statement], admits: Ad
 
 def script_text(script: Script) -> tuple[str, Callable[[int], Location]]:
     """The code, with a call in place of each Dynare statement, and the place in the file of any offset of it."""
-    lines = [s.text if isinstance(s, Native) else f"{_ENCLOSED}({n});" for n, s in enumerate(script.statements)]
+    lines = [unescaped(s.text) if isinstance(s, Native) else f"{_ENCLOSED}({n});" for n, s in enumerate(script.statements)]
     starts = [0]
     for line in lines[:-1]:
         starts.append(starts[-1] + len(line) + 1)

@@ -14,7 +14,6 @@ from dynpy.matlab.arrays import (
     is_cell,
     is_number,
     is_text,
-    is_true,
     numbers,
     shape_of,
     text,
@@ -25,18 +24,19 @@ from dynpy.matlab.assignment import DELETE
 from dynpy.matlab.concatenation import concatenate
 from dynpy.matlab.data_tables import checked, columns_of, from_cells, named, part, rows_of, variables_at
 from dynpy.matlab.display import displayed
-from dynpy.matlab.errors import MatlabError
+from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.groups import column_ranks, group_numbers
 from dynpy.matlab.library.arguments import flags, pairs
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.operators import BINARY, BINARY_NAMES
-from dynpy.matlab.value_types import DataTable, FunctionHandle, Object, Value, cell_column
+from dynpy.matlab.value_types import DataTable, Object, Value, cell_column
 
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
 
 METHODS = Table("table")
 _ROW_NAMES = "dynpy_rows"
+_REDUCTIONS = ("sum", "mean", "median", "std", "var", "min", "max")
 _DIRECTIONS = ("ascend", "descend")
 
 
@@ -124,11 +124,8 @@ def rows2vars(table: DataTable) -> DataTable:
     return named(["OriginalVariableNames", *names], [cell_column(table.columns), *rows])
 
 
-def _inputs(table: DataTable, settings: Mapping[str, Value], keys: Sequence[str], machine: Interpreter) -> list[str]:
-    which = settings.get("inputvariables", cells(name for name in table.columns if name not in keys))
-    if isinstance(which, FunctionHandle):
-        return [name for name, one in table.columns.items() if is_true(machine.invoke(which, [one], 1)[0])]
-    return variables_at(table, which)
+def _inputs(table: DataTable, which: Value, keys: Sequence[str]) -> list[str]:
+    return [name for name in table.columns if name not in keys] if which is None else variables_at(table, which)
 
 
 def _grouped(table: DataTable, keys: Sequence[str]) -> tuple[list[DataTable], DataTable]:
@@ -160,7 +157,7 @@ def _formatted(table: DataTable, settings: Mapping[str, Value], skipped: int) ->
 def varfun(function: Value, table: DataTable, *options: Value, machine: Interpreter) -> Value:
     settings = pairs(options, "inputvariables", "groupingvariables", "outputformat")
     keys = variables_at(table, settings.get("groupingvariables", cells(())))
-    names, (parts, heads) = _inputs(table, settings, keys, machine), _grouped(table, keys)
+    names, (parts, heads) = _inputs(table, settings.get("inputvariables"), keys), _grouped(table, keys)
     results = [[machine.invoke(function, [one.columns[name]], 1)[0] for one in parts] for name in names]
     if text(settings.get("outputformat", "")) == "cell":
         return cells((value for values in results for value in values), (len(parts), len(names)))
@@ -172,7 +169,7 @@ def varfun(function: Value, table: DataTable, *options: Value, machine: Interpre
 def rowfun(function: Value, table: DataTable, *options: Value, machine: Interpreter) -> Value:
     settings = pairs(options, "inputvariables", "groupingvariables", "outputformat", "outputvariablenames")
     keys = variables_at(table, settings.get("groupingvariables", cells(())))
-    inputs, (parts, heads) = _inputs(table, settings, keys, machine), _grouped(table, keys)
+    inputs, (parts, heads) = _inputs(table, settings.get("inputvariables"), keys), _grouped(table, keys)
     parts = parts if keys else [rows_of(table, np.array([row])) for row in range(table.shape[0])]
     names = texts(settings.get("outputvariablenames", f"Var{heads.shape[1] + 1}"))
     outputs = [machine.invoke(function, [one.columns[name] for name in inputs], len(names)) for one in parts]
@@ -186,7 +183,7 @@ def groupsummary(
 ) -> DataTable:
     """The named methods skip NaN."""
     keys = variables_at(table, by)
-    inputs = _inputs(table, {} if which is None else {"inputvariables": which}, keys, machine)
+    inputs = _inputs(table, which, keys)
     parts, heads = _grouped(table, keys)
     names, results = [], []
     for name in inputs:
@@ -243,6 +240,26 @@ def _operate(left: Value, right: Value, *, symbol: str) -> DataTable:
 
 for _name in ("plus", "minus", "times", "rdivide", "power"):
     METHODS.add(_name, lambda left, right, *, symbol=BINARY_NAMES[_name]: _operate(left, right, symbol=symbol))
+
+
+def _by_variable(name: str, table: DataTable, rest: tuple[Value, ...], machine: Interpreter) -> DataTable:
+    if any(type(one) is float and one == 2 and name in _REDUCTIONS for one in rest) or "all" in map(str, rest):
+        raise unsupported(f"{name} across the variables of a table", "use table2array first")
+    columns = {key: machine.invoke(name, [column, *rest], 1)[0] for key, column in table.columns.items()}
+    return checked(columns, () if name in _REDUCTIONS else table.row_names)
+
+
+for _name in (*_REDUCTIONS, "abs", "exp", "log", "sqrt", "round", "cumsum"):
+    METHODS.add(_name, lambda table, *rest, machine, name=_name: _by_variable(name, table, rest, machine))
+METHODS.add("splitvars", lambda table: checked(data_tables.single_columns(table), table.row_names))
+
+
+@METHODS("summary")
+def summary(table: DataTable, *, machine: Interpreter) -> None:
+    numeric = {name: vector(one) for name, one in data_tables.single_columns(table).items() if is_number(one)}
+    measures = {"Min": np.nanmin, "Median": np.nanmedian, "Max": np.nanmax, "NumMissing": lambda x: np.isnan(x).sum()}
+    columns = {key: concatenate([float(measure(x)) for x in numeric.values()], 0) for key, measure in measures.items()}
+    machine.write(displayed(checked(columns, list(numeric)), 5))
 
 
 def _column_lines(column: Value, digits: int) -> list[str]:

@@ -69,6 +69,11 @@ class Moments(Time):
             return style
         return "dd-MMM-uuuu HH:mm:ss" if style != "defaultdate" and (self.values % DAY > 0).any() else "dd-MMM-uuuu"
 
+    def with_part(self, name: str, value: Value) -> Wrapped:
+        if name.lower() not in clock_text.Parts._fields:
+            return super().with_part(name, value)
+        return self.holding(moments(*parts(self.values)._replace(**{name.lower(): numbers(value)})))
+
     def part(self, name: str) -> Value:
         if name.istitle() and name.lower() in clock_text.Parts._fields:
             return simplify(getattr(parts(self.values), name.lower()))
@@ -215,6 +220,21 @@ def between(first: Moments, last: Value, *units: Value) -> CalendarDurations:
     if unit:
         return CalendarDurations(np.trunc(months / MONTHS_IN[unit]) * MONTHS_IN[unit], unit[0])
     return CalendarDurations(months + 1j * (end - months_later(start, months)))
+
+
+METHODS.add(
+    "caldiff",
+    lambda value, *units: between(value.holding(_without(value, -1)), value.holding(_without(value, 0)), *units),
+)
+
+
+def _without(value: Time, position: int) -> np.ndarray:
+    return np.delete(value.values, position, axis_of(value.values)[1])
+
+
+@METHODS("interp1")
+def interp1(x: Time, y: Value, points: Value, *rest: Value, machine: Interpreter) -> Value:
+    return machine.invoke("interp1", [x.values, y, simplify(x.converted(points)), *rest], 1)[0]
 
 
 @METHODS("dateshift")

@@ -10,7 +10,7 @@ from typing import Any, ClassVar, TypeVar
 import numpy as np
 
 from dynpy.matlab import library
-from dynpy.matlab.arrays import as_array, cells, char_matrix, describe, is_text, numbers, simplify, text
+from dynpy.matlab.arrays import as_array, cells, char_matrix, describe, numbers, simplify, text
 from dynpy.matlab.assignment import DELETE, with_part
 from dynpy.matlab.concatenation import concatenate
 from dynpy.matlab.errors import MatlabError
@@ -61,6 +61,13 @@ class Wrapped(Object):
 
     def part(self, name: str) -> Value:
         return getattr(self, self.settings[name]) if name in self.settings else None
+
+    def with_part(self, name: str, value: Value) -> Wrapped:
+        if name not in self.settings:
+            raise MatlabError(f"the property '{name}' of a {self.class_name} cannot be set", doubtful=True)
+        result = self.holding(self.values)
+        setattr(result, self.settings[name], text(value))
+        return result
 
 
 def leader(*operands: Value) -> Any:
@@ -138,10 +145,8 @@ def indexer(methods: Table) -> Callable[[Wrapped, str, list[Value]], Value]:
 def assign(current: Wrapped | None, path: Path, value: Value) -> Wrapped:
     current = current or value.holding(np.zeros((0, 0)))
     (kind, key), rest = path[0], path[1:]
-    if kind == "." and not rest and key in current.settings and is_text(value):
-        result = current.holding(current.values)
-        setattr(result, current.settings[key], text(value))
-        return result
+    if kind == "." and not rest:
+        return current.with_part(key, value)
     if kind != "(" or rest:
         raise MatlabError(f"this part of a {current.class_name} cannot be assigned", "assign whole elements")
     if value is DELETE:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dynpy.matlab.arrays import integer, is_blank, is_text, text, vector
+from dynpy.matlab.arrays import class_of, integer, is_blank, is_text, text, vector
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.value_types import Value
@@ -16,9 +16,13 @@ _MOST_DIMENSIONS = 32
 
 def shape_from(sizes: Sequence[Value]) -> tuple[int, ...]:
     """The shape meant by `()`, `(n)`, `(m, n, ...)` or `([m, n, ...])`."""
-    if sizes and is_text(sizes[-1]):
+    if len(sizes) > 1 and is_text(sizes[-2]) and class_of(sizes[-1]) == "double":
+        flags(sizes[-2:-1], "like")
+        sizes = sizes[:-2]
+    elif sizes and is_text(sizes[-1]):
         flags(sizes[-1:], "double")
         sizes = sizes[:-1]
+    flags(sizes)
     extents = [
         max(integer(float(n.real)), 0) for size in sizes for n in (vector(size) if not is_blank(size) else [0.0])
     ]

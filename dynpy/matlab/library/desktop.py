@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from dynpy.matlab.arrays import EMPTY, text
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.value_types import Value, struct_row
+from dynpy.matlab.value_types import Value, cell_column, struct_row
 
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
@@ -29,6 +29,14 @@ def ver(product: Value = "MATLAB", *, machine: Interpreter) -> Value:
     number = machine.invoke("version", [], 1)[0].split()[0]
     found = {"Name": text(product), "Version": number, "Release": "", "Date": ""}
     return struct_row([] if text(product).lower() == "octave" else [found])
+
+
+@TABLE("what")
+def what(folder: Value = ".", *, machine: Interpreter) -> dict[str, Value]:
+    path = machine.files.absolute(text(folder))
+    files = machine.files.entries(path)
+    kinds = {kind: cell_column(one.name for one in files if one.suffix == f".{kind}") for kind in ("m", "mat")}
+    return {"path": os.path.normpath(path), **kinds}
 
 
 @TABLE("tempdir")

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from dynpy.matlab.arrays import integer, logical, numbers
+from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.operators import elementwise
 from dynpy.matlab.value_types import Value
@@ -137,8 +138,10 @@ def mod(left: Value, right: Value) -> Value:
 
 
 @TABLE("round")
-def round_(value: Value, decimals: Value = 0.0) -> np.ndarray:
+def round_(value: Value, decimals: Value = 0.0, kind: Value = None) -> np.ndarray:
     scale = 10.0 ** integer(decimals)
+    if "significant" in flags([kind], "decimals", "significant"):
+        scale = scale / 10 ** np.nan_to_num(np.floor(np.log10(abs(numbers(value)))) + 1, posinf=0, neginf=0)
     return _by_parts(_half_away)(numbers(value) * scale) / scale
 
 

@@ -14,6 +14,7 @@ from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.library.arguments import axis_of, flags, shape_from
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.limits import check_size
+from dynpy.matlab.operators import BINARY
 from dynpy.matlab.value_types import FunctionHandle, Value
 
 if TYPE_CHECKING:
@@ -216,6 +217,28 @@ def gridded_interpolant(*arguments: Value) -> FunctionHandle:
     nodes = _axis_nodes(list(grids[0].flat) if grids and as_array(grids[0]).dtype == object else grids)
     outside = math.nan if beyond == "none" else None
     return FunctionHandle("griddedInterpolant", lambda at, _: [simplify(_on_grid(nodes, values, at, method, outside))])
+
+
+@TABLE("lsqcurvefit")
+def lsqcurvefit(
+    model: Value, start: Value, x: Value, y: Value, *rest: Value, machine: Interpreter, nargout: int
+) -> tuple:
+    def misses(arguments: list[Value], count: int) -> list[Value]:
+        return [BINARY["-"](machine.invoke(model, [arguments[0], x], 1)[0], y)]
+
+    return tuple(machine.invoke("lsqnonlin", [FunctionHandle("lsqcurvefit", misses), start, *rest], max(nargout, 1)))
+
+
+@TABLE("integral2")
+def integral2(function: Value, *ends: Value, machine: Interpreter) -> float:
+    """The ends of the inner integral may be functions of the outer variable."""
+    from scipy.integrate import dblquad
+
+    def at(given: Value, *point: float) -> float:
+        return scalar(given.call(list(map(float, point)), 1)[0] if isinstance(given, FunctionHandle) else given)
+
+    left, right, low, high = ends
+    return dblquad(lambda y, x: at(function, x, y), at(left), at(right), lambda x: at(low, x), lambda x: at(high, x))[0]
 
 
 @TABLE("ode45 ode23 ode113 ode15s")

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab.arrays import integer, is_blank, is_text, is_vector, numbers, scalar, text, vector
+from dynpy.matlab.arrays import integer, is_blank, is_text, is_vector, numbers, scalar, simplify, text, vector
 from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.library.arguments import axis_of, flags, pairs, shape_from, split_flags
 from dynpy.matlab.library.registry import Table
@@ -22,15 +22,31 @@ TABLE = Table("Polynomials, interpolation and filters")
 
 TABLE.add("roots", lambda value: np.roots(vector(value))[:, None])
 TABLE.add("poly", lambda value: np.poly(vector(value) if is_vector(numbers(value).shape) else numbers(value)))
-TABLE.add("polyval", lambda coefficients, value: np.polyval(vector(coefficients), numbers(value)))
 TABLE.add("polyder", lambda value: np.polyder(vector(value)) if len(vector(value)) > 1 else 0.0)
 TABLE.add("polyint", lambda value, constant=0.0: np.polyint(vector(value), k=scalar(constant)))
 
 
 @TABLE("polyfit")
-def polyfit(x: Value, y: Value, degree: Value) -> np.ndarray:
-    columns = shape_from((float(len(vector(x))), degree))[1] + 1
-    return solve(np.vander(vector(x), columns), vector(y)[:, None]).T
+def polyfit(x: Value, y: Value, degree: Value, *, nargout: int) -> tuple:
+    """If the third output is taken, the polynomial is one of x less its mean, over its standard deviation."""
+    points, values = vector(x), vector(y)[:, None]
+    scaling = np.array([[points.mean()], [points.std(ddof=1)]]) if nargout > 2 else np.array([[0], [1]])
+    columns = shape_from((float(len(points)), degree))[1] + 1
+    powers = np.vander((points - scaling[0]) / scaling[1], columns)
+    found, freedom = solve(powers, values), float(max(len(points) - columns, 0))
+    fit = {"df": freedom, "normr": float(np.linalg.norm(values - powers @ found))}
+    return found.T, {"R": simplify(np.linalg.qr(powers, "r")), **fit} if nargout > 1 else fit, scaling
+
+
+@TABLE("polyval")
+def polyval(coefficients: Value, value: Value, fit: Value = None, scaling: Value = None) -> tuple:
+    """With the second output of `polyfit`, also the standard error of a new observation."""
+    x = numbers(value) if scaling is None else (numbers(value) - vector(scaling)[0]) / vector(scaling)[1]
+    if is_blank(fit):
+        return (np.polyval(vector(coefficients), x),)
+    scores = solve(numbers(fit["R"]).T, np.vander(x.ravel(), len(vector(coefficients))).T)
+    errors = np.sqrt(1 + (scores**2).sum(axis=0)) * fit["normr"] / np.sqrt(fit["df"])
+    return np.polyval(vector(coefficients), x), errors.reshape(x.shape)
 
 
 @TABLE("conv")

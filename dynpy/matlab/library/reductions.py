@@ -20,7 +20,16 @@ def along(array: np.ndarray, options: Sequence[Value]) -> tuple[np.ndarray, int,
     dimensions, words = split_flags(options, "all", "omitnan", "includenan", "double", "default")
     if "all" in words or (array.shape == (0, 0) and not dimensions):
         return array.reshape(-1, 1, order="F"), 0, "omitnan" in words
+    if dimensions and np.size(dimensions[0]) > 1:
+        return *_merged(array, sorted(int(one) - 1 for one in vector(dimensions[0]))), "omitnan" in words
     return *axis_of(array, *dimensions), "omitnan" in words
+
+
+def _merged(array: np.ndarray, axes: list[int]) -> tuple[np.ndarray, int]:
+    """With the elements along several axes all along the first of them."""
+    array = axis_of(array, axes[-1] + 1.0)[0]
+    shape = [-1 if axis == axes[0] else 1 if axis in axes else extent for axis, extent in enumerate(array.shape)]
+    return np.moveaxis(array, axes, range(axes[0], axes[0] + len(axes))).reshape(shape), axes[0]
 
 
 def reduction(plain: Callable, skipping: Callable) -> Callable[..., Value]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from dynpy.matlab.arrays import count_of, integer, is_blank, is_true, numbers, scalar, shape_of, text, vector
+from dynpy.matlab.classes import random_stream
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.indexing import pick
 from dynpy.matlab.library.arguments import flags, shape_from, split_options
@@ -77,6 +78,18 @@ def iwishrnd(scale: Value, freedom: Value, *, machine: Interpreter) -> np.ndarra
     return np.linalg.inv(wishrnd(np.linalg.inv(numbers(scale)), freedom, machine=machine))
 
 
+@TABLE("bootstrp")
+def bootstrp(count: Value, function: Value, first: Value, *more: Value, machine: Interpreter) -> tuple:
+    """A row of statistics for each sample of rows, and a column of the rows drawn."""
+    data = [pick(one, [":"]) if shape_of(one)[0] == 1 else one for one in (first, *more)]
+    rows = (
+        machine.host.random.integers(shape_of(data[0])[0], size=shape_from((float(shape_of(data[0])[0]), count))) + 1.0
+    )
+    samples = ([pick(one, [drawn[:, None], ":"]) for one in data] for drawn in rows.T)
+    return np.array([vector(machine.invoke(function, sample, 1)[0]) for sample in samples]), rows
+
+
+TABLE.add("RandStream", random_stream.construct)
 TABLE.add("randg", lambda shape=1.0, *sizes, machine: machine.invoke("gamrnd", [shape, 1.0, *sizes], 1)[0])
 TABLE.add("unidrnd", lambda most, *sizes, machine: machine.invoke("randi", [most, *sizes], 1)[0])
 

@@ -14,6 +14,7 @@ from dynpy.matlab.arrays import (
     integer,
     is_blank,
     is_cell,
+    is_text,
     like,
     numbers,
     scalar,
@@ -22,7 +23,7 @@ from dynpy.matlab.arrays import (
     vector,
 )
 from dynpy.matlab.errors import unsupported
-from dynpy.matlab.library.arguments import axis_of, flags, shape_from, split_flags
+from dynpy.matlab.library.arguments import axis_of, flags, pairs, shape_from, split_flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.value_types import Value
@@ -95,10 +96,13 @@ def histc(value: Value, edges: Value) -> Value:
 
 
 @TABLE("histcounts")
-def histcounts(value: Value, edges: Value) -> tuple:
-    if len(vector(edges)) < 2:
-        raise unsupported("histcounts with a number of bins", "give the edges")
-    return np.histogram(vector(value), vector(edges))
+def histcounts(value: Value, edges: Value = 0.0, *options: Value) -> tuple:
+    if is_text(edges) or len(vector(edges)) < 2:
+        raise unsupported("histcounts without the edges of the bins", "give them, as in linspace(min(x), max(x), 11)")
+    counts, bounds = np.histogram(vector(value), vector(edges))
+    shares = counts / len(vector(value))
+    kinds = {"count": counts, "probability": shares, "pdf": shares / np.diff(bounds), "cdf": np.cumsum(shares)}
+    return kinds[flags([pairs(options, "normalization").get("normalization", "count")], *kinds).pop()], bounds
 
 
 def _leading(order: str, value: Value, count: Value) -> tuple:

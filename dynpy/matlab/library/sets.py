@@ -11,7 +11,7 @@ from dynpy.matlab.concatenation import concatenate
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.library.searching import ranks
-from dynpy.matlab.value_types import Value
+from dynpy.matlab.value_types import StringArray, Value
 
 TABLE = Table("Sets")
 
@@ -30,6 +30,7 @@ class _Members:
             arrays = [np.pad(array, ((0, 0), (0, width - array.shape[1])), constant_values=" ") for array in arrays]
         parts = [array if self.by_rows else array.reshape(-1, 1, order="F") for array in arrays]
         self.items = as_array(concatenate(parts, 0))
+        self.items = self.items.view(StringArray) if any(map(is_string, values)) else self.items
         self.split = len(parts[0])
         self.is_row = all(shape[:-1] == (1,) for shape in self.shapes) and not self.by_rows
         self.keys = self._keys()

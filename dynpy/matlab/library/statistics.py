@@ -9,7 +9,7 @@ import numpy as np
 
 from dynpy.matlab.arrays import integer, is_blank, is_text, is_vector, numbers, scalar, vector
 from dynpy.matlab.errors import MatlabError, unsupported
-from dynpy.matlab.library.arguments import axis_of, flags, pairs, split_flags
+from dynpy.matlab.library.arguments import flags, pairs, shape_from, split_flags
 from dynpy.matlab.library.reductions import along, reduction
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.limits import check_size
@@ -84,16 +84,23 @@ def mode(value: Value, *options: Value) -> np.ndarray:
     return np.apply_along_axis(commonest, axis, array)
 
 
-@TABLE("quantile")
 def quantile(value: Value, shares: Value, dimension: Value = None) -> np.ndarray:
     """The k-th of n sorted values stands at the share (k - 1/2) / n."""
-    array, axis = axis_of(numbers(value), dimension)
+    array, axis, _ = along(numbers(value), [] if dimension is None else [dimension])
     found = np.moveaxis(np.nanquantile(array, vector(shares), axis, method="hazen"), 0, axis)
     return found.reshape(numbers(shares).shape) if is_vector(array.shape) and dimension is None else found
 
 
+@TABLE("quantile")
+def quantile_or_count(value: Value, shares: Value, dimension: Value = None) -> np.ndarray:
+    """A whole number above 1 asks for so many evenly spaced quantiles."""
+    if type(shares) is float and shares > 1:
+        shares = np.arange(1, shape_from((1.0, shares))[1] + 1)[None] / (shares + 1)
+    return quantile(value, shares, dimension)
+
+
 TABLE.add("prctile", lambda value, percents, dimension=None: quantile(value, numbers(percents) / 100, dimension))
-TABLE.add("iqr", lambda value: quantile(value, 0.75) - quantile(value, 0.25))
+TABLE.add("iqr", lambda value, dimension=None: quantile(value, 0.75, dimension) - quantile(value, 0.25, dimension))
 
 
 def _observations(values: list[Value]) -> np.ndarray:

@@ -93,6 +93,7 @@ def _from_matrix(columns: Sequence[Value], value: Value, options: Sequence[Value
 TABLE.add("array2table", lambda value, *options, machine: _from_matrix(columns_of(value), value, options, machine))
 TABLE.add("cell2table", lambda value, *options, machine: _from_matrix(from_cells(value), value, options, machine))
 TABLE.add("table2array", as_matrix)
+TABLE.add("vartype", lambda kind, *, machine: machine.handle(f"is{text(kind)}"))
 TABLE.add("categorical", categorical.construct)
 TABLE.add("iscategorical", lambda value: class_of(value) == "categorical")
 
@@ -118,6 +119,14 @@ def table2struct(value: DataTable, *options: Value) -> Value:
         return dict(value.columns)
     structs = cell_column(dict(zip(value.columns, row, strict=True)) for row in table2cell(value))
     return like(dict.fromkeys(value.columns), structs)
+
+
+@TABLE("printmat")
+def printmat(value: Value, title: Value = "ans", rows: Value = "", heads: Value = "", *, machine: Interpreter) -> None:
+    """The labels are words with blanks between them."""
+    counts = (map(str, range(1, extent + 1)) for extent in shape_of(value))
+    row_names, names = (text(given).split() or list(count) for given, count in zip((rows, heads), counts, strict=True))
+    machine.show(text(title), named(names, columns_of(value), row_names))
 
 
 def _end_rows(value: Value, count: Value, is_head: bool) -> Value:

@@ -82,9 +82,10 @@ def _any_of(delimiters: Value) -> str:
 
 
 @TABLE("strsplit")
-def strsplit(value: Value, delimiters: Value = None, *options: Value) -> np.ndarray:
+def strsplit(value: Value, delimiters: Value = None, *options: Value) -> Value:
     collapses = pairs(options, "collapsedelimiters").get("collapsedelimiters", True)
-    return cells(re.split(_any_of(delimiters) + "+" * bool(collapses), text(value)))
+    parts = cells(re.split(_any_of(delimiters) + "+" * bool(collapses), text(value)))
+    return like(value, parts) if is_string(value) else parts
 
 
 @TABLE("split")
