@@ -152,6 +152,7 @@ def test_series_reach_a_model_python_and_the_results_file(run_text, tmp_path):
     assert [str(half.start_time.date()) for half in workspace["halves"]] == ["1990-07-01", "1991-01-01"]
     assert str(workspace["days"][0]) == "2020-02-29"
     assert workspace["escaped"] == "from 1990Q1"
+    assert list(workspace["Simulated_time_series"]) == ["e", "y"]  # as Dynare 6.3 and 7.2 sort them
     stored = read_mat(next(tmp_path.rglob("*_results.mat")))["oo_"]["initval_series"]
     assert labels(stored.dates)[0] == "1999Q4"
 

@@ -19,7 +19,18 @@ from dynpy.matlab.errors import MatlabError, unsupported
 
 SECOND, MINUTE, HOUR, DAY = 1e3, 6e4, 3.6e6, 8.64e7
 DAY_1970 = 719529
-MONTHS = ("January", "February", "March", "April", "May", "June", "July", "August", "September", "October")
+MONTHS: tuple[str, ...] = (
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+)
 MONTHS += ("November", "December")
 WEEKDAYS = ("Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday")
 _LARGEST_YEAR = 200_000  # beyond it, a double no longer holds every millisecond

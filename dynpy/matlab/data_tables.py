@@ -146,7 +146,7 @@ def _lengthened(column: Value, height: int) -> Value:
     if shape_of(column)[0] >= height:
         return column
     rows, width = shape_of(column)
-    filler = np.nan if isinstance(column, Object) else "" if is_string(column) else 0.0
+    filler: Value = np.nan if isinstance(column, Object) else "" if is_string(column) else 0.0
     filler = cells([EMPTY]) if is_cell(column) and not is_string(column) else filler
     block = [np.arange(rows + 1.0, height + 1)[None], np.arange(1.0, max(width, 1) + 1)[None]]
     return with_part(column, [("(", block)], filler)

@@ -58,6 +58,7 @@ def restored(struct: dict[str, Value]) -> Value:
     return _loaded(module).restored({name: value for name, value in struct.items() if name != _CLASS_FIELD})
 
 
+@functools.cache
 def method_names() -> set[str]:
     return {name for module in _MODULES for name in _loaded(module).methods}
 

@@ -37,6 +37,12 @@ class Sample:
         whole = self.series.as_dseries()
         return (Date.first_of(whole.dates) + self.first).starting(whole.data[self.first : self.last + 1], whole.names)
 
+    def overlaid_with(self, simulated: TimeSeries) -> TimeSeries:
+        """Over the dates of both, with the names sorted, as Dynare gives a simulation that started from a file."""
+        from dynpy.matlab.classes.dseries.joining import merge
+
+        return merge(self.as_dseries(), simulated)
+
     def require(self, needed: Iterable[tuple[str, int]]) -> None:
         """Raise for the first value that is not there."""
         series = self.series

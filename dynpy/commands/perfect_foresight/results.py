@@ -82,7 +82,10 @@ def publish_path(
         if start
         else _first_date(model, session.states.of(Calibration))
     )
-    session.variables["Simulated_time_series"] = _as_dseries(model, declared, exogenous, first, session.settings.compat)
+    simulated = _as_dseries(model, declared, exogenous, first, session.settings.compat)
+    if (sample := session.states.of(Calibration).sample) and session.settings.compat != 5 and not start:
+        simulated = sample.overlaid_with(simulated)
+    session.variables["Simulated_time_series"] = simulated
     dates = range(1 - model.maximum_lag, 1 - model.maximum_lag + len(endogenous))
     tabulate = partial(DatedTable, start=start) if start else Table
     table = output.tables["path"] = tabulate(dates, model.declared, declared, "period")

@@ -68,7 +68,9 @@ def run_statements(session: Session, statements: Sequence[Statement], admits: Ad
 
 def script_text(script: Script) -> tuple[str, Callable[[int], Location]]:
     """The code, with a call in place of each Dynare statement, and the place in the file of any offset of it."""
-    lines = [unescaped(s.text) if isinstance(s, Native) else f"{_ENCLOSED}({n});" for n, s in enumerate(script.statements)]
+    lines = [
+        unescaped(s.text) if isinstance(s, Native) else f"{_ENCLOSED}({n});" for n, s in enumerate(script.statements)
+    ]
     starts = [0]
     for line in lines[:-1]:
         starts.append(starts[-1] + len(line) + 1)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
@@ -297,11 +296,10 @@ def _assign(dates: Dates | None, path: Path, value: Value) -> Dates:
     dates = dates or no_dates()
     if value is DELETE:
         return Dates(dates.frequency, _whole(with_part(_column(dates), path, DELETE)))
-    changed = functools.partial(with_part, path=path)
-    if not vector(changed(np.ones(dates.shape), value=1.0)).all():
+    if not vector(with_part(np.ones(dates.shape), path, 1.0)).all():
         raise MatlabError("this assignment would leave a gap in the dates", "append them in order")
     given = as_dates(value)
-    return Dates(common_frequency(dates, given), _whole(changed(_column(dates), value=simplify(_column(given)))))
+    return Dates(common_frequency(dates, given), _whole(with_part(_column(dates), path, simplify(_column(given)))))
 
 
 def _stored(dates: Dates) -> dict[str, Value]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -257,7 +257,8 @@ METHODS.add("splitvars", lambda table: checked(data_tables.single_columns(table)
 @METHODS("summary")
 def summary(table: DataTable, *, machine: Interpreter) -> None:
     numeric = {name: vector(one) for name, one in data_tables.single_columns(table).items() if is_number(one)}
-    measures = {"Min": np.nanmin, "Median": np.nanmedian, "Max": np.nanmax, "NumMissing": lambda x: np.isnan(x).sum()}
+    measures: dict[str, Callable] = {"Min": np.nanmin, "Median": np.nanmedian, "Max": np.nanmax}
+    measures["NumMissing"] = lambda x: np.isnan(x).sum()
     columns = {key: concatenate([float(measure(x)) for x in numeric.values()], 0) for key, measure in measures.items()}
     machine.write(displayed(checked(columns, list(numeric)), 5))
 

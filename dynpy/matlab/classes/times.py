@@ -120,7 +120,8 @@ def _clock_reading(length: float) -> str:
 
 
 def _calendar_reading(length: complex, style: str) -> str:
-    months, rest, words = length.real, length.imag, []
+    months, rest = length.real, length.imag
+    words: list[str] = []
     for letter, size in (("y", 12), ("q", 3), ("mo", 1)):
         count = np.trunc(months / size) if letter != ("y" if style == "q" else "q") else 0
         months, words = months - count * size, [*words, f"{count:g}{letter}" if count else ""]

@@ -47,8 +47,8 @@ TABLE.add("cosd", _in_degrees(np.cos))
 TABLE.add("tand", lambda value: _in_degrees(np.sin)(value) / _in_degrees(np.cos)(value))
 TABLE.add("sinc", lambda value: np.sinc(numbers(value)))
 TABLE.add("unwrap", lambda value: np.unwrap(numbers(value), axis=axis_of(numbers(value))[1]))
-for _name, _function in {"reallog": np.emath.log, "realsqrt": np.emath.sqrt, "realpow": np.emath.power}.items():
-    TABLE.add(_name, _real(_name, _function))
+for _name, _function in {"reallog": "log", "realsqrt": "sqrt", "realpow": "power"}.items():
+    TABLE.add(_name, _real(_name, getattr(np.emath, _function)))
 TABLE.add("cast", lambda value, kind, *, machine: machine.invoke(kind, [value], 1)[0])
 TABLE.add("spones", lambda value: (numbers(value) != 0) * 1.0)
 TABLE.add("normest", lambda value, tolerance=None: np.linalg.norm(numbers(value), 2))
@@ -87,14 +87,15 @@ def perms(value: Value) -> Value:
 
 @TABLE("rref")
 def rref(value: Value) -> tuple:
-    matrix, pivots = numbers(value).copy(), []
+    matrix = numbers(value).copy()
+    pivots: list[int] = []
     tolerance = max(matrix.shape) * np.finfo(float).eps * np.linalg.norm(matrix, np.inf)
     for column in range(matrix.shape[1]):
         row = len(pivots)
         if abs(matrix[row:, column]).max(initial=0) <= tolerance:
             matrix[row:, column] = 0
             continue
-        best = row + abs(matrix[row:, column]).argmax()
+        best = row + int(abs(matrix[row:, column]).argmax())
         matrix[[row, best]] = matrix[[best, row]]
         leading = matrix[row] / matrix[row, column]
         matrix -= np.outer(matrix[:, column], leading)
@@ -198,11 +199,10 @@ def _axis_nodes(grids: list[Value]) -> list[np.ndarray]:
 @TABLE("interpn")
 def interpn(*arguments: Value) -> np.ndarray:
     count = next((index for index, one in enumerate(arguments) if is_text(one)), len(arguments))
-    method, outside = (*arguments[count:], *("linear", math.nan)[len(arguments) - count :])
-    rank = count // 2
+    rank, method = count // 2, text(arguments[count]) if arguments[count:] else "linear"
     if not count % 2 or len(vector(arguments[rank])) != math.prod(map(len, _axis_nodes(list(arguments[:rank])))):
         raise unsupported("this form of interpn", "give the grids, the values and the points")
-    outside = None if method == "spline" and len(arguments) == count + 1 else outside
+    outside = scalar(arguments[-1]) if arguments[count + 1 :] else None if method == "spline" else math.nan
     nodes = _axis_nodes(list(arguments[:rank]))
     return _on_grid(nodes, arguments[rank], list(arguments[rank + 1 : count]), method, outside)
 

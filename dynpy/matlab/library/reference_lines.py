@@ -35,7 +35,8 @@ def _one(machine: Interpreter, function: str, *arguments: Value) -> Value:
 def _across(axes: Value, coefficients: np.ndarray, colour: Value, machine: Interpreter) -> Value:
     """A polynomial from one end of the x axis to the other. The ends then stay where they are."""
     ends = _one(machine, "xlim", axes)
-    x = np.linspace(*vector(ends), 2 if len(coefficients) < 3 else _CURVE_POINTS)[None]
+    left, right = vector(ends)
+    x = np.linspace(left, right, 2 if len(coefficients) < 3 else _CURVE_POINTS)[None]
     machine.invoke("xlim", [axes, ends], 0)
     return _one(machine, "line", axes, x, np.polyval(coefficients, x), *colour)
 

@@ -183,7 +183,7 @@ def readtable(name: Value, *options: Value, machine: Interpreter) -> DataTable:
     grid = imported(machine, name, tuple(item for pair in settings.items() for item in pair)).without_empty_rows()
     headings = grids.heading_rows(grid) if grid.holds(float).any() else min(len(grid), 1)
     if "readvariablenames" in own:
-        headings = max(headings, 1) if is_true(own["readvariablenames"]) else headings * grid.holds(float).any()
+        headings = max(headings, 1) if is_true(own["readvariablenames"]) else headings * bool(grid.holds(float).any())
     data = data_below(grid, headings, machine)
     is_named = headings and is_true(own.get("readvariablenames", True))
     preserves = (

@@ -23,7 +23,14 @@ if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
 
 TABLE = Table("Text files")
-_OPTIONS = ("delimiter", "headerlines", "commentstyle", "collectoutput", "emptyvalue", "multipledelimsasone")
+_OPTIONS: tuple[str, ...] = (
+    "delimiter",
+    "headerlines",
+    "commentstyle",
+    "collectoutput",
+    "emptyvalue",
+    "multipledelimsasone",
+)
 _OPTIONS += ("treatasempty", "whitespace", "returnonerror", "endofline")
 _FIELD = re.compile(r"%(\*?)(\d*)(?:\.\d+)?(\[\^?\]?[^\]]*\]|[A-Za-z])(?:8|16|32|64)?|([^%\s]+)")
 _NUMBER = r"[-+]?(?:(?:\d+\.?\d*|\.\d+)(?:[eEdD][-+]?\d+)?|(?i:inf|nan))"

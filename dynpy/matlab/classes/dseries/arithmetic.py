@@ -92,8 +92,9 @@ def _mapped(name: str, function: Callable[[np.ndarray], np.ndarray]) -> Callable
 
 METHODS.add("uminus", _mapped("uminus", np.negative))
 METHODS.add("uplus", _mapped("uplus", np.positive))
-for _name, _function in {"abs": np.abs, "exp": np.exp, "log": np.log, "sqrt": np.sqrt, "flip": np.flipud}.items():
-    changes(_name)(_mapped(_name, _function))
+for _name in ("abs", "exp", "log", "sqrt"):
+    changes(_name)(_mapped(_name, getattr(np, _name)))
+changes("flip")(_mapped("flip", np.flipud))
 
 
 @changes("round")
@@ -153,10 +154,13 @@ changes("cumsum")(_cumulation("cumsum", np.add, np.subtract))
 changes("cumprod")(_cumulation("cumprod", np.multiply, np.divide))
 
 
-def _statistic(function: Callable[..., np.ndarray]) -> Callable[..., np.ndarray]:
+def _statistic(function: Callable[..., np.ndarray], is_spread: bool = False) -> Callable[..., np.ndarray]:
+    """As in Dynare, a standard deviation divides by n - 1, and a geometric one by n."""
+
     def compute(series: TimeSeries, geometric: Value = False) -> np.ndarray:
-        by_variable = functools.partial(function, axis=0, keepdims=True)
-        return np.exp(by_variable(np.log(series.data))) if is_true(geometric) else by_variable(series.data)
+        if is_true(geometric):
+            return np.exp(function(np.log(series.data), axis=0, keepdims=True))
+        return function(series.data, axis=0, keepdims=True, **({"ddof": 1} if is_spread else {}))
 
     return compute
 
@@ -164,13 +168,8 @@ def _statistic(function: Callable[..., np.ndarray]) -> Callable[..., np.ndarray]
 mean = _statistic(np.mean)
 METHODS.add("mean", mean)
 METHODS.add("nanmean", _statistic(np.nanmean))
-for _name, _function in {"std": np.std, "nanstd": np.nanstd}.items():  # Dynare divides the geometric one by n
-    METHODS.add(
-        _name,
-        lambda series, geometric=False, *, spread=_function: _statistic(
-            functools.partial(spread, ddof=not is_true(geometric))
-        )(series, geometric),
-    )
+METHODS.add("std", _statistic(np.std, is_spread=True))
+METHODS.add("nanstd", _statistic(np.nanstd, is_spread=True))
 METHODS.add("lineartrend", lambda series: np.arange(len(series.data))[:, None] - (len(series.data) - 1) / 2)
 
 

@@ -116,7 +116,7 @@ def _with_values(series: TimeSeries, names: Sequence[str], dates: Dates, value: 
             raise MatlabError(f"the right side has {span_text(value)}, and none of the dates that are assigned")
         value = value.data[sources]
     data = series.data.copy()
-    columns = [column_of(series, name) for name in names]
+    columns = np.array([column_of(series, name) for name in names], int)
     data[np.ix_(rows[is_set], columns)] = spread(value, (len(rows), len(names)))[is_set]
     return derived(series, data)
 

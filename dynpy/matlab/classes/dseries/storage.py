@@ -8,7 +8,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab.arrays import describe, elements, integer, is_blank, is_cell, is_number, numbers, text, texts
+from dynpy.matlab.arrays import (
+    count_of,
+    describe,
+    elements,
+    integer,
+    is_blank,
+    is_cell,
+    is_number,
+    numbers,
+    text,
+    texts,
+)
 from dynpy.matlab.classes.dates import as_dates
 from dynpy.matlab.classes.dseries.naming import notes_of, tags_of, with_notes, with_tags
 from dynpy.matlab.classes.dseries.parts import METHODS, default_names, derived, no_series
@@ -66,7 +77,7 @@ def file_variables(series: TimeSeries) -> dict[str, Value]:
 
 def with_file_notes(series: TimeSeries, variables: Mapping[str, Value]) -> TimeSeries:
     for key, kind in _NOTES.items():
-        if is_cell(notes := variables.get(key)) and np.size(notes) == len(series.names):
+        if is_cell(notes := variables.get(key)) and count_of(notes) == len(series.names):
             series = with_notes(series, kind, notes)
     return with_tags(series, variables["TAGS__"]) if isinstance(variables.get("TAGS__"), dict) else series
 
