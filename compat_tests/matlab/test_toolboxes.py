@@ -144,6 +144,13 @@ def test_python_gets_pandas_objects(run_text):
     assert (table["t"].dt.quarter.tolist(), table["x"].tolist(), table["c"].tolist()) == ([1, 2], [1, 2], ["u", "v"])
 
 
+def test_a_simulated_series_named_hours_is_no_duration(run_text):
+    model = """var hours; varexo e; model; hours = 8 + e; end; initval; hours = 8; end;
+    shocks; var e; periods 1; values 1; end; simul(periods=3);
+    first = hours(1:2);"""
+    assert run_text(model).workspace["first"].ravel().tolist() == [9, 8]
+
+
 def test_the_manuals_example_runs(matlab):
     page = (FOLDER.parents[2] / "docs" / "matlab.md").read_text("utf-8")
     matlab.run(page.split("## Tables and times")[1].split("```")[1].removeprefix("matlab"))
@@ -163,6 +170,7 @@ def test_a_place_on_an_axis_is_labelled_by_its_date():
 
 def test_reference_lines_span_the_axis(matlab):
     matlab.run("plot([0 1 2], [1 3 5], 'o'); xlim([0 4]); fitted = lsline; given = refline(-1, 2);")
+    assert matlab.value("[refline(3).YData, refcurve([1 0 1]).YData(end)]").tolist() == [[0, 12, 17]]
     np.testing.assert_allclose(matlab.value("[fitted.YData, given.YData]").ravel(), [1, 9, 2, -2])
 
 

@@ -259,7 +259,8 @@ def _call_or_standby(
     if frame.machine.find_function(node.base, frame.unit):
         with suppress(DynpyError):
             values = _call_by_name(frame, node, steps, nargout, unit)
-            if not (steps and node.base == "pi"):  # only Octave reads pi(3) as a matrix
+            # Only Octave reads pi(3) as a matrix, and a model that has `hours` means no duration by hours(1:4).
+            if not (steps and node.base == "pi") and not any(isinstance(value, Object) for value in values):
                 frame.warn_of_standby(node.base)
                 return values
     return follow(frame, [frame.standby.take(node.base)], steps, nargout)

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab.arrays import elements, numbers, vector
+from dynpy.matlab.arrays import elements, vector
 from dynpy.matlab.concatenation import concatenate
-from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.library.arguments import shape_from
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.value_types import Value, is_graphic
@@ -55,14 +54,18 @@ def lsline(*arguments: Value, machine: Interpreter, nargout: int) -> Value:
     return concatenate(lines, 1) if nargout else None
 
 
-@TABLE("refline refcurve")
+@TABLE("refline")
 def refline(*arguments: Value, machine: Interpreter, nargout: int) -> Value:
-    """From a slope and an intercept, or from any polynomial's coefficients."""
+    """From a slope and an intercept, which is 0 if it is left out."""
     axes, rest = _axes_and_rest(arguments, machine)
     if not rest:
         return lsline(axes, machine=machine, nargout=nargout)
-    coefficients = np.concatenate([numbers(one).ravel() for one in rest])
-    if len(coefficients) < 2:
-        raise MatlabError("refline needs a slope and an intercept", "as in refline(1, 0)")
-    line = _across(axes, coefficients, (), machine)
+    line = _across(axes, np.concatenate([*map(vector, rest), [0.0]])[:2], (), machine)
+    return line if nargout else None
+
+
+@TABLE("refcurve")
+def refcurve(*arguments: Value, machine: Interpreter, nargout: int) -> Value:
+    axes, (coefficients,) = _axes_and_rest(arguments, machine)
+    line = _across(axes, vector(coefficients), (), machine)
     return line if nargout else None
