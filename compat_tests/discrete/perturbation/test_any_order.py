@@ -77,6 +77,12 @@ def test_a_rule_that_cannot_fit_is_refused_with_its_size(run_text):
         run_text(model)
 
 
+def test_derivatives_that_grow_too_long_are_refused_with_the_order_that_fits(run_text, monkeypatch):
+    monkeypatch.setattr("dynpy.discrete.perturbation.derivatives.MAX_OPERATIONS", 20)
+    with pytest.raises(UnsupportedError, match="use order=4 or lower"):
+        run_text(BROCK_MIRMAN + "stoch_simul(order=9);")
+
+
 @pytest.mark.parametrize("degree", [1, 2, 4])
 def test_the_sylvester_equation_of_forms_agrees_with_the_kronecker_product(degree):
     random = np.random.default_rng(degree)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,24 +12,27 @@ from dynpy.commands.matlab_functions.backward_inputs import (
     Past,
     backward_model,
     columns,
-    drawn_shocks,
+    given_or_drawn_shocks,
     given_series,
     given_shocks,
     history_in,
     period_count,
     resting_shocks,
     rows_from,
+    static_model,
 )
-from dynpy.commands.matlab_functions.calling import call_site, names_in, passed, require_model
+from dynpy.commands.matlab_functions.calling import names_in, passed, require_model
+from dynpy.commands.runtime.named_values import NamedValues
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.shocks.inputs import shock_draws
 from dynpy.commands.steady_state.inputs import present_state
 from dynpy.discrete.backward import BackwardPath, Targets, simulate_backward
+from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.matlab.arrays import is_true, numbers, text
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.time_series import UNDATED, Date
 from dynpy.matlab.value_types import Dates, TimeSeries, Value
-from dynpy.messages.diagnostics import SolveError, did_you_mean
+from dynpy.messages.diagnostics import SolveError, Warn, did_you_mean
 from dynpy.model.discrete import DiscreteModel
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.syntax.statements import Command
@@ -37,26 +41,52 @@ _FORECAST_PATHS = 1000
 _BOUND_RANKS = 24, 974  # of the sorted paths, from 0: the band between them holds 95%
 
 
-def _path(session: Session, past: Past, exogenous: np.ndarray, targets: Targets | None = None) -> BackwardPath:
-    model = session.model
-    return simulate_backward(model, past.state, exogenous, present_state(session.values, model), targets)
+@dataclass(frozen=True, eq=False)
+class _Economy:
+    """A model with its parameters and its past, ready to be run under any shocks."""
 
+    model: DiscreteModel
+    rest: SteadyState
+    past: Past
 
-def _failure(path: BackwardPath, past: Past) -> str:
-    assert path.failed is not None and path.cause
-    return f"the equations have no solution in {past.following + path.failed}: {path.cause.message}"
+    @classmethod
+    def of(cls, model: DiscreteModel, values: NamedValues, past: Past) -> _Economy:
+        return cls(model, present_state(values, model), past)
 
+    def solved(self, exogenous: np.ndarray, targets: Targets | None = None) -> BackwardPath:
+        path = simulate_backward(self.model, self.past.state, exogenous, self.rest, targets)
+        if path.cause:
+            raise SolveError(self._failure(path), path.cause.location, path.cause.hint)
+        return path
 
-def _solved(session: Session, past: Past, exogenous: np.ndarray, targets: Targets | None = None) -> BackwardPath:
-    path = _path(session, past, exogenous, targets)
-    if path.cause:
-        raise SolveError(_failure(path, past), path.cause.location, path.cause.hint)
-    return path
+    def levels(self, path: BackwardPath) -> np.ndarray:
+        """The declared variables, in the past and then along the path."""
+        return np.vstack([self.past.endogenous, path.endogenous[:, : len(self.model.declared)]])
 
+    def simulation(self, exogenous: np.ndarray, warn: Warn) -> tuple[TimeSeries, bool]:
+        """A failure is a warning, since the second output is there for code to test."""
+        path = simulate_backward(self.model, self.past.state, exogenous, self.rest)
+        if path.cause:
+            warn(f"{self._failure(path)}; the simulation is NaN from there on", path.cause.location, path.cause.hint)
+        data = np.hstack([self.levels(path), np.vstack([self.past.exogenous, exogenous])])
+        return self.past.first.starting(data, self.model.declared + self.model.exogenous), bool(path.cause)
 
-def _levels(past: Past, path: BackwardPath) -> np.ndarray:
-    """The declared variables, in the past and then along the path."""
-    return np.vstack([past.endogenous, path.endogenous[:, : past.endogenous.shape[1]]])
+    def inverted(self, wanted: TimeSeries, exogenous: np.ndarray, free: Value) -> tuple[TimeSeries, TimeSeries]:
+        model, first = self.model, self.past.following
+        variables = _places(wanted.names, model.declared, "an endogenous variable")
+        instruments = _places(names_in(free), model.exogenous, "an exogenous variable")
+        if len(variables) != len(instruments):
+            message = f"{len(variables)} variable(s) are constrained, but {len(instruments)} shock(s) are free"
+            raise MatlabError(message, "free one shock for each constrained variable")
+        if not np.isfinite(wanted.data).all():
+            raise MatlabError("the constraints have missing values", "give each variable a value in every period")
+        path = self.solved(exogenous, Targets(variables, wanted.data, instruments))
+        endogenous = first.starting(path.endogenous[:, : len(model.declared)], model.declared)
+        return endogenous, first.starting(path.exogenous, model.exogenous)
+
+    def _failure(self, path: BackwardPath) -> str:
+        assert path.failed is not None and path.cause
+        return f"the equations have no solution in {self.past.following + path.failed}: {path.cause.message}"
 
 
 def _places(names: Sequence[str], known: Sequence[str], what: str) -> list[int]:
@@ -65,26 +95,11 @@ def _places(names: Sequence[str], known: Sequence[str], what: str) -> list[int]:
     return list(map(known.index, names))
 
 
-def _simulation(session: Session, past: Past, exogenous: np.ndarray) -> tuple[TimeSeries, bool]:
-    """A failure is a warning, since the second output is there for code to test."""
-    model, path = session.model, _path(session, past, exogenous)
-    if path.cause:
-        message = f"{_failure(path, past)}; the simulation is NaN from there on"
-        session.warn(message, path.cause.location or call_site(session.interpreter), path.cause.hint)
-    data = np.hstack([_levels(past, path), np.vstack([past.exogenous, exogenous])])
-    return past.first.starting(data, model.declared + model.exogenous), bool(path.cause)
-
-
-def _shocks(session: Session, past: Past, periods: Value, innovations: Value) -> np.ndarray:
-    model, series = session.model, given_series(innovations, "the shocks")
-    count = period_count(periods, model)
-    return given_shocks(session, model, series, past, count) if series else drawn_shocks(session, model, count)
-
-
 def simul_backward_model(session: Session, initial: Value, periods: Value, innovations: Value = None) -> tuple:
     """The past and the simulated periods of every variable, and whether a period failed."""
     past = Past.read(session, backward_model(session), initial)
-    return _simulation(session, past, _shocks(session, past, periods, innovations))
+    exogenous = given_or_drawn_shocks(session, past, periods, innovations)
+    return _Economy.of(session.model, session.values, past).simulation(exogenous, session.warn)
 
 
 def simul_backward_nonlinear_model(
@@ -101,24 +116,19 @@ def simul_backward_nonlinear_model(
                 f"the shocks need {len(exogenous)} row(s), and {len(model.shocks)} column(s) for the varexo"
             )
         exogenous[:, : len(model.shocks)] = given[: len(exogenous)]
-        return _simulation(session, Past.read(session, model, initial), exogenous)
+        return _Economy.of(model, session.values, Past.read(session, model, initial)).simulation(
+            exogenous, session.warn
+        )
 
 
 simul_backward_linear_model = simul_backward_nonlinear_model
 
 
-def _static_model(session: Session) -> DiscreteModel:
-    if (model := backward_model(session)).maximum_lag:
-        raise MatlabError(
-            "this function needs a model with no lags", "use simul_backward_model or backward_model_inversion"
-        )
-    return model
-
-
 def simul_static_model(session: Session, periods: Value, innovations: Value = None) -> Value:
-    model, series = _static_model(session), given_series(innovations, "the shocks")
+    model, series = static_model(session), given_series(innovations, "the shocks")
     past = Past.none(model, Date.first_of(series.dates) if series else UNDATED)
-    simulation = _simulation(session, past, _shocks(session, past, periods, innovations))[0]
+    shocks = given_or_drawn_shocks(session, past, periods, innovations)
+    simulation = _Economy.of(model, session.values, past).simulation(shocks, session.warn)[0]
     endogenous, exogenous = np.hsplit(simulation.data, [len(model.declared)])
     session.oo.update({"endo_simul": endogenous.T.copy(), "exo_simul": exogenous[:, : len(model.shocks)].copy()})
     return simulation
@@ -138,9 +148,10 @@ def backward_model_irf(
     past, count = Past.read(session, model, initial), period_count(periods, model)
     rows, series = _places(names, model.declared, "an endogenous variable"), given_series(innovations, "the baseline")
     usual = given_shocks(session, model, series, past, count) if series else resting_shocks(session, model, count)
+    economy = _Economy.of(model, session.values, past)
 
     def levels_under(exogenous: np.ndarray) -> np.ndarray:
-        levels = _levels(past, _solved(session, past, exogenous))
+        levels = economy.levels(economy.solved(exogenous))
         if transform is None:
             return levels
         changed = numbers(session.interpreter.invoke(transform, [levels.T.copy()], 1)[0]).T
@@ -153,7 +164,7 @@ def backward_model_irf(
         return past.first.starting(np.hstack([values[:, rows], padded]), [*names, *model.exogenous])
 
     baseline, deviations, paths = levels_under(usual), {}, {}
-    for label, impulse in _impulses(session, past, shocks, count).items():
+    for label, impulse in _impulses(model, past, shocks, count, shock_draws(session).factor).items():
         levels = levels_under(usual + impulse)
         deviations[label] = with_shocks(np.where(levels == baseline, 0.0, levels - baseline), usual + impulse)
         paths[label] = with_shocks(levels, usual + impulse)
@@ -164,9 +175,11 @@ def backward_model_irf(
     return deviations, whole, paths
 
 
-def _impulses(session: Session, past: Past, shocks: Value, periods: int) -> dict[str, np.ndarray]:
+def _impulses(
+    model: DiscreteModel, past: Past, shocks: Value, periods: int, factor: np.ndarray
+) -> dict[str, np.ndarray]:
     """[period, exogenous variable] for each experiment: a shock by name, or a dseries of shocks."""
-    model, entries = session.model, list(shocks.ravel(order="F")) if isinstance(shocks, np.ndarray) else [shocks]
+    entries = list(shocks.ravel(order="F")) if isinstance(shocks, np.ndarray) else [shocks]
     impulses = {}
     if entries and all(isinstance(entry, TimeSeries) for entry in entries):
         for number, series in enumerate(entries, start=1):
@@ -184,7 +197,7 @@ def _impulses(session: Session, past: Past, shocks: Value, periods: int) -> dict
             )
             impulse[offset : offset + len(values), places] = values
         return impulses
-    names, factor = names_in(shocks), shock_draws(session).factor
+    names = names_in(shocks)
     for name, place in zip(names, _places(names, model.shocks, "a varexo"), strict=True):
         impulses[name] = np.zeros((periods, len(model.exogenous)))
         impulses[name][0, : len(factor)] = factor[:, place]
@@ -199,9 +212,10 @@ def backward_model_forecast(
     past, count, names = Past.read(session, model, initial), period_count(periods, model), names_in(variables)
     names = names or list(model.declared)
     rows, quiet = _places(names, model.declared, "an endogenous variable"), resting_shocks(session, model, count)
+    economy = _Economy.of(model, session.values, past)
 
     def levels_under(exogenous: np.ndarray) -> np.ndarray:
-        return _levels(past, _solved(session, past, exogenous))[:, rows]
+        return economy.levels(economy.solved(exogenous))[:, rows]
 
     fields: dict[str, Value] = {"pointforecast": past.first.starting(levels_under(quiet), names)}
     fields["start"] = past.following.span()
@@ -235,36 +249,25 @@ def backward_model_inversion(
         series = _required_series(initial, "the initial conditions")
         last = rows_from(series, Date.first_of(targets.dates) + -1, 1, "the initial conditions").stop
         earlier = Date.first_of(series.dates).starting(series.data[:last], series.names)
-        return _inverted(session, Past.of_series(model, earlier, session.values.parameters), targets, shocks, free)
+        past = Past.of_series(model, earlier, session.values.parameters)
+        exogenous = given_shocks(session, model, _required_series(shocks, "the shocks"), past, len(targets.data))
+        return _Economy.of(model, session.values, past).inverted(targets, exogenous, free)
 
 
 def static_model_inversion(
     session: Session, wanted: Value, shocks: Value, _endo: Value, _exo: Value, free: Value, *structs: Value
 ) -> tuple:
     with passed(session, structs):
-        model, targets = _static_model(session), _required_series(wanted, "the constraints")
-        return _inverted(session, Past.none(model, Date.first_of(targets.dates), True), targets, shocks, free)
+        model, targets = static_model(session), _required_series(wanted, "the constraints")
+        past = Past.none(model, Date.first_of(targets.dates), is_dated=True)
+        exogenous = given_shocks(session, model, _required_series(shocks, "the shocks"), past, len(targets.data))
+        return _Economy.of(model, session.values, past).inverted(targets, exogenous, free)
 
 
 def _required_series(value: Value, what: str) -> TimeSeries:
     if not (series := given_series(value, what)):
         raise MatlabError(f"{what} are empty", "pass a dseries with data")
     return series
-
-
-def _inverted(session: Session, past: Past, wanted: TimeSeries, shocks: Value, free: Value) -> tuple:
-    model = session.model
-    variables = _places(wanted.names, model.declared, "an endogenous variable")
-    instruments = _places(names_in(free), model.exogenous, "an exogenous variable")
-    if len(variables) != len(instruments):
-        message = f"{len(variables)} variable(s) are constrained, but {len(instruments)} shock(s) are free"
-        raise MatlabError(message, "free one shock for each constrained variable")
-    if not np.isfinite(wanted.data).all():
-        raise MatlabError("the constraints have missing values", "give each variable a value in every period")
-    exogenous = given_shocks(session, model, _required_series(shocks, "the shocks"), past, len(wanted.data))
-    path = _solved(session, past, exogenous, Targets(variables, wanted.data, instruments))
-    endogenous = past.following.starting(path.endogenous[:, : len(model.declared)], model.declared)
-    return endogenous, past.following.starting(path.exogenous, model.exogenous)
 
 
 def set_historical_values(session: Session, source: Value, date: Value) -> None:
@@ -282,5 +285,5 @@ def set_historical_values(session: Session, source: Value, date: Value) -> None:
     today = {
         (name, 0): value for name, value in zip(names, columns(source, names)[row], strict=True) if np.isfinite(value)
     }
-    statement = Command("set_historical_values", (), at=call_site(session.interpreter))
+    statement = Command("set_historical_values", ())
     store_history(session, today | history_in(source, row, model), statement)

@@ -34,6 +34,14 @@ def backward_model(session: Session) -> DiscreteModel:
     return model
 
 
+def static_model(session: Session) -> DiscreteModel:
+    if (model := backward_model(session)).maximum_lag:
+        raise MatlabError(
+            "this function needs a model with no lags", "use simul_backward_model or backward_model_inversion"
+        )
+    return model
+
+
 def given_series(value: Value, what: str) -> TimeSeries | None:
     """None for `[]` or an empty dseries."""
     if isinstance(value, TimeSeries):
@@ -91,7 +99,7 @@ class Past:
     @classmethod
     def read(cls, session: Session, model: DiscreteModel, value: Value) -> Past:
         series = given_series(value, "the initial conditions")
-        return cls.of_series(model, series, session.values.parameters) if series else cls._of_histval(session, model)
+        return cls.of_series(model, series, session.values.parameters) if series else cls.of_histval(session, model)
 
     @classmethod
     def of_series(cls, model: DiscreteModel, series: TimeSeries, parameters: np.ndarray) -> Past:
@@ -101,7 +109,7 @@ class Past:
         return cls(Date.first_of(series.dates), endogenous, columns(series, model.exogenous), state, True)
 
     @classmethod
-    def _of_histval(cls, session: Session, model: DiscreteModel) -> Past:
+    def of_histval(cls, session: Session, model: DiscreteModel) -> Past:
         needed, history, state = needed_history(model), session.states.of(Calibration).history, np.zeros(model.size)
         if session.M.get("endo_histval") is not None:
             state = session.M.vector("endo_histval")[: model.size]
@@ -160,3 +168,9 @@ def drawn_shocks(session: Session, model: DiscreteModel, periods: int) -> np.nda
     exogenous = resting_shocks(session, model, periods)
     exogenous[:, : len(model.shocks)] = shock_draws(session).draw(periods, shock_by_shock=True)[:, 0]
     return exogenous
+
+
+def given_or_drawn_shocks(session: Session, past: Past, periods: Value, innovations: Value) -> np.ndarray:
+    model, series = session.model, given_series(innovations, "the shocks")
+    count = period_count(periods, model)
+    return given_shocks(session, model, series, past, count) if series else drawn_shocks(session, model, count)

@@ -13,6 +13,7 @@ from dynpy.commands.perfect_foresight.stored_paths import stored_paths
 from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
+from dynpy.commands.shocks.draws import ShockDraws
 from dynpy.commands.shocks.inputs import scheduled_shocks, shock_draws
 from dynpy.commands.shocks.scheduled import ScheduledShocks
 from dynpy.commands.steady_state.inputs import present_state, qz_criterium
@@ -65,7 +66,11 @@ def evaluate_planner_objective(session: Session, statement: Keyworded, _: Option
         zero, steady = welfare.conditional([np.concatenate([(y - rule.steady)[rule.states], shocks]) for y in starts])
         conditional = {"steady_initial_multiplier": steady, "zero_initial_multiplier": zero}
         simulates = order > 3 and part.stationary[held].all()
-        unconditional = _simulated(session, welfare, statement.at) if simulates else welfare.unconditional(part)
+        unconditional = (
+            _simulated(welfare, shock_draws(session), options, statement.at)
+            if simulates
+            else welfare.unconditional(part)
+        )
         values = {"conditional": conditional, "unconditional": unconditional}
     else:
         hint = "run stoch_simul, discretionary_policy or perfect_foresight_solver first"
@@ -80,17 +85,17 @@ def add_welfare(session: Session) -> None:
         evaluate_planner_objective(session, asking[0], {})
 
 
-def _simulated(session: Session, welfare: Welfare, at: Place) -> float:
+def _simulated(welfare: Welfare, shocks: ShockDraws, options: Struct, at: Place) -> float:
     """Above order 3, unconditional welfare is a mean over random draws, as in Dynare."""
-    periods, drop = session.options.whole("ramsey.periods", 1), session.options.whole("ramsey.drop")
+    periods, drop = options.whole("ramsey.periods", 1), options.whole("ramsey.drop")
     if periods <= drop:
         message = f"unconditional welfare has no sample: it simulates {periods} periods and drops {drop}"
         raise ModelError(message, at, "give evaluate_planner_objective more periods, or a smaller drop")
     try:
-        return welfare.simulated(shock_draws(session).draw(periods)[:, 0], drop, session.options.flag("pruning"))
+        return welfare.simulated(shocks.draw(periods)[:, 0], drop, options.flag("pruning"))
     except ExplosionError:
         message = "unconditional welfare is NaN, since the simulation behind it explodes"
-        session.warn(message, at, "add the option pruning to stoch_simul, or make the shocks smaller")
+        shocks.warn(message, at, "add the option pruning to stoch_simul, or make the shocks smaller")
         return np.nan
 
 

@@ -52,7 +52,7 @@ def forecast(session: Session, statement: Keyworded, options: Options) -> None:
         mean = simulate(rule, np.zeros((horizon, rule.shocks)), start, session.options.flag("pruning"))[:, rows]
     if order > 1:
         bands = simulated_bands(rule, selection, start, horizon, shocks, session.options, session.M)
-        session.oo["forecast"] = _report_bands(session, selection, mean, bands)
+        session.oo["forecast"] = report_bands(session, selection, mean, bands)
         return
     shocks.warn_of_unused_skewness("the forecast's bands")
     swapped = bool(deterministic) and session.settings.compat == 5  # Dynare 5 then exchanges the two bounds
@@ -102,12 +102,13 @@ def report_forecast(
     if any(errors.values()):
         widths["_ME"] = swap * quantile * np.sqrt(plain + [errors.get(row, 0.0) for row in rows])
     bands = {suffix: np.array([mean - width, mean + width]) for suffix, width in widths.items()}
-    return _report_bands(session, selection, mean, bands, times)
+    return report_bands(session, selection, mean, bands, times)
 
 
-def _report_bands(
+def report_bands(
     session: Session, selection: ListedVariables, mean: np.ndarray, bands: Bands, times: np.ndarray | None = None
 ) -> dict[str, dict[str, np.ndarray]]:
+    """As `report_forecast`, for bounds that are given."""
     observed = measurement_errors(selection.model, session.options, session.M)
     fields = {"Mean": dict(zip(selection.names, mean.T, strict=True))}
     for suffix, bounds in bands.items():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from weakref import WeakKeyDictionary, ref
 
@@ -11,6 +12,7 @@ import numpy as np
 from dynpy.discrete.perturbation.rounding import without_rounding
 from dynpy.discrete.perturbation.system import Indices, LinearSystem, Origin, VariableOrder
 from dynpy.discrete.steady_state.equations import SteadyState
+from dynpy.messages.diagnostics import UnsupportedError
 from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import Info, PerturbationError
 from dynpy.model.kernel import Array, Kernel, require_dense_fits
@@ -19,6 +21,7 @@ from dynpy.numerics.matrices.composition import Families, SparsePolynomials
 from dynpy.numerics.matrices.dependence import Names
 from dynpy.numerics.matrices.tensors import repetitions
 
+MAX_OPERATIONS = 300_000
 _PARAMETERS = 4  # their place among the arguments of a dynamic function
 _ORDINALS = {1: "", 2: "second ", 3: "third "}
 
@@ -75,7 +78,7 @@ class ModelDerivatives:
 
     def _entries(self, order: int) -> DerivativeEntries:
         if order not in self._by_order:
-            self._by_order[order] = self._entries(order - 1).differentiated() if order > 1 else self._slopes()
+            self._by_order[order] = _next_order(self._entries(order - 1), order) if order > 1 else self._slopes()
         return self._by_order[order]
 
     def _slopes(self) -> DerivativeEntries:
@@ -139,6 +142,18 @@ class ModelDerivatives:
         equation = model.equation(row)
         info = Info.UNDEFINED_DERIVATIVE if np.isnan(value) else Info.INFINITE_DERIVATIVE
         return PerturbationError(message, equation.at if equation else None, hint, info=info)
+
+
+def _next_order(entries: DerivativeEntries, order: int) -> DerivativeEntries:
+    """Formulas triple in length with each order, or double if what they have in common is merged first."""
+    if order > 4:
+        entries = replace(entries, expressions=casadi.cse(entries.expressions))
+        if (count := casadi.n_nodes(entries.expressions)) > MAX_OPERATIONS:
+            message = f"the derivatives of order {order - 1} take {count:,} operations, too many to differentiate again"
+            raise UnsupportedError(
+                f"{message}; the limit is {MAX_OPERATIONS:,}", hint=f"use order={order - 1} or lower"
+            )
+    return entries.differentiated()
 
 
 _KNOWN: WeakKeyDictionary[DiscreteModel, ModelDerivatives] = WeakKeyDictionary()

@@ -84,7 +84,9 @@ class Welfare:
         """Of W's Taylor series in z and σ. Each solves w(z) = known(z) + β w(h z)."""
         rule, beta, only_row = self.rule, self.discount, np.zeros(1, dtype=np.intp)
         future, h = NextPeriod(rule.terms, rule.states, self.covariance), rule.g1[rule.states]
-        entries = {(k, (0, 0)): fold(u[None]).T[None] / factorial(k) for k, u in enumerate(self.derivatives) if k}
+        entries: dict[tuple[int, Grade], Array] = {
+            (k, (0, 0)): fold(u[None]).T[None] / factorial(k) for k, u in enumerate(self.derivatives) if k
+        }
         objective = DenseComposition(future.sizes, partial(future.today, self.held), entries)
         sylvester = FormSylvester(np.array([[-beta]]), rule.ghx[rule.states])
         terms: dict[Grade, Array] = {}
