@@ -11,7 +11,7 @@ DYNARE6_OCTAVE ?= octave-cli
 ESTIMATED ?= $(wildcard $(SUITE)/cases/likelihood.*Smets_Wouters_2007/*.mod)
 ECONPIZZA := $(PEERS)/econpizza/bin/python
 
-.PHONY: example install test lint record peers-dynare peers-yaml wheels conformance bench
+.PHONY: example install test lint docs record peers-dynare peers-yaml wheels conformance bench
 
 example: install  ## set up, and solve an example
 	$(BIN)/dynpy examples/growth.mod
@@ -35,6 +35,10 @@ lint: .venv/developing
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+docs: .venv/developing  ## the manual as a searchable site
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
+	@echo "Open build/site/index.html"
 
 record: .venv/developing  ## record the tests' answers again; needs Dynare 5.3 and 6.3
 	DYNARE5_OCTAVE="$(DYNARE5_OCTAVE)" DYNARE6_OCTAVE="$(DYNARE6_OCTAVE)" $(BIN)/python compat_tests/record.py

@@ -9,14 +9,15 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+REFERENCE = sorted((ROOT / "docs").glob("*.md"))  # test_tutorial.py follows the other pages
+PAGES = [ROOT / "README.md", *REFERENCE, *sorted((ROOT / "docs/tutorial").glob("*.md"))]
 
 
 def blocks(page):
     return re.findall(r"^```(mod|sh|python)\n(.*?)^```", page.read_text(encoding="utf-8"), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [page for page in REFERENCE if blocks(page)], ids=lambda page: page.name)
 def test_a_pages_examples_run(page, tmp_path, monkeypatch, command):
     shutil.copytree(ROOT / "examples", tmp_path / "examples", ignore=shutil.ignore_patterns("Output", "graphs"))
     monkeypatch.chdir(tmp_path)
@@ -39,7 +40,7 @@ def test_a_pages_examples_run(page, tmp_path, monkeypatch, command):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_to_files_and_headings(page):
-    for target, heading in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)\)", page.read_text(encoding="utf-8")):
+    for target, heading in re.findall(r"\]\((?!http)([^)#\s]*)#?([^)\s]*)[ )]", page.read_text(encoding="utf-8")):
         path = page.parent / target if target else page
         assert path.exists(), target
         if heading:
@@ -49,4 +50,4 @@ def test_links_lead_to_files_and_headings(page):
 
 def test_the_readme_lists_every_page():
     readme = (ROOT / "README.md").read_text(encoding="utf-8")
-    assert [page.name for page in PAGES[1:] if f"docs/{page.name}" not in readme] == []
+    assert [page.name for page in PAGES[1:] if page.relative_to(ROOT).as_posix() not in readme] == []

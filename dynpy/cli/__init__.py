@@ -39,7 +39,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if words[0] == "--version":
         print(f"dynpy {VERSION}")
         return 0
-    name = words.pop(0) if _is_command(words[0], words[1:]) else "run"
+    name = words.pop(0) if is_command(words[0], words[1:]) else "run"
     if arguments is None and name != "batch":
         _stop_at_once_on_interrupt()
     try:
@@ -61,7 +61,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return _fail(_internal_error(fault), 1)
 
 
-def _is_command(word: str, rest: Sequence[str]) -> bool:
+def is_command(word: str, rest: Sequence[str]) -> bool:
     """A model file of the same name runs instead, unless what follows makes sense only to the command."""
     if word not in SUBCOMMANDS or word in _RESERVED:
         return word in SUBCOMMANDS

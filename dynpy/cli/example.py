@@ -58,6 +58,8 @@ def _purpose(file: Path) -> str:
     if file.suffix == ".ipynb":
         return "Notebook: " + "".join(json.loads(text)["cells"][0]["source"]).splitlines()[0].lstrip("# ")
     opening = " ".join(re.findall(r"^(?://|%) *(.*)", text, re.MULTILINE)[:3])
+    opening = opening.removeprefix(file.name).removeprefix(" is").strip()
+    opening = opening[:1].upper() + opening[1:]
     return re.split(r"(?<=\.) ", opening)[0]
 
 

@@ -12,6 +12,7 @@ from typing import Any
 from IPython.display import Image, display
 
 from dynpy.api.results import Results
+from dynpy.cli import is_command, main
 from dynpy.cli.arguments import Parser
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.whole_run import run_file
@@ -36,10 +37,18 @@ def register(shell: Any) -> None:
     def dynpy(line: str, cell: str | None = None) -> None:
         """%%dynpy [-o NAME] [options] runs the cell as a model file. %dynpy FILE [-o NAME] [options] runs a file.
 
+        %dynpy also takes the other commands, as in `%dynpy compare FILE`.
+
         -o NAME keeps the Results in that variable. Options are Dynare's, --set NAME=VALUE and --compat.
         """
         try:
-            shell.user_ns.update(_run(line, cell))
+            words = _words(line)
+            if cell is not None or not words or not is_command(words[0], words[1:]):
+                shell.user_ns.update(_run(words, cell))
+            elif words[0] == "run":
+                shell.user_ns.update(_run(words[1:], None))
+            elif status := main(words):
+                raise CellError(f"dynpy {words[0]} ended with status {status}")
         except DynpyError as failure:
             raise CellError(str(failure)) from None
 
@@ -47,13 +56,13 @@ def register(shell: Any) -> None:
 
 
 @one_thread()
-def _run(line: str, cell: str | None) -> dict[str, Results]:
+def _run(words: list[str], cell: str | None) -> dict[str, Results]:
     parser = Parser("", "Run a model in a notebook.")
     parser.prog = "%dynpy" if cell is None else "%%dynpy"
     parser.add_argument("-o", metavar="NAME", help="keep the results in this variable")
     if cell is None:
         parser.add_argument("model", metavar="MODEL.mod")
-    parsed, settings = parser.read(_words(line))
+    parsed, settings = parser.read(words)
     if parsed.o and not parsed.o.isidentifier():
         raise UsageError(f"-o takes the name of a Python variable, not '{parsed.o}'", hint="write -o results")
     console = _NotebookConsole()
