@@ -74,12 +74,13 @@ def _chosen(asked: str) -> list[Path]:
 
 
 def _with_needed(files: list[Path]) -> list[Path]:
-    """And the files beside each that it names, such as its data."""
+    """And the data, and the files beside it, that each one names."""
     found = list(files)
     for file in found:
         if file.suffix in _KINDS:
             words = set(re.findall(r"[\w.]*\w", file.read_text(encoding="utf-8")))
-            beside = (other for other in sorted(file.parent.iterdir()) if other.is_file() and other not in found)
+            near = sorted({*file.parent.iterdir(), *_home().glob("*.csv")})
+            beside = (other for other in near if other.is_file() and other not in found)
             by_stem = file.suffix == ".m"  # a script names models and functions without their extension
             found += [other for other in beside if other.name in words or (by_stem and other.stem in words)]
     return found
