@@ -81,7 +81,7 @@ def notebook(page):
             cells.append(("code", content))
         elif kind == "text":
             cells.append(("markdown", f"```text\n{content}```"))
-        elif content[1].endswith(("responses.png", "posteriors.png")):  # a run and a plot show their own figures
+        elif content[1].endswith("responses.png"):  # a run and a plot show their own figures
             cells.append(("code", f'Image("{content[1]}")'))
     cells.insert(1, ("code", "%load_ext dynpy\n%matplotlib inline\nfrom IPython.display import Image"))
     cells = [(kind, source.strip("\n")) for kind, source in cells if source.strip()]

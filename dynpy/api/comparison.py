@@ -17,7 +17,7 @@ from dynpy.files.writing import write_files
 from dynpy.messages.diagnostics import UsageError
 from dynpy.numerics.threads import one_thread
 from dynpy.report.comparison import answer, data, findings, fit_page, fits
-from dynpy.report.comparison.chart import comparison_chart
+from dynpy.report.comparison.chart import comparison_chart, leading_case, moving_variables
 from dynpy.report.comparison.page import comparison_files, comparison_page
 from dynpy.report.comparison.text import comparison_text
 from dynpy.report.console import Console
@@ -26,8 +26,6 @@ from dynpy.workflows.comparison.question import Question
 
 if TYPE_CHECKING:
     import pandas
-
-_MOST_PANELS = 16
 
 
 @one_thread()
@@ -140,12 +138,8 @@ class Comparison:
         `ax` takes an axes of your own for each variable, or one for them all.
         """
         found, cases = self._found, {case.shock: case for case in self._found.cases if case.shock}
-        if shock:
-            case = cases[known_name(shock, list(cases), "a shock of this comparison")]
-        else:
-            case = found.differences[0].case if found.differences else found.cases[0]
-        moving = [one.name for one in found.differences if case.series[one.name].moves] or found.listed
-        names = [variables] if isinstance(variables, str) else variables or moving[:_MOST_PANELS]
+        case = cases[known_name(shock, list(cases), "a shock of this comparison")] if shock else leading_case(found)
+        names = [variables] if isinstance(variables, str) else variables or moving_variables(found, case)
         chosen = [known_name(name, case.series, "a variable of this comparison") for name in names]
         return plot_chart(comparison_chart(found, case, chosen), ax)
 

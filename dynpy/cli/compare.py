@@ -61,6 +61,7 @@ def main(arguments: Sequence[str]) -> int:
     from dynpy.commands.runtime.program import find_model, read_program
     from dynpy.commands.runtime.settings import Settings
     from dynpy.files.writing import write_files
+    from dynpy.report.comparison.chart import leading_chart
     from dynpy.report.comparison.page import comparison_files
     from dynpy.report.comparison.text import comparison_text
     from dynpy.report.console import Console
@@ -74,6 +75,7 @@ def main(arguments: Sequence[str]) -> int:
     )
     console = Console(quiet=True, show_warnings="nowarn" not in settings.switches)
     asked = [read_program(path, settings) for path in (first, *others)], dict(parsed.set), question, console
+    pictures: dict[str, bytes] = {}
     if parsed.estimate:
         from dynpy.report.comparison.fit_page import fit_files, fit_text
         from dynpy.workflows.comparison.same_data import compare_fits
@@ -81,10 +83,12 @@ def main(arguments: Sequence[str]) -> int:
         text, files = fit_text(fits := compare_fits(*asked, shows_progress=True)), fit_files(fits)
     else:
         text, files = comparison_text(found := compare(*asked)), comparison_files(found)
+        if "nograph" not in settings.switches:
+            pictures["responses.png"] = leading_chart(found).png()
     print(text)
     folder = parsed.output or first.with_name(first.stem) / "comparison"
-    write_files({folder / name: content for name, content in files.items()})
-    print(f"\nThe report is {folder / 'report.html'}, with CSV tables beside it.")
+    write_files({folder / name: content for name, content in {**files, **pictures}.items()})
+    print(f"\nThe report is {folder / 'report.html'}, with {' and '.join([*pictures, 'CSV tables'])} beside it.")
     return 0
 
 

@@ -9,6 +9,8 @@ import numpy as np
 from dynpy.report.comparison.findings import Case, Comparison
 from dynpy.report.figures import Chart, Panel
 
+_MOST_PANELS = 16
+
 
 def stairs(values: np.ndarray, step: float) -> tuple[np.ndarray, np.ndarray]:
     """The corners of a line that holds each value for its period, from t = 0."""
@@ -32,3 +34,17 @@ def comparison_chart(found: Comparison, case: Case, names: Sequence[str]) -> Cha
         drawn = {label: np.interp(times, *line) for label, line in zip(found.labels, both, strict=True)}
         panels.append(Panel(name, times, drawn, 0.0 if found.linear else None))
     return Chart(panels, f"Responses to {case.shock}" if case.shock else "", "t")
+
+
+def leading_case(found: Comparison) -> Case:
+    """That of the shock behind the largest gap."""
+    return found.differences[0].case if found.differences else found.cases[0]
+
+
+def moving_variables(found: Comparison, case: Case) -> Sequence[str]:
+    """The listed variables that the case moves, the largest gap first, and no more than fit in a figure."""
+    return ([one.name for one in found.differences if case.series[one.name].moves] or found.listed)[:_MOST_PANELS]
+
+
+def leading_chart(found: Comparison) -> Chart:
+    return comparison_chart(found, case := leading_case(found), moving_variables(found, case))
