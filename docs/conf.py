@@ -11,6 +11,7 @@ extensions = ["myst_parser"]
 root_doc = "README"
 include_patterns = ["README.md", "docs/**.md", "grammar/README.md"]
 myst_heading_anchors = 4
+highlight_language = "none"
 html_theme = "furo"
 html_show_copyright = html_show_sourcelink = html_copy_source = False
 suppress_warnings = ["misc.highlighting_failure"]

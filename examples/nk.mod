@@ -7,4 +7,4 @@ model(linear);
   r = phi*pi;                     // interest rate
   d = rho*d(-1) + e;              // demand
 end;
-shocks; var e; stderr 0.25; end; stoch_simul(order=1, irf=16);
+shocks; var e; stderr 0.25; end; stoch_simul(order=1, irf=16) y pi;

@@ -21,7 +21,7 @@ _LOOK_EVERY = 50  # periods
 
 
 def is_large_and_sparse(transition: Array) -> bool:
-    return len(transition) >= _MANY_STATES and np.count_nonzero(transition) < _SPARSE * transition.size
+    return len(transition) >= _MANY_STATES and bool(np.count_nonzero(transition) < _SPARSE * transition.size)
 
 
 def _states(transition: Array, impulses: Array) -> Iterator[Array]:

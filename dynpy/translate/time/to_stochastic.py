@@ -29,6 +29,7 @@ from dynpy.syntax.statements import (
     ProcessShock,
     Shock,
     ShocksBlock,
+    SkewShock,
 )
 from dynpy.translate.dynare.layout import ModText, block, command
 from dynpy.translate.passes.spell_values import spelt
@@ -143,7 +144,7 @@ class StochasticWriter(DynareWriter):
     def _written(self, name: str) -> list[Shock]:
         """What the shocks blocks say of an exogenous variable, the latest first."""
         blocks = (block for block in self.definition.statements("shocks") if isinstance(block, ShocksBlock))
-        shocks = [shock for block in blocks for shock in block.shocks][::-1]
+        shocks = [shock for block in blocks for shock in block.shocks if not isinstance(shock, SkewShock)][::-1]
         return [
             s
             for s in shocks
