@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -35,6 +35,7 @@ class Workspace:
     def __init__(self, model: ContinuousModel) -> None:
         self.model = model
         self.instants = InstantSolver()
+        self.variants: dict[Hashable, Workspace] = {}  # of the larger models that controlled paths need
         self._stencils: dict[Tableau, Stencil] = {}
         self._stacks: dict[tuple[Tableau, int, str], Stack] = {}
 

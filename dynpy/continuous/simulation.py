@@ -6,6 +6,7 @@ import contextlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,12 +21,15 @@ from dynpy.continuous.settings import MAX_UNKNOWNS, SimulationSettings, SteadySe
 from dynpy.continuous.steady import SteadyState, SteadyStates
 from dynpy.continuous.trajectory import Trajectory
 from dynpy.messages.diagnostics import Diagnostic, ModelError, SolveError, UnsupportedError, UsageError, error, warning
-from dynpy.model.beliefs import Segment, Span, solve_in_turn, spans_between, splice
+from dynpy.model.beliefs import Segment, Span, belief_at, solve_in_turn, spans_between, splice
 from dynpy.model.continuous.compiled import ContinuousModel
 from dynpy.model.continuous.paths import TimedSwitches
 from dynpy.model.continuous.scenario import Scenario
 from dynpy.model.kernel import Array
 from dynpy.numerics.linear import BackendUnavailableError
+
+if TYPE_CHECKING:
+    from dynpy.continuous.steering import Steering
 
 # Under `adapt`, a first mesh with no solution has each interval cut into this many, while it stays below this size.
 _RETRY_PIECES, _COARSE = 4, 1000
@@ -43,6 +47,12 @@ class Plan:
     iterations: int
     used_homotopy: bool
     refinement: Refinement | None
+    steering: Steering | None = None  # with controlled paths, the trajectory is that of its larger model
+
+    def sample(self, times: Array) -> Array:
+        """As `Trajectory.sample`, for the file's own model."""
+        rows = self.trajectory.sample(times)
+        return self.steering.narrowed(rows) if self.steering else rows
 
 
 @dataclass(frozen=True)
@@ -66,7 +76,7 @@ class Simulation:
         """The realised path. At a reveal or a break, the values are those just after it."""
         horizon = self.settings.horizon
         check_times(times, horizon)
-        rows = splice(self.segments, np.minimum(times, horizon), lambda plan, part: plan.trajectory.sample(part))
+        rows = splice(self.segments, np.minimum(times, horizon), Plan.sample)
         doubts = tuple(diagnosis.unsolved_instants(times[rows[:, -1] == 0]))
         return Sample(times, rows[:, : self.model.size], rows[:, self.model.size : -1], doubts)
 
@@ -173,12 +183,16 @@ class _Planner:
         self.warnings += diagnosis.saddle_doubts(roots := self._roots(steady))
         constants = model.constants(parameters, steady.variables, steady.exogenous) if steady else parameters
         jumps = steady.variables[model.state_count : model.dynamic_count] if steady else np.empty(0)
-        breaks = forcing.breaks(span.start, end), TimedSwitches(model.timed_switches, constants).zeros(span.start, end)
-        mesh = uniform_mesh(span.start, settings.horizon, settings.intervals, np.concatenate([[span.stop], *breaks]))
-        solver = BoundarySolver(
-            self.workspace, Problem(model, forcing, constants, states, jumps), settings, self.progress
+        problem, workspace = Problem(model, forcing, constants, states, jumps), self.workspace
+        if steering := self._steering(span.start, end):
+            problem, workspace = steering.problem(problem), steering.workspace
+        breaks = (
+            problem.forcing.breaks(span.start, end),
+            TimedSwitches(model.timed_switches, constants).zeros(span.start, end),
         )
-        attempt, refinement = self._first_solution(solver, mesh, steady), None
+        mesh = uniform_mesh(span.start, settings.horizon, settings.intervals, np.concatenate([[span.stop], *breaks]))
+        solver = BoundarySolver(workspace, problem, settings, self.progress)
+        attempt, refinement = self._first_solution(solver, mesh, steady, steering), None
         self.warnings += diagnosis.hidden_index(attempt.trajectory)
         if settings.adapt:
             most_nodes = min(settings.max_nodes, self.most_intervals)
@@ -187,8 +201,20 @@ class _Planner:
                 self.warnings.append(_shortfall(settings, attempt.trajectory, refinement))
         self.warnings += diagnosis.unpinned(solver, attempt)
         self.warnings += diagnosis.late_breaks(attempt.trajectory)
-        self.warnings += diagnosis.horizon_doubts(solver, attempt.trajectory, steady, roots) if steady and roots else ()
-        return Plan(attempt.trajectory, steady, solver.iterations, solver.used_homotopy, refinement)
+        if steady and roots:
+            rest = steering.settled(steady, attempt.trajectory) if steering else steady
+            self.warnings += diagnosis.horizon_doubts(solver, attempt.trajectory, rest, roots)
+        return Plan(attempt.trajectory, steady, solver.iterations, solver.used_homotopy, refinement, steering)
+
+    def _steering(self, start: float, end: float) -> Steering | None:
+        if not (holds := [hold for hold in belief_at(self.scenario.holds, start) or () if hold.stop > start]):
+            return None
+        from dynpy.continuous.steering import Steering
+
+        for hold in (hold for hold in holds if hold.stop > end):
+            message = f"'{hold.variable}' is controlled until t = {hold.stop:g}, beyond the horizon"
+            raise ModelError(message, hold.at, "raise T well past that time, or end the control sooner")
+        return Steering(self.workspace, holds, start)
 
     def _destination(self, exogenous: Array, time: float) -> SteadyState | None:
         if not (self.model.jump_count or self.model.anchored):
@@ -201,14 +227,21 @@ class _Planner:
                 return linear_roots(self.model, steady, self.scenario.parameters)
         return None
 
-    def _first_solution(self, solver: BoundarySolver, mesh: Mesh, steady: SteadyState | None) -> Attempt:
-        for attempt in (found for finer in self._meshes(mesh) for found in self._attempts(solver, finer, steady)):
+    def _first_solution(
+        self, solver: BoundarySolver, mesh: Mesh, steady: SteadyState | None, steering: Steering | None
+    ) -> Attempt:
+        widened = steering.widened if steering else lambda *point: point
+        for attempt in (
+            found for finer in self._meshes(mesh) for found in self._attempts(solver, finer, steady, widened)
+        ):
             if not attempt.result.converged and self.model.mode_count and np.isfinite(attempt.result.error):
                 # With a step inside an interval the equations may have no solution at all.
                 settled, miss = settle_events(solver, attempt, _STEP_TIME)
                 attempt = settled if miss <= _STEP_TIME else attempt
             if attempt.result.converged:
                 return attempt
+        if steering and (fault := steering.powerless_hold(attempt.trajectory)):
+            raise ModelError.of([fault])
         raise diagnosis.explain_failure(solver, attempt, self.steady_states.warnings + self.warnings)
 
     def _meshes(self, mesh: Mesh) -> Iterator[Mesh]:
@@ -218,18 +251,21 @@ class _Planner:
         while self.settings.adapt and _RETRY_PIECES * mesh.intervals < most:
             yield (mesh := mesh.split(np.full(mesh.intervals, _RETRY_PIECES)))
 
-    def _attempts(self, solver: BoundarySolver, mesh: Mesh, steady: SteadyState | None) -> Iterator[Attempt]:
-        """From the quickest way to the most careful."""
+    def _attempts(
+        self, solver: BoundarySolver, mesh: Mesh, steady: SteadyState | None, widened: Callable[..., tuple[Array, ...]]
+    ) -> Iterator[Attempt]:
+        """From the quickest way to the most careful. `widened` puts a point of the model in the solver's terms."""
         if steady:
-            yield solver.from_constant(mesh, steady.variables)
-        exogenous, start = solver.problem.forcing.at(mesh.nodes[0]), float(mesh.nodes[0])
+            yield solver.from_constant(mesh, widened(steady.variables, steady.exogenous)[0])
+        start = float(mesh.nodes[0])
+        exogenous = solver.problem.forcing.at(start)[: len(self.model.exogenous)]
         guess = steady.variables.copy() if steady else self.steady_states.guess(exogenous, start)
         given = self.scenario.guesses(exogenous, start)
         guess[[self.model.position[name] for name in given]] = list(given.values())
         if not self.model.jump_count:
-            guess[: self.model.state_count] = solver.problem.first_states
-            yield solver.by_marching(mesh, guess)
+            guess[: self.model.state_count] = solver.problem.first_states[: self.model.state_count]
+            yield solver.by_marching(mesh, widened(guess, exogenous)[0])
         elif given:
-            yield solver.from_constant(mesh, guess)
+            yield solver.from_constant(mesh, widened(guess, exogenous)[0])
         if steady:
-            yield solver.by_homotopy(mesh, steady.variables, steady.exogenous)
+            yield solver.by_homotopy(mesh, *widened(steady.variables, steady.exogenous))

@@ -45,7 +45,7 @@ class SteadyStates:
     """The steady states of one scenario. Each is computed once, and `warnings` gathers the doubts about them."""
 
     def __init__(self, scenario: Scenario, settings: SteadySettings) -> None:
-        self.scenario, self.model, self._settings = scenario, scenario.model, settings
+        self.scenario, self.model, self.settings = scenario, scenario.model, settings
         self.warnings: list[Diagnostic] = []
         self._found: dict[tuple[float, ...], SteadyState] = {}
 
@@ -59,7 +59,7 @@ class SteadyStates:
         key = (time, *exogenous.tolist())
         if key not in self._found:
             if self.model.definition.steady_state_model is None:
-                variables = self._numerical(exogenous, time, solver or self._settings.solver)
+                variables = self._numerical(exogenous, time, solver or self.settings.solver)
             else:
                 variables = self._analytical(exogenous, time)
             self._found[key] = SteadyState(variables, exogenous, time)
@@ -84,7 +84,7 @@ class SteadyStates:
     def if_easy(self, exogenous: Array, time: float) -> SteadyState | None:
         """For a model with no jumps, which needs no steady state and may have none: so no long search is made."""
         try:
-            return self.at(exogenous, time, "newton" if self._settings.solver == "auto" else None)
+            return self.at(exogenous, time, "newton" if self.settings.solver == "auto" else None)
         except SolveError:
             return None
 
@@ -112,9 +112,7 @@ class SteadyStates:
         )
 
     def _domains(self, exogenous: Array, time: float) -> Domains:
-        return read_domains(
-            self.model, self.scenario.values_at(exogenous, time) if self._settings.use_domains else None
-        )
+        return read_domains(self.model, self.scenario.values_at(exogenous, time) if self.settings.use_domains else None)
 
     def _analytical(self, exogenous: Array, time: float) -> Array:
         model, lines = self.model, self.model.definition.steady_state_model or ()
@@ -144,11 +142,11 @@ class SteadyStates:
         domains, static, failures = self._domains(exogenous, time), self._equations(exogenous, time), []
         for start in self._starts(exogenous, time, domains):
             if solver == "auto" and np.isinf(domains.room(start)).all():
-                found = search(static, start, self._settings.options)
+                found = search(static, start, self.settings.options)
                 variables, solved = found.x, found.converged
             else:
                 free = FreeEquations(self.model, domains, np.append(time, exogenous), self.scenario.parameters, start)
-                variables, solved = _polished(free, SOLVERS[solver](free, free.first, self._settings.options))
+                variables, solved = _polished(free, SOLVERS[solver](free, free.first, self.settings.options))
                 solved = solved and _is_inside(static, start, variables, domains)
             if solved:
                 return variables
@@ -160,11 +158,11 @@ class SteadyStates:
         yield from (
             known.variables for known in list(self._found.values())[-1:] if not domains.outside(known.variables).size
         )
-        if self._settings.solver == "auto" and not np.array_equal(second := self.guess(exogenous, time, 0.0), first):
+        if self.settings.solver == "auto" and not np.array_equal(second := self.guess(exogenous, time, 0.0), first):
             yield second
 
     def _failure(self, start: Array, variables: Array, exogenous: Array, time: float, domains: Domains) -> SolveError:
-        model, solver = self.model, self._settings.solver
+        model, solver = self.model, self.settings.solver
         gaps, faults = _room_left(start, variables, domains), self._faults(start, variables, exogenous, time)
         if solver == "auto" and gaps.min() >= _AT_EDGE and faults.cause:
             return SolveError.of([faults.cause.diagnostic])

@@ -67,6 +67,9 @@ COMMANDS = {
     "initial_guess": CommandSpec(_BLOCK, needs_model=False),
     "shocks": _SHOCKS,
     "mshocks": _SHOCKS,
+    "shock_paths": _SHOCKS,
+    "perfect_foresight_controlled_paths": replace(_SHOCKS, options={"learnt_in": _VALUE}),
+    "database": CommandSpec("shocks.path_blocks:database", needs_model=False),
     "steady": CommandSpec(
         "continuous.steady:steady",
         Role.STEADY,

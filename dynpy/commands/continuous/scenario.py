@@ -16,7 +16,9 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.state import Declared, Shocks
 from dynpy.continuous.boundary import Workspace
-from dynpy.messages.diagnostics import UnsupportedError
+from dynpy.matlab.value_types import Value
+from dynpy.messages.diagnostics import UnsupportedError, Warn
+from dynpy.model.calendar import NO_DATES
 from dynpy.model.continuous.compilation import compile_continuous
 from dynpy.model.continuous.evaluation import Values
 from dynpy.model.continuous.scenario import Scenario
@@ -24,7 +26,18 @@ from dynpy.model.continuous.shocks import Schedule, read_schedule
 from dynpy.model.continuous.usage import HORIZON
 from dynpy.model.continuous.variables import Role, role_of
 from dynpy.model.symbols import FORCING, Kind
-from dynpy.syntax.statements import Keyworded, MomentShock, Native, ProcessShock, ShocksBlock, SkewShock, Statement
+from dynpy.syntax.expressions import Expr, Number
+from dynpy.syntax.keywords import SCENARIO_BLOCKS
+from dynpy.syntax.statements import (
+    Keyworded,
+    MomentShock,
+    Native,
+    PathShock,
+    ProcessShock,
+    ShocksBlock,
+    SkewShock,
+    Statement,
+)
 
 if TYPE_CHECKING:
     from dynpy.continuous.simulation import Simulation
@@ -108,13 +121,16 @@ class Setup:
     evaluator: Evaluator
     compounding: bool  # of mshocks, as in Dynare 5
     processes: Sequence[Declared]
+    variables: Mapping[str, Value]  # MATLAB's
+    warn: Warn
 
     @classmethod
     def of(cls, session: Session) -> Setup:
         parameters = dict(zip(session.symbols.names(Kind.PARAMETER), session.values.parameters.tolist(), strict=True))
         state, compounding = session.states.of(Continuous), session.settings.compat == 5
+        processes, evaluator = session.states.of(Shocks).processes, session.evaluator
         return cls(
-            session.program, state, parameters, session.evaluator, compounding, session.states.of(Shocks).processes
+            session.program, state, parameters, evaluator, compounding, processes, session.variables, session.warn
         )
 
     def blocks(self, *keywords: str) -> list[Any]:
@@ -144,7 +160,24 @@ class Setup:
         values = self.values(horizon)
         schedule = self.schedule(self.blocks("shocks", "mshocks"), values)
         initval, guess = self.blocks("initval"), self.blocks("initial_guess")
-        return Scenario(workspace(self.program).model, values, schedule, initval, guess)
+        scenario = Scenario(workspace(self.program).model, values, schedule, initval, guess)
+        if not (blocks := self.blocks(*SCENARIO_BLOCKS)):
+            return scenario
+        from dynpy.commands.continuous.scenario_blocks import with_scenario_blocks
+        from dynpy.commands.shocks.databases import Databases
+
+        databases = Databases(self.variables, NO_DATES)
+        return with_scenario_blocks(scenario, blocks, horizon, self._baseline, databases, self.warn)
+
+    @property
+    def _baseline(self) -> dict[str, Expr]:
+        """The formula of each exogenous variable, in a file whose shocks blocks have no periods and no reveals."""
+        levels = dict.fromkeys(self.evaluator.symbols.names(*FORCING), 0.0) | self.means
+        paths: dict[str, Expr] = {}
+        for block in self.blocks("shocks"):
+            given = {shock.variable.name: shock.value for shock in block.shocks if isinstance(shock, PathShock)}
+            paths = given if block.option("overwrite") else paths | given
+        return {name: paths.get(name, Number(level)) for name, level in levels.items()}
 
     @cached_property
     def _is_one_experiment(self) -> bool:

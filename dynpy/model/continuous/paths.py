@@ -108,6 +108,12 @@ class FormulaPath:
     def breaks(self, start: float, stop: float) -> Array:
         return self.switches.zeros(start, stop)
 
+    def slope(self) -> FormulaPath:
+        """The derivative by time, between the breaks."""
+        clock, constants = inputs = self.kernel.function.sx_in()
+        slope = casadi.densify(casadi.jacobian(self.kernel.function(*inputs), clock)[0])
+        return FormulaPath(Kernel(casadi.Function("slope", [clock, constants], [slope])), self.switches)
+
 
 class Window(NamedTuple):
     """On [start, stop) the path is `level + factor*underlying`."""
@@ -140,13 +146,43 @@ class WindowedPath:
         return np.union1d(self.base.breaks(start, stop), edges[(start <= edges) & (edges <= stop)])
 
 
+class Piece(NamedTuple):
+    start: float
+    stop: float
+    path: Path
+
+
+@dataclass(frozen=True)
+class SummedPieces:
+    """The sum of paths that each count on their own [start, stop), and are not evaluated elsewhere."""
+
+    pieces: tuple[Piece, ...]
+
+    def values(self, times: Array, sides: Array) -> Array:
+        values = np.zeros(times.size)
+        for start, stop, path in self.pieces:
+            if (inside := (start <= sides) & (sides < stop)).any():
+                values[inside] += path.values(times[inside], sides[inside])
+        return values
+
+    def breaks(self, start: float, stop: float) -> Array:
+        edges = np.ravel([piece[:2] for piece in self.pieces])
+        spans = ((max(start, piece.start), min(stop, piece.stop), piece.path) for piece in self.pieces)
+        inner = (path.breaks(first, last) for first, last, path in spans if first < last)
+        return np.unique(np.concatenate([edges[(start <= edges) & (edges <= stop)], *inner]))
+
+
 def formula_path(formula: Expr, value_of: Callable[[Expr], float]) -> Path:
     """The path of a checked formula. It is compiled once, whatever the values of its parameters."""
-    names = {node.name: node for node in walk(formula) if isinstance(node, Name)}
-    if names.pop(TIME, None) is None and not any(_is_shape(node) for node in walk(formula)):
+    if not is_timed(formula):
         return ConstantPath(value_of(formula))
+    names = {node.name: node for node in walk(formula) if isinstance(node, Name) and node.name != TIME}
     values, switches = _compiled(formula, tuple(names))
     return FormulaPath(values, TimedSwitches(switches, np.array([value_of(name) for name in names.values()])))
+
+
+def is_timed(formula: Expr) -> bool:
+    return any(_is_shape(node) or (isinstance(node, Name) and node.name == TIME) for node in walk(formula))
 
 
 @lru_cache(maxsize=256)

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -20,6 +21,10 @@ from dynpy.model.kernel import Array
 from dynpy.syntax.expressions import Call, Expr, Number, Table, rewrite
 from dynpy.syntax.statements import AssignmentBlock
 
+if TYPE_CHECKING:
+    from dynpy.model.continuous.holds import Hold
+    from dynpy.model.continuous.shock_paths import Formulas
+
 
 @dataclass(frozen=True)
 class Scenario:
@@ -29,6 +34,9 @@ class Scenario:
     initval: Sequence[AssignmentBlock] = ()
     initial_guess: Sequence[AssignmentBlock] = ()
     given_states: Mapping[str, float] = field(default_factory=dict)  # each replaces what initval says
+    baseline: Schedule | None = None  # the paths before `shock_paths` is laid over them; they decide the start
+    formulas: Mapping[float, Formulas] = field(default_factory=dict)  # of `shock_paths`, by the time of the reveal
+    holds: Mapping[float, Sequence[Hold]] = field(default_factory=dict)  # all that are known from each such time
 
     @cached_property
     def parameters(self) -> Array:
@@ -41,7 +49,13 @@ class Scenario:
 
     def exogenous_at(self, time: float, replacements: Expr | None = None) -> Array:
         """The realised values at `time`, but for those in a table `e={z: 0}`."""
-        exogenous = self.schedule.believed_at(time).at(time)
+        return self._replaced(self.schedule.believed_at(time).at(time), replacements)
+
+    def exogenous_at_start(self, replacements: Expr | None = None) -> Array:
+        """As `exogenous_at` for t = 0, but untouched by `shock_paths`, which comes after the start as in Dynare."""
+        return self._replaced((self.baseline or self.schedule).believed_at(0.0).at(0.0), replacements)
+
+    def _replaced(self, exogenous: Array, replacements: Expr | None) -> Array:
         for name, value in replacements.items if isinstance(replacements, Table) else ():
             exogenous[self.model.position[name]] = self.values.number(value)
         return exogenous
@@ -67,10 +81,10 @@ class Scenario:
         self.check_start()
         names = self.model.endogenous[: self.model.state_count]
         found: dict[str, float] = {}
-        values = self.values_at(self.exogenous_at(0.0), 0.0)
+        values = self.values_at(self.exogenous_at_start(), 0.0)
 
         def steady(replacements: Expr | None) -> dict[str, float]:
-            exogenous = self.exogenous_at(0.0, replacements)
+            exogenous = self.exogenous_at_start(replacements)
             both = np.concatenate([steady_at(exogenous), exogenous]).tolist()
             return dict(zip(self.model.endogenous + self.model.exogenous, both, strict=True))
 

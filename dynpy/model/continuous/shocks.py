@@ -14,7 +14,7 @@ from dynpy.model.continuous.evaluation import Values
 from dynpy.model.continuous.paths import NO_BREAKS, ConstantPath, Path, Window, WindowedPath, formula_path
 from dynpy.model.kernel import Array
 from dynpy.syntax.expressions import Expr, Range
-from dynpy.syntax.statements import PathShock, PeriodShock, ShocksBlock
+from dynpy.syntax.statements import Keyworded, PathShock, PeriodShock, ShocksBlock
 
 Beliefs = Mapping[float, Path]  # by the time of the reveal
 ZERO = ConstantPath(0.0)
@@ -75,8 +75,7 @@ def read_schedule(
     paths: dict[str, dict[float, Path]] = defaultdict(dict)
     windows: dict[str, list[tuple[float, Window]]] = defaultdict(list)
     for block in blocks:
-        learnt = block.option("learnt_in")
-        known_from = _period(learnt.value, values) - 1.0 if learnt and learnt.value else 0.0
+        learnt, known_from = block.option("learnt_in"), learnt_period(block, values) - 1.0
         if block.option("overwrite"):
             _forget(paths, windows, known_from if learnt else None)
         for shock in block.shocks:
@@ -88,6 +87,11 @@ def read_schedule(
     for name, level in (levels or {}).items():
         paths[name].setdefault(0.0, ConstantPath(level))
     return Schedule({name: _overlaid(paths[name], windows[name]) for name in exogenous})
+
+
+def learnt_period(block: Keyworded, values: Values) -> float:
+    learnt = block.option("learnt_in")
+    return _period(learnt.value, values) if learnt and learnt.value else 1.0
 
 
 def _forget(

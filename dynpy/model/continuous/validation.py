@@ -25,6 +25,7 @@ from dynpy.model.definition import ModelDefinition, residual
 from dynpy.model.sizes import depth_faults
 from dynpy.model.symbols import FORCING, Kind
 from dynpy.syntax.expressions import Call, Expectation, Name, Node
+from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.syntax.statements import (
     Assignment,
     AssignmentBlock,
@@ -55,6 +56,10 @@ def validate_continuous(definition: ModelDefinition) -> list[Diagnostic]:
     found = [*mixed, *depth_faults(definition), *_declarations(definition, checker), *_equations(definition, checker)]
     found += [*_steady_block(definition, checker), *_statements(definition, checker), *_idle_factors(definition)]
     found += observable_faults(definition, checker)
+    if definition.statements(*SCENARIO_BLOCKS):
+        from dynpy.model.continuous.scenario_faults import continuous_scenario_faults
+
+        found += continuous_scenario_faults(definition, checker)
     # A line that did not parse, or that has a lead, would make these cry wolf.
     if definition.equations and not definition.file.diagnostics:
         found += [*_counts(definition), *(() if mixed else _roles(definition))]

@@ -63,6 +63,11 @@ def renamed_experiment(experiment: Experiment, names: Mapping[str, str]) -> Expe
         paths=keyed(experiment.paths),
         steady=keyed(experiment.steady),
         surprises={period: keyed(paths) for period, paths in experiment.surprises.items()},
+        stated=experiment.stated and renamed_experiment(experiment.stated, names),
+        controls={
+            period: {(names.get(held, held), names.get(by, by)): values for (held, by), values in targets.items()}
+            for period, targets in experiment.controls.items()
+        },
         start=start,
         end=end,
     )

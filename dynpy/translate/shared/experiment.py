@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 Dated = tuple[str, int]
+Targets = Mapping[tuple[str, str], Mapping[int, float]]  # by controlled variable and instrument, then by period
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class Experiment:
     # By the period in which it is learnt: each exogenous path from period 1, with its terminal value at the end.
     surprises: Mapping[int, Mapping[str, np.ndarray]] = field(default_factory=dict)
     impulse: str | None = None  # the shock, if the file is stochastic and this is its response
+    # A file with controlled paths gives two experiments. This one has the instruments as they were solved, and so suits
+    # any language. `stated` has them as they were given, and the `controls`: all that are known from each period on.
+    stated: Experiment | None = None
+    controls: Mapping[int, Targets] = field(default_factory=dict)
 
     def first(self, name: str) -> float:
         return self.start[name, 0]

@@ -60,7 +60,7 @@ class ShockWriter:
     def shock(self, name: str, path: Path, first: int, unless: float | None) -> tuple[list[Native], PeriodShock | None]:
         """The values from period `first` on that are not `unless`, and the MATLAB lines that they need."""
         times = (np.arange(first, self.periods + 1) - 0.5) * self.step
-        values = self._means(name, path, times)
+        values = self.means(name, path, times)
         found = [run for run in runs(values, first) if run.value != unless]
         if len(found) > _MOST_LISTED and (formula := self._formula_of(name, times, values)):
             clock = vector = self.names.fresh(f"{name}_times")
@@ -74,7 +74,7 @@ class ShockWriter:
         spans = tuple(span(run.first, run.last) for run in found)
         return [], PeriodShock(Name(name), spans, tuple(levels)) if found else None
 
-    def _means(self, name: str, path: Path, times: np.ndarray) -> np.ndarray:
+    def means(self, name: str, path: Path, times: np.ndarray) -> np.ndarray:
         """The value at each midpoint, or the mean over the pieces of a period in which the path breaks."""
         values, half = path.values(times, times).copy(), self.step / 2
         breaks = path.breaks(times[0] - half, times[-1] + half)

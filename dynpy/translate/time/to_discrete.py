@@ -51,9 +51,13 @@ def period_count(horizon: float, step: float, notes: Notes) -> int:
     return periods
 
 
-def solver_commands(periods: int, has_surprises: bool, tolerance: Number) -> tuple[Command, Command]:
+def solver_commands(
+    periods: int, has_surprises: bool, tolerance: Number, has_controls: bool = False
+) -> tuple[Command, Command]:
     name = "perfect_foresight" + "_with_expectation_errors" * has_surprises
     setup = command(f"{name}_setup", periods=Number(periods))
+    if has_controls:  # Dynare then takes neither a constant length nor a tight tolerance
+        return setup, command(f"{name}_solver", tolf=PLAIN_TOLERANCE)
     if has_surprises:
         return setup, command(f"{name}_solver", "constant_simulation_length", tolf=tolerance)
     return setup, command(f"{name}_solver", tolf=tolerance, tolx=tolerance)
@@ -62,6 +66,8 @@ def solver_commands(periods: int, has_surprises: bool, tolerance: Number) -> tup
 class PathWriter(DynareWriter):
     offsets: Mapping[str, float] = OFFSETS
     tolerance = Number(1e-10)  # Dynare's own, 1e-5, would hide the error of the rule
+
+    says_controls = True  # or else writes the instruments as they were solved
 
     def __init__(self, steady_states: SteadyStates, horizon: float, step: float, notes: Notes) -> None:
         self.finder, self.horizon, self.periods = steady_states, horizon, period_count(horizon, step, notes)
@@ -101,12 +107,15 @@ class PathWriter(DynareWriter):
         self._steady_block(out, self.scenario.values_at(self.scenario.exogenous_at(self.horizon), self.horizon))
         self._boundaries(out)
         reveals = sorted(time for time in self.scenario.schedule.reveals if 0 < time < self.horizon)
-        self._beliefs(out, reveals)
-        if reveals:
+        if self.scenario.holds:
+            self._controlled_beliefs(out, reveals)
+        else:
+            self._beliefs(out, reveals)
+        if reveals and not self.scenario.holds:
             self.notes.add(
                 "a reveal becomes a learnt_in block, which needs Dynare 6", self._reveal_place(), topic=Topic.TEXT
             )
-        out.add(*solver_commands(self.periods, bool(reveals), self.tolerance))
+        out.add(*solver_commands(self.periods, bool(reveals), self.tolerance, bool(self.scenario.holds)))
         return out.text()
 
     def _listed(self, role: Role) -> str:
@@ -142,13 +151,20 @@ class PathWriter(DynareWriter):
             return self.finder.at(exogenous, 0.0).variables
 
         first = dict(zip(states, scenario.first_states(steady_at).tolist(), strict=True))
+        if scenario.holds and not anchors:  # shock_paths takes no endval, so its guess comes first
+            self._end("initval", out, first, end)
         resting = self._rest(out, "initval", anchors[0], 0.0, "The steady state at the start.") if anchors else {}
         out.add(block("initval", self._start_lines(first, resting)), note="The states at t = 0.")
-        keyword, final = "endval" if states else "initval", scenario.schedule.believed_at(0.0).at(end)
+        if not scenario.holds:
+            self._end("endval" if states else "initval", out, first, end)
+        self.initial = anchors[0] if anchors else scenario.schedule.believed_at(0.0).at(end)
+
+    def _end(self, keyword: str, out: ModText, first: Mapping[str, float], end: float) -> None:
+        final = self.scenario.schedule.believed_at(0.0).at(end)
         with contextlib.suppress(*[SolveError] * (not self.model.jump_count and not self.model.anchored)):
             self._rest(out, keyword, final, end, "The steady state at the end.")
             return
-        guess = self._by_name(self.finder.guess(final, end)) | first
+        guess = self._by_name(self.finder.guess(final, end)) | dict(first)
         lines = self._exogenous_lines(final, end) + [assign(name, number(value)) for name, value in guess.items()]
         out.add(block(keyword, lines), note="With no steady state and no jump, these values are only a guess.")
 
@@ -191,6 +207,24 @@ class PathWriter(DynareWriter):
             )
             self._check_tail(paths, final, end)
             before = paths
+
+    def _controlled_beliefs(self, out: ModText, reveals: list[float]) -> None:
+        from dynpy.translate.time.scenario_blocks import shock_paths_blocks
+        from dynpy.translate.time.solved_holds import SolvedHolds
+
+        solved, beliefs, controls = SolvedHolds(self.finder, self.horizon, self.step, self.periods, self.notes), {}, {}
+        for reveal in (0.0, *reveals):
+            first, end = self._period_of(reveal), reveal + self.periods * self.step
+            forcing, paths = self.scenario.schedule.believed_at(reveal), {}
+            for name in self.forcing:
+                path, last = forcing.paths.get(name) or Clock(), np.array([end] * bool(self.model.jump_count))
+                paths[name] = np.append(self.shocks.means(name, path, solved.middles), path.values(last, last))
+            beliefs[first] = paths if self.says_controls else solved.with_instruments(reveal, paths)
+            controls[first] = solved.targets(reveal, self.offsets) if self.says_controls else {}
+        initial = dict(zip(self.model.exogenous, self.initial.tolist(), strict=True)) | {TIME: math.nan}
+        for each in shock_paths_blocks(initial, beliefs, controls, self.periods, lambda _, value: number(value)):
+            out.add(each)
+        self.notes.add("a controlled path becomes a shock_paths block, which needs Dynare 7", topic=Topic.TEXT)
 
     def _check_tail(self, paths: Mapping[str, Path], final: Mapping[str, float], end: float) -> None:
         """After a reveal agents look beyond the last period, where Dynare has only terminal values."""

@@ -23,6 +23,7 @@ from dynpy.model.failures import Failure
 from dynpy.numerics.matrices.arrays import Array
 from dynpy.report.comparison.findings import Side
 from dynpy.report.console import Console
+from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.syntax.statements import AssignmentBlock, Command, Keyworded
 from dynpy.translate.shared.result import Notes
 from dynpy.workflows.comparison.runs import Run
@@ -149,6 +150,8 @@ def _discrete(
         console.warn(note)
     session = replay(program, console)
     state, model = update_steady_state(session), session.model
+    if experiment.impulse:
+        session.M.update(dict.fromkeys(SCENARIO_BLOCKS))
     run_keyword(session, "perfect_foresight_setup", {"periods": experiment.periods})
     if experiment.impulse:
         rows = experiment.periods + model.maximum_lag + model.maximum_lead

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from dynpy.messages.diagnostics import UnsupportedError
 from dynpy.model.symbols import Kind
 from dynpy.report.console import Console
 from dynpy.syntax.expressions import Call
+from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.translate.continuo.statements import Restriction
 from dynpy.translate.continuo.writer import continuo_text
 from dynpy.translate.shared.result import Notes
@@ -24,8 +25,13 @@ from dynpy.workflows.translation.experiments import continuous_experiment
 
 def restricted_text(program: Program, console: Console, notes: Notes) -> str:
     """Of a continuous file with no random shocks."""
-    definition = program.definition
-    statements = Restriction(definition, _Run(program, console), notes).statements()
+    definition, run = program.definition, _Run(program, console)
+    if definition.statements(*SCENARIO_BLOCKS):
+        from dynpy.translate.passes.eliminate_shock_paths import without_shock_paths
+
+        plain = without_shock_paths(definition.file.statements, run.experiment[0].scenario, "continuo")
+        definition = replace(definition, file=replace(definition.file, statements=tuple(plain)))
+    statements = Restriction(definition, run, notes).statements()
     last = definition.file.statements[-1].at
     assert last
     return continuo_text(statements, last.source)
@@ -37,20 +43,20 @@ class _Run:
     console: Console
 
     @cached_property
-    def _experiment(self) -> tuple[SteadyStates, float, int]:
+    def experiment(self) -> tuple[SteadyStates, float, int]:
         return continuous_experiment(self.program, self.console, Notes())
 
     def parameters(self) -> Mapping[str, float]:
         definition = self.program.definition
         if definition.statements("simulate"):
-            values = self._experiment[0].scenario.parameters
+            values = self.experiment[0].scenario.parameters
         else:
             values = replay(self.program, self.console).values.parameters
         return dict(zip(definition.symbols.names(Kind.PARAMETER), values.tolist(), strict=True))
 
     def at_rest(self, call: Call) -> float:
         """In the steady state at the end, which must be the same under every belief."""
-        finder, horizon, _ = self._experiment
+        finder, horizon, _ = self.experiment
         schedule, model = finder.scenario.schedule, finder.scenario.model
         reveals = (0.0, *(time for time in schedule.reveals if 0 < time < horizon))
         end, *later = (schedule.believed_at(time).at(time + horizon) for time in reveals)

@@ -26,6 +26,7 @@ from dynpy.workflows.translation import targets
 from dynpy.workflows.translation.best_twin import best_twin
 from dynpy.workflows.translation.check_twin import check_twin
 from dynpy.workflows.translation.continuo import restricted_text
+from dynpy.workflows.translation.controlled import note_solved_instruments
 from dynpy.workflows.translation.source_runs import SourceRun
 from dynpy.workflows.translation.textbook import Source, checked_twin, rows_of, textbook_model, twin_timing
 
@@ -39,6 +40,7 @@ def continuo_textbook(job: targets.Job) -> Translation:
     if source.run.experiment:
         if job.shock:
             raise UsageError("this file has an experiment of its own, which the twin keeps", hint="leave out --shock")
+        note_solved_instruments(source.run.experiment, job.notes)
         found = checked_twin(job, source)
         return replace(found, text=_restricted(found.text, job), warnings=job.notes.listed())
     shock, impulse = _chosen(job, source)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
@@ -13,8 +13,9 @@ from dynpy.commands.catalog import read_options
 from dynpy.commands.catalog.deterministic import SURPRISES_SOLVER
 from dynpy.commands.catalog.spec import Role
 from dynpy.commands.perfect_foresight.expectation_errors import beliefs_with_news
-from dynpy.commands.perfect_foresight.options import enforced_bounds
-from dynpy.commands.perfect_foresight.simul import setup
+from dynpy.commands.perfect_foresight.inputs import present_problem
+from dynpy.commands.perfect_foresight.scenario import present_controls
+from dynpy.commands.perfect_foresight.simul import computes_its_end, setup
 from dynpy.commands.perfect_foresight.stored_paths import stored_paths
 from dynpy.commands.replay import file_options, replay
 from dynpy.commands.runtime import runner
@@ -22,8 +23,10 @@ from dynpy.commands.runtime.program import Program
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.commands.shocks.learnt_in import has_surprises
+from dynpy.commands.shocks.stored_periods import simulation_calendar
 from dynpy.commands.steady_state.inputs import model_solver, present_state
 from dynpy.commands.steady_state.steady import update_steady_state
+from dynpy.discrete.perfect_foresight.surprises import Belief
 from dynpy.discrete.steady_state.equations import SteadyState
 from dynpy.discrete.steady_state.residual_check import check_residuals
 from dynpy.messages.diagnostics import ModelError, UnsupportedError, UsageError, did_you_mean
@@ -31,9 +34,11 @@ from dynpy.model.discrete import DiscreteModel
 from dynpy.model.failures import or_raise
 from dynpy.model.symbols import Kind, SymbolTable
 from dynpy.report.console import Console
+from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.syntax.statements import Command, Keyworded, Statement
 from dynpy.translate.shared.experiment import Dated, Experiment
 from dynpy.translate.shared.result import Notes
+from dynpy.workflows.translation.controlled import named_targets, note_solved_instruments, solved_beliefs
 
 if TYPE_CHECKING:
     from dynpy.continuous.steady import SteadyStates
@@ -132,7 +137,7 @@ def discrete_experiment(
     """
 
     def read(session: Session, command: Keyworded) -> Experiment:
-        found = stated_problem(session, command, notes)
+        note_solved_instruments(found := stated_problem(session, command, notes), notes)
         if needs_rest and not found.ends_at_rest:
             return replace(found, steady=_by_name(session.model, or_raise(model_solver(session).steady_state())))
         return found
@@ -161,6 +166,8 @@ def discrete_experiment(
     if not needs_rest:
         notes.add(f"the file simulates nothing, so the horizon is {session.options.whole('periods')} periods")
     setup(session, Command("perfect_foresight_setup", ()), {})
+    if program.definition.statements(*SCENARIO_BLOCKS):
+        return read(session, Command("perfect_foresight_solver", ()))
     return _experiment(
         session.model,
         present_state(session.values),
@@ -185,22 +192,32 @@ def stated_problem(session: Session, command: Keyworded, notes: Notes) -> Experi
         exogenous[session.model.maximum_lag :][: len(beliefs[1].path)] = beliefs[1].path
     elif has_surprises(session.M):
         raise ModelError(f"{command.keyword} cannot take blocks with learnt_in", command.at, f"use {SURPRISES_SOLVER}")
-    if surprised or session.options.flag("simul.endval_steady"):
+    if surprised or computes_its_end(session):
         state = update_steady_state(session)
         endogenous[len(endogenous) - session.model.maximum_lead :] = state.y
     if len(beliefs) > 1 and not session.options.flag("pfwee.constant_simulation_length"):
         message = "after a reveal agents look a whole horizon ahead, as with constant_simulation_length"
         notes.add(message, command.at, "the paths agree if the horizon is long enough for them to settle")
+    if first := simulation_calendar(session.options).first:
+        notes.add(f"dates are not carried over: {first} is period 1", command.at)
+    model, problem, end = session.model, present_problem(session, endogenous, exogenous), present_state(session.values)
+    beliefs = beliefs or {1: Belief(problem.exogenous, end.x, present_controls(session, problem.periods))}
+    plain = replace(_experiment(model, end, session.M, endogenous, exogenous), bounded=bool(problem.bounds))
+    stated = _believing(plain, beliefs, model.exogenous)
+    if not any(belief.controls for belief in beliefs.values()):
+        return stated
+    solved = solved_beliefs(session, problem, beliefs, steady_end=surprised and bool(model.maximum_lead))
+    controls = {period: named_targets(belief.controls, model) for period, belief in beliefs.items()}
+    return replace(_believing(plain, solved, model.exogenous), stated=replace(stated, controls=controls))
+
+
+def _believing(experiment: Experiment, beliefs: Mapping[int, Belief], names: Sequence[str]) -> Experiment:
     surprises = {
-        period: dict(zip(session.model.exogenous, np.vstack([belief.path, belief.terminal]).T, strict=True))
+        period: dict(zip(names, np.vstack([belief.path, belief.terminal]).T, strict=True))
         for period, belief in beliefs.items()
         if period > 1
     }
-    return replace(
-        _experiment(session.model, present_state(session.values), session.M, endogenous, exogenous),
-        bounded=bool(enforced_bounds(session.model, session.options, present_state(session.values))),
-        surprises=surprises,
-    )
+    return replace(experiment, paths=dict(zip(names, beliefs[1].path.T.copy(), strict=True)), surprises=surprises)
 
 
 def _by_name(model: DiscreteModel, state: SteadyState) -> dict[str, float]:

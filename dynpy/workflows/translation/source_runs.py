@@ -168,7 +168,8 @@ def _path(session: Session, command: Keyworded, notes: Notes) -> SourceRun:
         return replace(found, path=failure)
     path = session.oo.matrix("endo_simul")
     multipliers = {(model.endogenous[row], 0): float(path[row, 0]) for row in model.multipliers}
-    experiment = replace(experiment, start={**experiment.start, **multipliers})
+    start = {**experiment.start, **multipliers}
+    experiment = replace(experiment, start=start, stated=experiment.stated and replace(experiment.stated, start=start))
     return replace(
         found, experiment=experiment, path=path[: len(model.declared), model.maximum_lag :][:, : experiment.periods]
     )

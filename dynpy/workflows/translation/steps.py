@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 from dynpy.commands.catalog import read_options
 from dynpy.commands.replay import replay
@@ -25,8 +26,9 @@ from dynpy.translate.time.textbook.write_file import RandomRun
 from dynpy.translate.time.to_discrete import period_count
 from dynpy.workflows.translation import check_steps, targets
 from dynpy.workflows.translation.best_twin import best_twin
+from dynpy.workflows.translation.controlled import note_instruments
 from dynpy.workflows.translation.experiments import continuous_experiment, stochastic_experiment
-from dynpy.workflows.translation.textbook import Source, rows_of, textbook_model, twin_timing
+from dynpy.workflows.translation.textbook import Source, keeping_controls, rows_of, textbook_model, twin_timing
 
 _NOSTRICT = "// --+ options: nostrict +--\n"
 _LONG_STEP = 1 / 4  # from here on, the repairs that the limit needs seldom earn their extra variables
@@ -39,7 +41,7 @@ def at_step(job: targets.Job, step: float | None, *, needs_path: bool = False) -
     if not step:
         hint = "give the new length of a period: --step 1/3 makes a quarterly model monthly"
         raise UsageError(f"{job.program.path.name} is in discrete time already", hint=hint)
-    return _from_discrete(job, step)
+    return keeping_controls(textbook_model(job, stays_discrete=True), job.notes, partial(_from_discrete, job, step))
 
 
 def _from_continuous(job: targets.Job, step: float | None, needs_path: bool) -> Translation:
@@ -52,17 +54,22 @@ def _from_continuous(job: targets.Job, step: float | None, needs_path: bool) -> 
     else:
         steady_states, horizon, intervals = continuous_experiment(job.program, job.console, job.notes)
         targets.note_omissions(job)
-        writer = PlainPathWriter(steady_states, horizon, step or horizon / intervals, job.notes)
-        found = writer.translation()
-        verdict = check_steps.against_simulation(_program(found.text, job), job.program, writer)
+        for says_controls in (True, False):
+            writer = PlainPathWriter(steady_states, horizon, step or horizon / intervals, job.notes)
+            writer.says_controls = says_controls
+            found = writer.translation()
+            verdict = check_steps.against_simulation(_program(found.text, job), job.program, writer)
+            if not (says_controls and verdict.failed and (holds := steady_states.scenario.holds)):
+                break
+            instruments = (hold.instrument for some in holds.values() for hold in some)
+            note_instruments(instruments, job.notes, f"with the controls {verdict.cause}")
     if verdict.outcome in (Outcome.FAILED, Outcome.FAR):
         verdict = replace(verdict, cause=". ".join(filter(None, [verdict.cause, "A shorter step comes closer"])))
     rows = tuple(map(Row, job.program.definition.equations, writer.rule.equations))
     return replace(found, text=_with_verdict(found.text, verdict), verdict=verdict, rows=rows)
 
 
-def _from_discrete(job: targets.Job, length: float) -> Translation:
-    source = textbook_model(job, stays_discrete=True)
+def _from_discrete(job: targets.Job, length: float, source: Source) -> Translation:
     experiment, step = source.run.experiment, source.model.names.fresh("dt", "h", "period_length")
     periods = period_count(experiment.periods if experiment else PERIODS, length, job.notes if experiment else Notes())
     random_runs = list(_random_runs(job, source, length))

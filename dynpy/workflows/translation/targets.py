@@ -29,7 +29,6 @@ if TYPE_CHECKING:
 _BEYOND_ONE_PATH = {
     **dict.fromkeys(PLANNER_COMMANDS, "its first-order conditions are not in the file"),
     "occbin_constraints": "it switches between sets of equations",
-    "perfect_foresight_controlled_paths": "it swaps variables and shocks in some periods",
 }
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -32,6 +33,7 @@ from dynpy.translate.time.textbook.twin import Twin, build_twin
 from dynpy.translate.time.textbook.write_file import path_file, stochastic_file
 from dynpy.workflows.translation import targets
 from dynpy.workflows.translation.check_twin import check_twin
+from dynpy.workflows.translation.controlled import note_solved_instruments
 from dynpy.workflows.translation.source_runs import SourceRun, is_estimated, run_source
 
 if TYPE_CHECKING:
@@ -148,7 +150,17 @@ def textbook_twin(job: targets.Job, *, with_estimation: bool = False) -> Transla
         except UnsupportedError as failure:
             cause = failure.diagnostics[0]
             job.notes.add(cause.message, cause.location, cause.hint)
-    return checked_twin(job, textbook_model(job))
+    return keeping_controls(textbook_model(job), job.notes, partial(checked_twin, job))
+
+
+def keeping_controls(source: Source, notes: Notes, translate: Callable[[Source], Translation]) -> Translation:
+    """With its controlled paths, if the result solves; and else with the paths that were solved for the instruments."""
+    if (experiment := source.run.experiment) and experiment.stated:
+        found = translate(replace(source, run=replace(source.run, experiment=experiment.stated)))
+        if not (found.verdict and found.verdict.failed):
+            return found
+        note_solved_instruments(experiment, notes, f"with the controls {found.verdict.cause}")
+    return translate(source)
 
 
 def estimable_twin(job: targets.Job, flows: Sequence[str] = ()) -> Translation:

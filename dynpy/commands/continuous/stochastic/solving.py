@@ -138,10 +138,12 @@ def warn_of_paths(solver: RuleSolver, warn: Warn) -> None:
 def moving_paths(scenario: Scenario) -> list[str]:
     """The exogenous variables of the equations whose path is not plainly constant."""
     beliefs, used = scenario.schedule.beliefs, scenario.model.definition.used_names()
+    instruments = {hold.instrument for holds in scenario.holds.values() for hold in holds}
     return [
         name
         for name, paths in beliefs.items()
-        if name in used and any(reveal or not isinstance(path, ConstantPath) for reveal, path in paths.items())
+        if name in instruments
+        or (name in used and any(reveal or not isinstance(path, ConstantPath) for reveal, path in paths.items()))
     ]
 
 

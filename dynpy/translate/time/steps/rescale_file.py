@@ -18,6 +18,7 @@ from dynpy.translate.passes.spell_values import authors_block, given_values, rep
 from dynpy.translate.shared.experiment import Dated, Experiment, runs
 from dynpy.translate.shared.trees import agree, assign, names_of, number, over, rounded
 from dynpy.translate.time.discrete_shocks import span
+from dynpy.translate.time.scenario_blocks import Paths, shock_paths_blocks
 from dynpy.translate.time.steps.rescale_equations import Rescaled
 from dynpy.translate.time.textbook.dated_model import Added, DatedModel
 from dynpy.translate.time.textbook.twin import Twin
@@ -108,17 +109,43 @@ class RescaledWriter(TwinWriter):
         for keyword, values, at_rest, is_solved in (
             ("initval", first, experiment.starts_at_rest, follows),
             ("endval", last, experiment.ends_at_rest, has_formulas),
-        )[: 1 + (first != last)]:
+        )[: 1 + (first != last and not experiment.controls)]:
             solves = at_rest and (is_solved or not (has_formulas or self.definition.static_equations))
             given = {n: values[n] for n in self.model.exogenous} if solves and is_solved else {}
             self.out.add(block(keyword, self._lines(given or values)), command("steady") if solves else None)
         held = {name: np.append(values, last[name]) for name, values in experiment.paths.items()}
-        self._beliefs(held, {name: np.array([last[name]]) for name in held}, 1, periods)
-        for period, paths in experiment.surprises.items():
-            self._beliefs(paths, held, self._learnt_in(period), periods)
-            held = dict(paths)
-        self.out.add(*solver_commands(periods, bool(experiment.surprises), PLAIN_TOLERANCE))
+        if experiment.controls:
+            self._with_controls(experiment, held, first, periods)
+        else:
+            self._beliefs(held, {name: np.array([last[name]]) for name in held}, 1, periods)
+            for period, paths in experiment.surprises.items():
+                self._beliefs(paths, held, self._learnt_in(period), periods)
+                held = dict(paths)
+        self.out.add(*solver_commands(periods, bool(experiment.surprises), PLAIN_TOLERANCE, bool(experiment.controls)))
         return self.out.text()
+
+    def _with_controls(self, experiment: Experiment, held: Paths, first: Mapping[str, float], periods: int) -> None:
+        length, beliefs, controls = self.twin.length, {}, {}
+        for period, paths in {1: held, **experiment.surprises}.items():
+            learnt_in = self._learnt_in(period) if period > 1 else 1
+            beliefs[learnt_in] = {
+                n: np.append(period_means(path, length, periods), path[-1]) for n, path in paths.items()
+            }
+            known = experiment.controls[period].items()
+            controls[learnt_in] = {pair: self._targets(pair[0], values, periods) for pair, values in known}
+        for each in shock_paths_blocks({name: first[name] for name in held}, beliefs, controls, periods, self._spelt):
+            self.out.add(each)
+
+    def _targets(self, name: str, values: Mapping[int, float], periods: int) -> dict[int, float]:
+        """A new period is controlled if the old one at its middle is, and has that one's value."""
+        middles = (np.arange(periods) + 0.5) * self.twin.length
+        found = {new: values[old] for new, old in enumerate(np.ceil(middles).astype(int).tolist(), 1) if old in values}
+        if not agree(len(found) * self.twin.length, len(values), 1e-9):
+            self.notes.add(f"the periods in which '{name}' is controlled do not fill whole new ones, and are rounded")
+        return found
+
+    def _spelt(self, name: str, value: float) -> Expr:
+        return spelt(value, spellings(self.definition, name), self.parameters)
 
     def _formulas(self, steady: Mapping[str, float], imposed: bool = False) -> list[Assignment]:
         """Write the author's `steady_state_model` if it serves, or if `imposed` one in numbers."""
@@ -155,7 +182,7 @@ class RescaledWriter(TwinWriter):
             new, old = (period_means(each, self.twin.length, periods) for each in (path, before[name]))
             later = runs(new[first - 1 :], first)
             found = [run for run in later if name in ends or (old[run.first - 1 : run.last] != run.value).any()]
-            values = tuple(spelt(run.value, spellings(self.definition, name), self.parameters) for run in found)
+            values = tuple(self._spelt(name, run.value) for run in found)
             shocks += [PeriodShock(Name(name), tuple(span(r.first, r.last) for r in found), values)] * bool(found)
         self.out.add(
             block("endval", self._lines(ends), **learnt),

@@ -23,6 +23,7 @@ from dynpy.translate.shared.experiment import Experiment
 from dynpy.translate.shared.result import Notes
 from dynpy.translate.shared.trees import assign, names_of, number, target_of
 from dynpy.translate.time import continuous_scenario as scenario
+from dynpy.translate.time.scenario_blocks import control_blocks
 from dynpy.translate.time.textbook.carry_estimation import CarriedEstimation, observation_equations
 from dynpy.translate.time.textbook.twin import Twin
 
@@ -62,6 +63,7 @@ def path_file(twin: Twin, experiment: Experiment, has_steady_state: bool, notes:
     writer = TwinWriter(twin, notes)
     writer.start(experiment, writer.steady_state(imposed=not has_steady_state))
     writer.out.add(scenario.paths_block(twin.model.definition, experiment, 1.0))
+    writer.out.add(*control_blocks(experiment.controls))
     writer.out.add(simulation_command(experiment.periods))
     return writer.out.text()
 
