@@ -166,4 +166,10 @@ def _add_charts(found: Simulation, output: Output) -> None:
     nodes = found.nodes.times[:: 1 + found.nodes.times.size // (10 * _PLOTTED_TIMES)]
     sample = found.at(np.unique(np.concatenate([np.linspace(0, horizon, _PLOTTED_TIMES), nodes, before])))
     table = Table(sample.times.tolist(), model.declared, sample.variables[:, model.declared_order], "t")
-    output.add_charts(paged("path", column_panels(table, model.declared[:_MOST_PLOTTED]), x_label="t"))
+    panels, steerings = (
+        column_panels(table, model.declared[:_MOST_PLOTTED]),
+        (s.solution.steering for s in found.segments),
+    )
+    if instruments := list(dict.fromkeys(hold.instrument for one in steerings if one for hold in one.holds)):
+        panels += column_panels(Table(table.rows, model.exogenous, sample.exogenous), instruments)
+    output.add_charts(paged("path", panels, x_label="t"))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -26,7 +26,7 @@ from dynpy.messages.diagnostics import SolveError, Warn
 from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
 from dynpy.report.dated import DatedTable
-from dynpy.report.figures import column_panels, paged
+from dynpy.report.figures import Panel, column_panels, paged
 from dynpy.report.tables import Table
 from dynpy.syntax.statements import Command, Native
 
@@ -89,9 +89,10 @@ def publish_path(
     dates = range(1 - model.maximum_lag, 1 - model.maximum_lag + len(endogenous))
     tabulate = partial(DatedTable, start=start) if start else Table
     table = output.tables["path"] = tabulate(dates, model.declared, declared, "period")
-    output.tables["exogenous_path"] = tabulate(dates, model.exogenous, exogenous, "period")
+    forcing = output.tables["exogenous_path"] = tabulate(dates, model.exogenous, exogenous, "period")
     if not session.options.flag("nograph"):
-        plot_path("path", table, model, output)
+        instruments = [model.exogenous[column] for column in np.unique(result.problem.controls.freed[1])]
+        plot_path("path", table, model, output, column_panels(forcing, instruments) if instruments else ())
     if output.prints:
         output.console.line("\nMODEL SIMULATION:\n")
         for iteration, error in enumerate(result.errors, 1):
@@ -101,10 +102,10 @@ def publish_path(
         output.console.line(f"{caveat or f'Perfect foresight solution found (largest residual {solved.error:.2g})'}.")
 
 
-def plot_path(name: str, table: Table, model: DiscreteModel, output: Output) -> None:
+def plot_path(name: str, table: Table, model: DiscreteModel, output: Output, more: Sequence[Panel] = ()) -> None:
     """A file with `rplot` chooses its own figures."""
     if not model.definition.statements("rplot"):
-        output.add_charts(paged(name, column_panels(table, model.declared[:_MOST_PLOTTED])))
+        output.add_charts(paged(name, [*column_panels(table, model.declared[:_MOST_PLOTTED]), *more]))
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from dynpy.model.evaluation import constant
 from dynpy.model.scenarios.layout import is_end
 from dynpy.model.scenarios.references import INITVAL, LEARNT, PREVIOUS, SCOPES, SELF, Reference, references
 from dynpy.model.symbols import VARIABLES, Kind
-from dynpy.syntax.expressions import Expr, Name, walk
+from dynpy.syntax.expressions import Call, Expr, Name, walk
 from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.syntax.stanzas import CONTROLLED_PATHS, SHOCK_PATHS, Stanza, ends, stanzas
 from dynpy.syntax.statements import Keyworded, PathShock, PeriodShock, RowsBlock, ShocksBlock
@@ -67,7 +67,7 @@ def _stanza_faults(definition: ModelDefinition, block: RowsBlock, stanza: Stanza
     for span in stanza.periods:
         yield from _span_faults(span, stanza)
     for value in stanza.values if block.keyword == SHOCK_PATHS else ():
-        for name in (node for node in walk(value) if isinstance(node, Name)):
+        for name in _names(value):
             if definition.symbols.kind(name.name) in VARIABLES:
                 hint = f"write initval.{name.name} for its initial value"
                 is_path = not stanza.instrument and definition.symbols.kind(name.name) is Kind.EXOGENOUS
@@ -75,6 +75,13 @@ def _stanza_faults(definition: ModelDefinition, block: RowsBlock, stanza: Stanza
                 yield error(f"'{name.name}' needs a scope, which says where its value comes from", name.at, hint)
         for reference in references(value):
             yield from _reference_faults(definition, block, stanza, reference)
+
+
+def _names(value: Expr) -> Iterator[Name]:
+    """Outside the model, `x(-1)` is read as a call."""
+    for node in walk(value):
+        if isinstance(node, Name | Call):
+            yield node if isinstance(node, Name) else Name(node.function, at=node.at)
 
 
 def _span_faults(span: Expr, stanza: Stanza) -> Faults:
