@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from dynpy.messages.diagnostics import ModelError, Place, UnsupportedError
+from dynpy.messages.diagnostics import ModelError, Place
 from dynpy.model.evaluation import constant
 from dynpy.syntax.dates import PlainDate
 from dynpy.syntax.expressions import Expr, Range, Text
@@ -21,9 +21,9 @@ def read_date(written: Text) -> PlainDate:
     start, *later = written.value.split("+")
     if date := PlainDate.parse(start):
         return date + min(sum(map(int, later)), MAX_PERIODS)
-    if "w" in start.lower():
-        raise UnsupportedError("dynpy does not take weeks as periods", written.at, "number the periods from 1")
-    raise ModelError(f"'{written.value}' is not a date", written.at, "write it like 2024Y, 2024S1, 2024Q1 or 2024M1")
+    raise ModelError(
+        f"'{written.value}' is not the date of a period", written.at, "write it like 2024Y, 2024S1, 2024Q1 or 2024M1"
+    )
 
 
 def read_span(span: Expr) -> tuple[Period, Period]:

@@ -21,6 +21,8 @@ from dynpy.commands.shocks.state import Shocks
 from dynpy.commands.shocks.stored_periods import stored_period, stored_periods
 from dynpy.messages.diagnostics import ModelError
 from dynpy.model.calendar import Period
+from dynpy.model.definition import ModelDefinition
+from dynpy.model.scenarios.faults import block_faults
 from dynpy.model.scenarios.layout import has_end
 from dynpy.model.scenarios.references import resolved
 from dynpy.model.schedule import scheduled
@@ -30,6 +32,7 @@ from dynpy.syntax.statements import Command, RowsBlock
 
 
 def shock_paths(session: Session, block: RowsBlock, options: Options) -> None:
+    _require_sound(session.definition, block)
     learnt_in, blocks = options.get("learnt_in", 1), session.states.of(Shocks).path_blocks
     function = f"{session.program.name}.shock_paths_{len(blocks) + 1}"
     spans = (span for stanza in stanzas(block) if not stanza.instrument for span in stanza.periods)
@@ -50,6 +53,7 @@ def shock_paths(session: Session, block: RowsBlock, options: Options) -> None:
 
 
 def controlled_paths(session: Session, block: RowsBlock, options: Options) -> None:
+    _require_sound(session.definition, block)
     added = _control_records(block, options.get("learnt_in", 1), scheduled_shocks(session), session.evaluator)
     session.M.store(CONTROLLED_PATHS, struct_column([*session.M.records(CONTROLLED_PATHS), *added]))
 
@@ -59,6 +63,12 @@ def database(session: Session, command: Command, _: Options) -> None:
     if not names or len(names) < len(command.arguments):
         raise ModelError("database takes the names of tables or dseries", hint="write database db;")
     session.M["database"] = list(dict.fromkeys([*session.M.texts("database"), *names]))
+
+
+def _require_sound(definition: ModelDefinition, block: RowsBlock) -> None:
+    """`dynpy check` goes on past the faults that it has found."""
+    if faults := [fault for fault in block_faults(definition, block) if fault.severity == "error"]:
+        raise ModelError.of(faults)
 
 
 def _control_records(

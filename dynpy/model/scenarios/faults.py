@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from dynpy.messages.diagnostics import Diagnostic, ModelError, UnsupportedError, did_you_mean, error, warning
+from dynpy.messages.diagnostics import Diagnostic, ModelError, did_you_mean, error, warning
 from dynpy.model.calendar import read_span
 from dynpy.model.definition import ModelDefinition
 from dynpy.model.evaluation import constant
@@ -28,17 +28,19 @@ _INSTEAD = {
 def scenario_faults(definition: ModelDefinition) -> Faults:
     for block in definition.statements(*SCENARIO_BLOCKS):
         assert isinstance(block, RowsBlock)
-        try:
-            content = list(stanzas(block))
-            for place, stanza in enumerate(content):
-                yield from _stanza_faults(definition, block, stanza)
-                yield from _read_too_early(stanza, content[:place], content[place + 1 :])
-        except ModelError as failure:
-            yield from () if definition.file.damaged else failure.diagnostics
-        except UnsupportedError:
-            pass  # refused when the run gets there
+        yield from () if definition.file.damaged else block_faults(definition, block)
     if definition.statements(SHOCK_PATHS):
         yield from _superseded_blocks(definition)
+
+
+def block_faults(definition: ModelDefinition, block: RowsBlock) -> Faults:
+    try:
+        content = list(stanzas(block))
+        for place, stanza in enumerate(content):
+            yield from _stanza_faults(definition, block, stanza)
+            yield from _read_too_early(stanza, content[:place], content[place + 1 :])
+    except ModelError as failure:
+        yield from failure.diagnostics
 
 
 def _superseded_blocks(definition: ModelDefinition) -> Faults:
