@@ -237,8 +237,8 @@ def _steered_model(base: ContinuousModel, shape: _Shape, sources: np.ndarray) ->
         exogenous[column] = solved
     own = [place[source] for source in range(base.size)]
     modes = inputs.elements()[first_added + len(shape.inputs) :]
-    inner = unknowns[own], casadi.vertcat(casadi.SX(0, 1), *(y[i] for i in own[: base.dynamic_count]))
-    inner += casadi.vertcat(inputs[:2], *exogenous, *modes), constants
+    levels = casadi.vertcat(casadi.SX(0, 1), *(y[i] for i in own[: base.dynamic_count]))
+    inner = unknowns[own], levels, casadi.vertcat(inputs[:2], *exogenous, *modes), constants
 
     def kernel(of: Kernel, *more: casadi.SX) -> Kernel:
         output = casadi.vertcat(of.function(*inner), *more)

@@ -68,13 +68,13 @@ class PathSolver:
             )
             causes = self._terminal_failure.diagnostics if self._terminal_failure else ()
             raise SolveError.of([error(message, hint="check the endval values"), *causes])
-        causes = explain_path_failure(self.solved_model, result, self.options.homotopy, self.options)
+        findings = explain_path_failure(self.solved_model, result, self.options.homotopy, self.options)
         if result.problem.controls:
             from dynpy.discrete.perfect_foresight.control_faults import explain_control_failure
 
             blame = explain_control_failure(self.solved_model, result, self.solve, self._labels(result))
-            causes = [blame] if blame else causes
-        raise SolveError.of(causes)
+            findings = [blame] if blame else findings
+        raise SolveError.of(findings)
 
     def require_determined(self, result: PathResult) -> None:
         """A solution does not count if an instrument could have had any value in it."""

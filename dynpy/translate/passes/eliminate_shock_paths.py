@@ -76,6 +76,8 @@ def _starting_from(block: AssignmentBlock, values: dict[str, Expr]) -> Assignmen
         )
 
     replaced = block.option("e")
-    options = (Option("steady"), Option("e", table(replaced and replaced.value))) if block.option("steady") else ()
+    options = (
+        (Option("steady"), Option("e", table(replaced.value if replaced else None))) if block.option("steady") else ()
+    )
     lines = tuple(replace(line, value=line_value(line.value)) for line in block.assignments)
     return replace(block, options=options, assignments=lines)
