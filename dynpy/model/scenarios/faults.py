@@ -14,7 +14,7 @@ from dynpy.model.symbols import VARIABLES, Kind
 from dynpy.syntax.expressions import Call, Expr, Name, walk
 from dynpy.syntax.keywords import SCENARIO_BLOCKS
 from dynpy.syntax.stanzas import CONTROLLED_PATHS, SHOCK_PATHS, Stanza, ends, stanzas
-from dynpy.syntax.statements import Keyworded, PathShock, PeriodShock, RowsBlock, ShocksBlock
+from dynpy.syntax.statements import Command, Keyworded, PathShock, PeriodShock, RowsBlock, ShocksBlock
 
 Faults = Iterator[Diagnostic]
 _INSTEAD = {
@@ -100,7 +100,7 @@ def _reference_faults(definition: ModelDefinition, block: RowsBlock, stanza: Sta
     scope, name = reference.scope, reference.variable
     learnt = block.option("learnt_in")
     if scope not in SCOPES:
-        commands = definition.statements("database")
+        commands = (one for one in definition.statements("database") if isinstance(one, Command))
         databases = [one.name for command in commands for one in command.arguments if isinstance(one, Name)]
         if scope not in databases:
             hint = did_you_mean(scope, [*SCOPES, *databases]) or f"add 'database {scope};' above this block"
