@@ -7,6 +7,7 @@ PEERS ?= build/peers
 # The commands that start an Octave with each version of Dynare on its path.
 DYNARE5_OCTAVE ?= octave-cli
 DYNARE6_OCTAVE ?= octave-cli
+DYNARE7_OCTAVE ?= octave-cli
 # The Smets-Wouters (2007) model, with its data and mode file beside it.
 ESTIMATED ?= $(wildcard $(SUITE)/cases/likelihood.*Smets_Wouters_2007/*.mod)
 ECONPIZZA := $(PEERS)/econpizza/bin/python
@@ -40,8 +41,9 @@ docs: .venv/developing  ## the manual as a searchable site
 	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs --doctree-dir build/doctrees . build/site
 	@echo "Open build/site/index.html"
 
-record: .venv/developing  ## record the tests' answers again; needs Dynare 5.3 and 6.3
-	DYNARE5_OCTAVE="$(DYNARE5_OCTAVE)" DYNARE6_OCTAVE="$(DYNARE6_OCTAVE)" $(BIN)/python compat_tests/record.py
+record: .venv/developing  ## record the tests' answers again; needs Dynare 5.3, 6.3 and 7.2
+	DYNARE5_OCTAVE="$(DYNARE5_OCTAVE)" DYNARE6_OCTAVE="$(DYNARE6_OCTAVE)" DYNARE7_OCTAVE="$(DYNARE7_OCTAVE)" \
+		$(BIN)/python compat_tests/record.py
 	$(BIN)/python compat_tests/matlab/record.py
 
 peers-dynare: .venv/developing  ## run translated files in real Dynare
