@@ -21,6 +21,7 @@ from compat_tests.batch.library import (
     until,
     write_scattered,
 )
+from compat_tests.batch.test_projects import check_projects, write_projects
 from dynpy.batch.remote import inside
 
 distributed = pytest.importorskip("distributed")
@@ -107,3 +108,9 @@ def test_a_scheduler_that_does_not_answer_is_named(write_model, command, monkeyp
         address = f"tcp://127.0.0.1:{deaf.getsockname()[1]}"
         done = command("batch", write_model(model()), "-o", "out", "--scheduler", address)
     assert done.status == 2 and f"no Dask scheduler answers at '{address}'" in done.err
+
+
+def test_a_library_of_projects(cluster, write_model, tmp_path):
+    write_projects(write_model)
+    summary = dynpy.run_batch("lib", "nograph", output="out", scripts=True, scheduler=cluster[0], quiet=True)
+    check_projects(summary, tmp_path / "out")

@@ -68,9 +68,16 @@ def mode_density(results):
     return found.get("mom", found).get("posterior", {}).get("optimization", {}).get("log_density")
 
 
+def as_in_dynare_6(fields, results):
+    """Dynare 7 transposes the autocorrelations of filtered variables. dynpy keeps 6.3's, as docs/stochastic.md says."""
+    saved = loadmat(results, variable_names=["M_", "options_"], simplify_cells=True)
+    turns = saved["M_"]["dynare_version"] >= "7" and saved["options_"]["hp_filter"] and not saved["options_"]["periods"]
+    return {path: value.T if turns and path.startswith("oo_.autocorr") else value for path, value in fields.items()}
+
+
 def differences(theirs, ours):
     """Those found, and the number of fields compared."""
-    expected, got = comparable_fields(theirs), comparable_fields(ours)
+    expected, got = as_in_dynare_6(comparable_fields(theirs), theirs), comparable_fields(ours)
     expected, found = {path: value for path, value in expected.items() if not path.startswith(EXPLAINED)}, []
     if (density := mode_density(theirs)) is not None:
         expected = {"log_posterior": expected["log_posterior"][:, :1]} if "log_posterior" in expected else {}

@@ -142,9 +142,8 @@ class Interpreter:
     def clear_globals(self, names: Iterable[str]) -> None:
         for name in set(names) - self.protected:
             del self.globals[name]
-            for frame in self.frames:
-                if frame.shared.get(name) is self.globals:
-                    del frame.shared[name]
+            if self.frame.shared.get(name) is self.globals:  # a caller's declaration stands, and sees the next value
+                del self.frame.shared[name]
 
     def enter(self, frame: Frame) -> None:
         if len(self.frames) > limits.CALL_DEPTH:

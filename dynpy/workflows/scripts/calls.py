@@ -156,7 +156,7 @@ class DynareCalls:
 
     def _start(self, blank: Session, words: set[str]) -> Session:
         interpreter, base = self._interpreter, self._interpreter.frames[0]
-        earlier = dict(interpreter.globals) if "noclearall" in words else {}
+        earlier = base.variables | (interpreter.globals if "noclearall" in words else {})  # `global` adopts a local
         if not words & {"noclearall", "onlyclearglobals"}:
             interpreter.clear_globals(list(interpreter.globals))
         model_fields = self.models.latest.M.touched if self.models.latest else set()

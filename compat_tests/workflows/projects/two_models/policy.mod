@@ -1,0 +1,13 @@
+var gap inflation rate demand;
+varexo e;
+parameters phi rho;
+rho = 0.8;
+phi = @{PHI};
+model(linear);
+gap = gap(+1) - (rate - inflation(+1)) + demand;
+inflation = 0.99*inflation(+1) + 0.1*gap;
+rate = phi*inflation;
+demand = rho*demand(-1) + e;
+end;
+shocks; var e; stderr 0.01; end;
+stoch_simul(order=1, irf=4, nomoments, nofunctions, nograph);

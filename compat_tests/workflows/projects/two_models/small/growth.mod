@@ -1,0 +1,13 @@
+var k c;
+varexo z;
+parameters alpha;
+alpha = 0.3;
+model;
+1/c = 0.95*alpha*z(+1)*k^(alpha - 1)/c(+1);
+k = z*k(-1)^alpha - c;
+end;
+initval; z = 1; k = 0.2; c = 0.4; end;
+steady(tolf=1e-12);
+shocks; var z; periods 2; values 1.1; end;
+perfect_foresight_setup(periods=30);
+perfect_foresight_solver(tolf=1e-12, tolx=1e-12);

@@ -1,0 +1,14 @@
+var gap inflation rate demand;
+varexo e;
+parameters phi rho;
+rho = persistence;
+phi = 1.5;
+seen = [exist('persistence', 'var'), exist('local', 'var'), exist('own', 'var'), isfield(options_, 'mine'), isfield(oo_, 'mine')];
+model(linear);
+gap = gap(+1) - (rate - inflation(+1)) + demand;
+inflation = 0.99*inflation(+1) + 0.1*gap;
+rate = phi*inflation;
+demand = rho*demand(-1) + e;
+end;
+shocks; var e; stderr 0.01; end;
+stoch_simul(order=1, irf=4, periods=120, noprint, nograph);
