@@ -136,6 +136,20 @@ def test_a_saved_workspace_does_not_freeze_a_response(script, write_model):
     assert script(code).workspace["second"] == pytest.approx(0.2)
 
 
+def test_a_series_of_one_model_does_not_hide_a_function_from_the_next(script, write_model):
+    first = "var pi; varexo e; model; pi = e + pi(-1)/2; end; shocks; var e = 1; end; stoch_simul(periods=120);"
+    write_model(first, "project/first.mod")
+    write_model(model("rho = pi / 4;"), "project/m.mod")
+    assert script("dynare first\ndynare m").parameters["rho"] == np.pi / 4
+
+
+def test_a_refusal_in_a_model_passes_try_and_keeps_the_results_so_far(script, write_model, tmp_path):
+    write_model(model() + "urlread('x');", "project/m.mod")
+    with pytest.raises(dynpy.UnsupportedError):
+        script("try, dynare m, end")
+    assert "irfs" in loadmat(tmp_path / "project/m/Output/m_results.mat", simplify_cells=True)["oo_"]
+
+
 def test_a_file_that_the_guard_keeps_is_gone_for_the_script(script, write_model):
     shipped = write_model("rho = 0.9;\n", "project/values.inc")
     write_model(model('rho = 0.1;\n@#include "values.inc"'), "project/m.mod")

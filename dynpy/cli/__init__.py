@@ -15,7 +15,7 @@ from dynpy.version import VERSION
 
 # Each is a module here with `main(arguments) -> int`.
 SUBCOMMANDS = {
-    "run": "run a model file; the default, so `dynpy MODEL.mod` works as `dynare MODEL.mod` does",
+    "run": "run a model file or a script; the default, so `dynpy MODEL.mod` works as `dynare MODEL.mod` does",
     "check": "report every error and warning, without solving",
     "translate": "write a model in another language, or in the other kind of time",
     "compare": "compare a model with its twin in the other kind of time, or with another file",
@@ -97,7 +97,8 @@ def _fail(message: str, status: int) -> int:
 def _usage() -> str:
     listing = "\n".join(f"  {name:<10} {purpose}" for name, purpose in SUBCOMMANDS.items())
     return (
-        "usage: dynpy MODEL.mod [nograph] [-Dname=value] ...\n       dynpy COMMAND ...\n\n"
+        "usage: dynpy MODEL.mod [nograph] [-Dname=value] ...\n"
+        "       dynpy SCRIPT.m [nograph] ...\n       dynpy COMMAND ...\n\n"
         f"commands:\n{listing}\n\n`dynpy COMMAND --help` lists a command's options.\n"
         "Exit status: 0 done; 1 the model is wrong or did not solve; 2 bad command line; 3 dynpy does not do that."
     )

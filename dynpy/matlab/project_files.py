@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import re
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -112,7 +113,7 @@ class ProjectFiles(Sandbox):
         """What the call saved beside its `results` can be read at Dynare 4's place and at that of later versions."""
         self._fresh[results.name.casefold()] = results
         for path in results.parent.glob("*.mat"):
-            if path == results or path.stat().st_mtime >= since:
+            if path == results or since <= path.stat().st_mtime <= time.time():
                 for folder in (model.parent, model.parent / model.stem / "Output"):
                     self.guard.outdate(Path(self._present(str(folder / path.name))))
                     self._fresh[self._key(folder / path.name)] = path

@@ -27,7 +27,7 @@ from dynpy.matlab.call_frames import Machine
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.project_files import ProjectFiles
 from dynpy.matlab.value_types import Value
-from dynpy.messages.diagnostics import DynpyError, UsageError, did_you_mean
+from dynpy.messages.diagnostics import DynpyError, UnsupportedError, UsageError, did_you_mean
 from dynpy.numerics.normal_draws import seeded
 from dynpy.report.tables import Table
 from dynpy.syntax.macro import first_line_options
@@ -132,6 +132,8 @@ class DynareCalls:
                 self._save_results(session, since)
             except DynpyError as failure:
                 log = f"{failure}\n"
+                if isinstance(failure, UnsupportedError) and session.output.tables:
+                    self._save_results(session, since)
                 raise
             finally:
                 self.models.note_structs(session)
@@ -160,6 +162,7 @@ class DynareCalls:
         if not words & {"noclearall", "onlyclearglobals"}:
             interpreter.clear_globals(list(interpreter.globals))
         model_fields = self.models.latest.M.touched if self.models.latest else set()
+        self._forget_series_named_like_functions()
         session = self.models.start(blank)
         self._parameters_met.update(session.settings.parameters)
         for name, own in {"oo_": _NOT_CARRIED, "M_": {path.partition(".")[0] for path in model_fields}}.items():
@@ -172,6 +175,13 @@ class DynareCalls:
             base.shared[name] = interpreter.globals
         self._script.host.random = seeded(0)
         return session
+
+    def _forget_series_named_like_functions(self) -> None:
+        """In the next model file, `pi` or `gamma` must not mean a series of the last."""
+        standby, latest = self._script.result_variables.standby, self.models.latest
+        for name in filter(standby.holds, latest.symbols if latest else ()):
+            if self._interpreter.has_function(name):
+                del standby.values[name]
 
     def _save_results(self, session: Session, since: float) -> None:
         """Tables and charts wait for the end of the script, since a loop would draw each many times."""
