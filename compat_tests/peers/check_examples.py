@@ -2,8 +2,8 @@
 
     python compat_tests/peers/check_examples.py FOLDER [NAME...] [--octave COMMAND] [--keep FOLDER]
 
-FOLDER is Dynare's `examples`, and COMMAND starts an Octave that has that Dynare on its path. Only the length of chains
-is changed, in a copy. With --keep the runs stay, so that figures can be looked at, and Dynare's are not repeated.
+FOLDER is Dynare's `examples`, and COMMAND starts an Octave that has that Dynare on its path. Only the numbers of
+draws are changed, in a copy. With --keep the runs stay, so that figures can be looked at, and Dynare's are not repeated.
 
 An estimation is judged by the log posterior at its start and at its mode, since the rest depends on the draws.
 """
@@ -26,7 +26,7 @@ from compat_tests.fields import comparable_fields  # noqa: E402
 REFUSED = re.compile(r"heterogeneity|pac_?model|reporting")
 TOLERANCE = 1e-4  # of an array's largest entry, or of 1: Dynare's solvers stop near 1e-5
 MODE_TOLERANCE = 0.01
-LONGEST_CHAIN = 1200  # half is dropped, and posterior_function takes 500 of the rest
+LONGEST_CHAIN, FUNCTION_DRAWS = 50, 10
 # After a simulation, Dynare's conditional welfare depends on the draws; docs/optimal-policy.md says so.
 EXPLAINED = "oo_.planner_objective_value.conditional"
 # An Octave without a screen cannot draw, and the examples do so despite `nograph`.
@@ -40,6 +40,7 @@ def copied(model, home):
     shutil.copytree(model.parent, home, copy_function=shutil.copyfile)
     text = model.read_text(encoding="latin-1")
     text = re.sub(r"(mh_replic\s*=\s*)(\d+)", lambda found: f"{found[1]}{min(int(found[2]), LONGEST_CHAIN)}", text)
+    text = re.sub(r"(?:prior|posterior)_function\(", rf"\g<0>sampling_draws={FUNCTION_DRAWS}, ", text)
     (home / model.name).write_text(text, encoding="latin-1")
     return home
 
