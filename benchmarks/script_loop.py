@@ -17,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import runs
-from metropolis import cpu_seconds
+from samplers import cpu_seconds
 
 CALLS, TARGET, TOLERANCE = 50, 10, 1e-8  # the target is in times faster
 MODEL = Path(__file__).parents[1] / "examples" / "business_cycle.mod"

@@ -3,7 +3,7 @@
     python compat_tests/peers/check_examples.py FOLDER [NAME...] [--octave COMMAND] [--keep FOLDER]
 
 FOLDER is Dynare's `examples`, and COMMAND starts an Octave that has that Dynare on its path. Only the numbers of
-draws are changed, in a copy. With --keep the runs stay, so that figures can be looked at, and Dynare's are not repeated.
+draws are changed, in a copy. With --keep the runs and their figures stay, and Dynare's are not repeated.
 
 An estimation is judged by the log posterior at its start and at its mode, since the rest depends on the draws.
 """

@@ -12,7 +12,7 @@ from dynpy.matlab.arrays import is_text, text
 from dynpy.matlab.clock_text import year_text
 from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.graphics.drawing import draw_chart
-from dynpy.matlab.graphics.geometry import axis_limits, side_name
+from dynpy.matlab.graphics.geometry import axis_limits, cells_of, side_name
 from dynpy.matlab.graphics.objects import CAPTIONS, CHARTS, Graphic
 from dynpy.matlab.graphics.styles import FONT, Skipped, colour, label, style
 from dynpy.matlab.graphics.typesetting import lines_of, typeset
@@ -20,6 +20,7 @@ from dynpy.matlab.graphics.typesetting import lines_of, typeset
 _SELF_SCALING = ("boxplot", "pie", "image")
 _TICK_FORMATS = {"percentage": "%g%%", "usd": "$%.2f", "degrees": "%g°", "auto": "%g"}
 _CAPTION_SCALE = 1.1
+_TITLE_SHARE = 0.8  # of a column's width; the rest is for the tick labels
 
 
 def draw_panel(axes: Any, panel: Graphic, skipped: Skipped) -> dict[Graphic, Any]:
@@ -113,4 +114,12 @@ def _write_captions(axes: Any, right: Any, panel: Graphic, skipped: Skipped) -> 
     if titles := [one for one in (*panel.of_kind("title"), *panel.of_kind("subtitle")) if one.is_shown]:
         is_plain = titles[0].word("interpreter") == "latex" and "bf" not in str(titles[0].properties.get("string"))
         font = size | {"fontweight": "normal" if is_plain else "bold"} | style(titles[0], FONT, skipped)
-        axes.set_title("\n".join(map(label, titles)), **font)
+        _fit_to_column(axes.set_title("\n".join(map(label, titles)), **font), panel)
+
+
+def _fit_to_column(title: Any, panel: Graphic) -> None:
+    """Matplotlib's letters are wider than MATLAB's, so a title that fitted there could run into the next."""
+    cells = cells_of(panel)
+    room = _TITLE_SHARE * title.figure.bbox.width * len(cells.column_span) / cells.columns
+    if (width := title.get_window_extent().width) > room:
+        title.set_fontsize(title.get_fontsize() * max(room / width, 0.5))

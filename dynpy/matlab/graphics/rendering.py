@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib import rc_context
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.patches import FancyArrowPatch
 
@@ -35,6 +36,7 @@ def render(figure: Graphic, extension: str, skipped: Skipped) -> bytes:
     is_arranged = not any(own_position(panel) is not None for panel in panels if panel.is_shown)
     with rc_context(_LOOK), _quiet_matplotlib():
         canvas = Figure(_inches(figure, panels), layout="constrained" if is_arranged else None)
+        FigureCanvasAgg(canvas)  # to measure texts
         placed = dict(zip(panels, _axes(canvas, panels, is_arranged), strict=True))
         artists = {chart: artist for one in panels for chart, artist in draw_panel(placed[one], one, skipped).items()}
         has_heading = _write_headings(canvas, figure, skipped)
