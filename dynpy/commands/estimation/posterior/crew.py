@@ -1,4 +1,4 @@
-"""Runs chains, or batches of particles, to their end: here, in other processes of this computer, or on a Dask cluster."""
+"""Runs chains, or batches of particles: here, in other processes of this computer, or on a Dask cluster."""
 
 from __future__ import annotations
 
