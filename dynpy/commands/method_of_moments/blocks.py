@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,12 +13,14 @@ from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.structs import Struct
 from dynpy.matlab.value_types import from_python
 from dynpy.messages.diagnostics import ModelError
+from dynpy.model.definition import ModelDefinition
 from dynpy.model.evaluation import constant
 from dynpy.model.symbols import Kind, SymbolTable
-from dynpy.syntax.expressions import Binary, Call, Expr, Name, Number, Range
+from dynpy.syntax.expressions import Binary, Call, Expr, Name, Number, Range, walk
 from dynpy.syntax.statements import Row, RowsBlock
 
-_LONGEST = 100_000  # periods, and powers
+Factors = tuple[tuple[int, int, int], ...]  # each a variable's number, its lead or lag, and its power
+_LONGEST, _HIGHEST_POWER = 100_000, 100
 _RESPONSE = "write var y; varexo e; periods 1:4; values (v); weights (w);"
 _WEIGHT = "write y(1), e, c(2), e, 0.5;"
 
@@ -44,24 +46,41 @@ def stored_rows(M: Struct, field: str, columns: Sequence[str]) -> list[Struct]:
 
 def matched_moments(session: Session, block: RowsBlock, _: Options) -> None:
     """A row holds the numbers of the variables, their leads or lags, and their powers."""
-    products = (np.array(list(_factors(row.cells[0], session.symbols))) for row in block.rows)
-    session.M.store("matched_moments", cell_table([list(factors.T[:, None]) for factors in products]))
+    reader, rows = _ProductReader(session.definition), []
+    for row in block.rows:
+        if not (factors := reader.factors(row.cells[0])):
+            raise ModelError("this moment is the constant 1", row.at, "give a variable a power above 0")
+        rows.append(list(np.array(factors).T[:, None]))
+    session.M.store("matched_moments", cell_table(rows))
 
 
-def _factors(term: Expr | None, symbols: SymbolTable, power: int = 1) -> Iterator[tuple[int, int, int]]:
-    match term:
-        case Name():
-            symbols.require(term, Kind.ENDOGENOUS)
-            yield symbols.index(term.name) + 1, term.shift, power
-        case Binary(operator="*"):
-            yield from _factors(term.left, symbols, power)
-            yield from _factors(term.right, symbols, power)
-        case Binary(operator="^") if (raised := constant(term.right)) in range(1, _LONGEST // power):
-            yield from _factors(term.left, symbols, power * int(raised or 0))
-        case _:
-            message = "a matched moment is a product of observed variables, each to a positive whole power"
-            hint = "write it like y*c(-1)^2; for any other function, give the model a variable that equals it"
-            raise ModelError(message, term.at if term else None, hint)
+class _ProductReader:
+    """Puts factors in Dynare's order: of two that are multiplied, the one that the file wrote earlier comes first."""
+
+    def __init__(self, definition: ModelDefinition) -> None:
+        self._symbols, self._ages = definition.symbols, dict[Factors, int]()
+        sides = (side for equation in definition.equations for side in (equation.left, equation.right) if side)
+        for node in (node for side in sides for node in walk(side)):
+            if isinstance(node, Name) and self._symbols.kind(node.name) is Kind.ENDOGENOUS:
+                self.factors(node)
+
+    def factors(self, term: Expr | None) -> Factors:
+        found: Factors
+        match term:
+            case Name():
+                self._symbols.require(term, Kind.ENDOGENOUS)
+                found = ((self._symbols.index(term.name) + 1, term.shift, 1),)
+            case Binary(operator="*"):
+                found = sum(sorted(map(self.factors, (term.left, term.right)), key=self._ages.__getitem__), ())
+            case Binary(operator="^") if (raised := constant(term.right)) in range(_HIGHEST_POWER + 1):
+                base = self.factors(term.left)
+                found = tuple((number, shift, power * int(raised)) for number, shift, power in base) if raised else ()
+            case _:
+                message = f"a matched moment is a product of observed variables, to whole powers up to {_HIGHEST_POWER}"
+                hint = "write it like y*c(-1)^2; for any other function, give the model a variable that equals it"
+                raise ModelError(message, term.at if term else None, hint)
+        self._ages.setdefault(found, len(self._ages))
+        return found
 
 
 def matched_irfs(session: Session, block: RowsBlock, options: Options) -> None:
