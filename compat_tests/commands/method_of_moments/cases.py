@@ -110,7 +110,9 @@ def record():
             Path(folder, name).write_text(text)
         for version, names in ((6, cases.keys() - _FILTERED), (7, _FILTERED)):
             code = "; ".join(f"dynare {name}_case nograph" for name in names)
-            subprocess.run([*shlex.split(os.environ[f"DYNARE{version}_OCTAVE"]), "--eval", code], cwd=folder, check=True)
+            subprocess.run(
+                [*shlex.split(os.environ[f"DYNARE{version}_OCTAVE"]), "--eval", code], cwd=folder, check=True
+            )
         for name in cases:
             saved = loadmat(Path(folder, f"{name}_case/Output/{name}_case_results.mat"), simplify_cells=True)
             mom = saved["oo_"]["mom"]

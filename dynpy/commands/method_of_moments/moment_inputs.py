@@ -111,12 +111,15 @@ def matched_products(session: Session, observed: Sequence[str], *, exact: bool) 
     if exact and (higher := [it.label(observed) for it in written if it.degree > 2]):
         message = f"GMM has closed forms for first and second moments only, and not for {listed(higher)}"
         raise ModelError(message, hint="remove those, or write mom_method=SMM")
-    distinct: dict[object, Product] = {}
+    distinct, means, repeats = dict[object, Product](), list[str](), list[str]()
     for product in written:
         if product.degree == 1 and session.options.flag("prefilter"):
-            session.output.note(f"{product.label(observed)} is left out, since prefilter removes the means.")
-        elif (first := distinct.setdefault(product.meaning(), product)) is not product:
-            session.output.note(f"{product.label(observed)} is left out, since it repeats {first.label(observed)}.")
+            means.append(product.label(observed))
+        elif distinct.setdefault(product.meaning(), product) is not product:
+            repeats.append(product.label(observed))
+    for left_out, why in ((means, "prefilter removes the means"), (repeats, "they repeat earlier lines")):
+        if left_out:
+            session.output.note(f"These moments are left out, since {why}: {listed(left_out)}.")
     products = [product.lagged() if exact else product for product in distinct.values()]
     numbers = [session.symbols.index(name) + 1 for name in observed]
     factors = (np.array([it._replace(column=numbers[it.column]) for it in product.factors]) for product in products)

@@ -34,7 +34,7 @@ _WEIGHTS = {
     DIAGONAL: "the diagonal of the optimal weighting matrix",
     OPTIMAL: "the optimal weighting matrix",
 }
-_NEAR_EDGE = 1e-4  # of a parameter's spread
+_NEAR_EDGE = 1e-4  # of a parameter's size
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +117,8 @@ def _introduce(matching: Matching, start: np.ndarray, options: Struct, output: O
 
 def _precision(matching: Matching, stage: Stage) -> Precision:
     x, data = stage.minimum.x, matching.data
-    slopes, steps = jacobian_by_differences(matching.moments, x), np.diag(_NEAR_EDGE * stage.objective.spread)
+    sizes = np.minimum(stage.objective.spread, np.where(start := matching.problem.start, np.abs(start), np.inf))
+    slopes, steps = jacobian_by_differences(matching.moments, x), np.diag(_NEAR_EDGE * sizes)
     on_edge = np.array([np.isnan(matching.moments(x + step) + matching.moments(x - step)).any() for step in steps])
     covariance = data.long_run_covariance(stage.moments)
     units = np.sqrt(np.where(covariance.diagonal() > 0, covariance.diagonal(), 1.0))

@@ -84,6 +84,9 @@ def _empirical(M: Struct, axes: Axes, warn: Warn) -> EmpiricalResponses:
         raise ModelError("there are no responses to match", hint=hint)
     check_size(len(entries) ** 2, "the weights of the responses", "match fewer periods")
     values, diagonal = np.array([given[entry] for entry in entries]).T
+    if infinite := [axes.label(entry) for entry in entries if np.isinf(given[entry][0])]:
+        message = f"matched_irfs gives no finite value for {listed(infinite)}"
+        raise ModelError(message, hint="write NaN to leave a response out")
     weights = np.diag(diagonal)
     _enter_weights(weights, entries, M, axes, warn)
     if (marked := dependent(weights)).any():

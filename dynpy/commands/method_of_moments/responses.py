@@ -8,7 +8,6 @@ import numpy as np
 
 from dynpy.commands.catalog.spec import Options
 from dynpy.commands.estimation.inputs import set_estimates
-from dynpy.commands.estimation.posterior.mode import surface_of
 from dynpy.commands.estimation.posterior.mode_file import StoredMode, start_values
 from dynpy.commands.estimation.posterior.steps import Plan, estimate
 from dynpy.commands.estimation.state import Run
@@ -47,7 +46,7 @@ def match_responses(session: Session, command: Command, given: Options) -> None:
         session.warn("nothing is sampled, since there are no priors", command.at, "give each parameter a prior")
     run = Run(problem, command, Selection.of(problem.model.solver.model, axes.observed, options), given)
     if (plan := Plan.of(session, run)).searches:
-        plan = replace(plan, stored=StoredMode(problem.approach(start, surface_of(problem).spread)))
+        plan = replace(plan, stored=StoredMode(problem.approach(start)))
     elif plan.is_idle:  # as in Dynare, the start values then serve as the mode
         plan = replace(plan, stored=StoredMode(start))
     values = estimate(session, run, plan).values

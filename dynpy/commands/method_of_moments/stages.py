@@ -7,7 +7,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dynpy.commands.estimation.posterior.mode import surface_of
 from dynpy.commands.method_of_moments.moment_inputs import DIAGONAL, OPTIMAL, Matching, Weighting
 from dynpy.estimation.matching.distance import LeastSquares, Minimum
 from dynpy.estimation.matching.weighting import dependent, inverse_root
@@ -35,7 +34,7 @@ def objective(matching: Matching, root: np.ndarray, console: Console) -> LeastSq
         console.progress(f"matching the moments: {problem.evaluations:,} evaluations")
         return np.append(root @ (matching.data.mean - matching.moments(x)), (x[: len(means)] - means) / deviations)
 
-    return LeastSquares(residuals, problem.lower, problem.upper, surface_of(problem).spread)
+    return LeastSquares(residuals, problem.lower, problem.upper, problem.spread)
 
 
 def run_stages(

@@ -18,7 +18,7 @@ from dynpy.numerics.matrices.arrays import Array
 
 OfEstimates = Callable[[Array], Array]  # all NaN for a vector that is rejected
 _TOLERANCE = 1e-12
-_STEPS, _TRIAL_STEPS = 400, 25
+_STEPS, _ROUNDS = 25, 16
 _RESTARTS, _SCATTER, _START_TRIES = 3, 0.5, 20
 _DISTINCT = 1e-4  # two minima that are closer than this share count as one
 _RANK = 1e-7  # a singular value of unit columns that differences cannot tell from zero
@@ -46,20 +46,30 @@ class LeastSquares:
 
     def minimum(self, start: Array) -> Minimum:
         """Descends from the start, and then tries a few points around the result, with a seed of its own."""
-        best, random = self.descend(start, _STEPS), np.random.default_rng(0)
+        best, random = self._settled(start), np.random.default_rng(0)
         for _ in range(_RESTARTS):
             if (other := next(self._scattered(best.x, random), None)) is not None:
                 trial = self.descend(other)
                 if trial.value < (1 - _DISTINCT) * best.value - _TOLERANCE**2 * self(other):
-                    best = self.descend(trial.x, _STEPS)
+                    best = self._settled(trial.x)
         return best
+
+    def _settled(self, start: Array) -> Minimum:
+        """In a long, curved valley the steps never end. A whole round that gains next to nothing ends them."""
+        reached = Minimum(start, self(start), False)
+        for _ in range(_ROUNDS):
+            before, reached = reached.value, self.descend(reached.x)
+            if reached.converged or reached.value > (1 - _DISTINCT) * before:
+                return Minimum(reached.x, reached.value, True)
+        return reached
 
     def _scattered(self, centre: Array, random: np.random.Generator) -> Iterator[Array]:
         low = np.maximum(centre - _SCATTER * self.spread, self.lower)
         high = np.minimum(centre + _SCATTER * self.spread, self.upper)
         return (x for x in random.uniform(low, high, (_START_TRIES, len(centre))) if np.isfinite(self(x)))
 
-    def descend(self, start: Array, steps: int = _TRIAL_STEPS) -> Minimum:
+    def descend(self, start: Array) -> Minimum:
+        """One round of steps."""
         if not (unit := np.sqrt(self(start))):
             return Minimum(start, 0.0, True)
 
@@ -75,7 +85,7 @@ class LeastSquares:
             xtol=_TOLERANCE,
             gtol=None,
             x_scale=self.spread,
-            max_nfev=steps,
+            max_nfev=_STEPS,
         )
         return Minimum(found.x, self(found.x), found.status > 0)
 

@@ -107,7 +107,7 @@ class ResponseProblem(EstimationProblem):
             return rejection("a matched response of the model is not a finite number", hint="look for a division by 0")
         return -(len(self.empirical.values) * math.log(2 * math.pi) + self.empirical.log_determinant + distance) / 2
 
-    def approach(self, start: Array, spread: Array) -> Array:
+    def approach(self, start: Array) -> Array:
         """A start for the search for the mode, by a few Gauss-Newton steps, with each prior taken as normal.
 
         Precise responses make the slopes at the start so steep that a first step along them could land on any peak.
@@ -118,8 +118,8 @@ class ResponseProblem(EstimationProblem):
             solution = self.outside(x) or self.solve(x)
             responses = solution if isinstance(solution, Failure) else self.responses(solution)
             matched = np.nan if isinstance(responses, Failure) else responses[self.empirical.places]
-            penalties = (x - means) / spread if self.bayesian else []
+            penalties = (x - means) / self.spread if self.bayesian else []
             return np.append(root @ (self.empirical.values - matched), penalties)
 
-        reached = LeastSquares(residuals, self.lower, self.upper, spread).descend(start).x
+        reached = LeastSquares(residuals, self.lower, self.upper, self.spread).descend(start).x
         return reached if self.log_posterior(reached) > self.log_posterior(start) else start
