@@ -30,6 +30,7 @@ shocks; var ez; stderr 0.03; var eg; stderr 0.2; end;
 varobs y c;
 """
 ESTIMATED = "rho, 0.7, 0, 0.99; alpha, 0.32, 0.2, 0.5; stderr ez, 0.02, 0, 1;"
+TWO = "rho, 0.7, 0, 0.99; stderr ez, 0.02, 0, 1;"
 NOISY = "rho, 0.7, 0, 0.99; stderr ez, 0.02, 0, 1; stderr c, 0.02, 0, 1; corr ez, eg, 0.2, -1, 1;"
 PRIORS = "rho, beta_pdf, 0.7, 0.1; stderr ez, gamma_pdf, 0.02, 0.01;"
 SECOND = "y; c*c; c; y^2; y*c; c*y; y*y(-1); c(1)*c; y(-2)*c; y(1)*c(-1); y(1)*y;"
@@ -51,7 +52,7 @@ def moments(options, estimated=ESTIMATED, matched=SECOND, data="growth.csv"):
     return f"{GROWTH}{blocks}\nmethod_of_moments(datafile='{data}', plot_priors=0, {options});\n"
 
 
-def responses(options="", estimated="rho, 0.7, 0, 0.99; stderr ez, 0.02, 0, 1;", blocks=RESPONSES):
+def responses(options="", estimated=TWO, blocks=RESPONSES):
     command = f"method_of_moments(mom_method=irf_matching, plot_priors=0{', ' * bool(options)}{options});"
     return f"{GROWTH}estimated_params; {estimated} end;\n{blocks}\n{command}\n"
 
@@ -69,14 +70,15 @@ AT_START = {
     "smm_hp": moments(f"{SMM}, hp_filter=1600", NOISY, THIRD),
     "smm_band": moments(f"{SMM}, bandpass_filter=[6 32]", NOISY, THIRD),
 }
+CENTRED = "mom_method=GMM, prefilter=1, mode_compute=4"
+TO_THE_END = "weighting_matrix_scaling_factor=1e4"  # without it, Dynare's search stops short
 SEARCHES = {
-    "gmm_search": moments("mom_method=GMM, prefilter=1, weighting_matrix=['optimal', 'optimal'], mode_compute=4",
-                          "rho, 0.7, 0, 0.99; stderr ez, 0.02, 0, 1;"),
-    "gmm_penalized": moments("mom_method=GMM, prefilter=1, weighting_matrix=['optimal'], mode_compute=4", PRIORS),
+    "gmm_search": moments(f"{CENTRED}, weighting_matrix=['optimal', 'optimal'], {TO_THE_END}", TWO),
+    "gmm_penalized": moments(f"{CENTRED}, weighting_matrix=['optimal']", PRIORS),
     "irf": responses("mode_compute=4"),
     "irf_priors": responses("mode_compute=4", PRIORS),
     "irf_relative": responses("mode_compute=0, relative_irf, cova_compute=0"),
-}  # fmt: skip
+}
 _FILTERED = ("smm_hp", "smm_band")  # new in Dynare 7
 _KEPT = ("data_moments", "model_moments", "Q", "J_test", "MarginalDensity")
 

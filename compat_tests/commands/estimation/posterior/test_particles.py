@@ -10,7 +10,7 @@ from scipy.io import loadmat, savemat
 import dynpy
 from compat_tests.batch.library import until
 from compat_tests.batch.test_cluster import cluster  # noqa: F401
-from compat_tests.commands.estimation.posterior.cases import DEVIATION, MARGINAL, MEAN, SAMPLE, mean_model
+from compat_tests.commands.estimation.posterior.cases import DEVIATION, HERE, MARGINAL, MEAN, SAMPLE, mean_model
 from dynpy.commands.estimation.posterior import crew
 from dynpy.estimation.priors import JointPrior, make_prior
 from dynpy.estimation.sampling.evaluations import Batch
@@ -73,19 +73,27 @@ def test_the_conjugate_posterior_and_all_that_follows_sampling(run_text, write_m
     assert not results.warnings
 
 
-@pytest.mark.parametrize(
-    "estimated, root",
-    [
-        ("mu, 1, 0.7, 9, normal_pdf, 0.4, 0.5;", "0"),
-        ("mu, 1, , , normal_pdf, 0.4, 0.5, 0.7;", "0"),
-        ("mu, 1, , , normal_pdf, 0.4, 0.5;", "2*(mu < 0.7)"),
-    ],
-    ids=["bound", "cut prior", "explosive"],
-)
-def test_prior_mass_with_no_likelihood_lowers_the_marginal_density(run_text, estimated, root):
+@pytest.mark.parametrize("estimated", ["mu, 1, 0.7, 9, normal_pdf, 0.4, 0.5;", "mu, 1, , , normal_pdf, 0.4, 0.5, 0.7;"])
+def test_a_bound_or_a_cut_prior_lowers_the_marginal_density(run_text, estimated):
     """73% of the prior lies below 0.7. To leave that out would raise the logarithm by 1.29."""
-    oo = run_text(mean_model(hssmc(300), estimated=estimated).replace("0*x(-1)", f"{root}*x(-1)")).workspace["oo_"]
+    oo = run_text(mean_model(hssmc(300), estimated=estimated)).workspace["oo_"]
     assert oo["MarginalDensity"]["hssmc"] == pytest.approx(MARGINAL + stats.norm.logsf(0.7, MEAN, DEVIATION), abs=0.25)
+
+
+def test_beside_dynare_with_a_prior_that_allows_explosive_roots(run_text, write_model):
+    """Its figures are from 400 particles and 10 steps. It takes the prior's stable part for the whole."""
+    write_model((HERE.parents[1] / "method_of_moments" / "growth.csv").read_text(), "growth.csv")
+    oo = run_text(f"""
+        var y; varexo e; parameters rho mu;
+        model; y = mu + rho*(y(-1) - mu) + e; end;
+        steady_state_model; y = mu; end;
+        shocks; var e; stderr 0.06; end;
+        varobs y;
+        estimated_params; rho, normal_pdf, 0.9, 0.3; mu, normal_pdf, 1.5, 0.2; end;
+        estimation(datafile='growth.csv', nobs=30, {hssmc(300)});
+        """).workspace["oo_"]
+    assert oo["MarginalDensity"]["hssmc"] == pytest.approx(48.2911 + stats.norm.logcdf(1, 0.9, 0.3), abs=0.2)
+    assert oo["posterior_mean"]["parameters"] == pytest.approx({"rho": 0.7901, "mu": 1.5398}, abs=0.025)
 
 
 def test_workers_and_a_cluster_give_the_same_particles(cluster, write_model, command, monkeypatch):  # noqa: F811
