@@ -94,7 +94,7 @@ def test_growth_rates_errors_and_following_parameters_give_the_sources_posterior
     source = dynpy.load(text.replace(", mode_file=old", "")).log_posterior(data=data)
     twin = twin_of(text).log_posterior(data={"obs": data["obs"], "t_": data["t"]})
     assert "rename its column" in capsys.readouterr().err
-    assert twin.start.equals(source.start) and twin.bounds.equals(source.bounds)
+    assert np.array_equal(twin.start, source.start) and np.array_equal(twin.bounds, source.bounds)
     for values in ([9, 0.5, 0.4, 1.5], [5, 0.1, 0.85, 2.4]):
         assert twin(values) == pytest.approx(source(values), rel=1e-9)
 

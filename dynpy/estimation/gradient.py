@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, cast
 
 import numpy as np
 
@@ -19,6 +19,7 @@ from dynpy.estimation.filtering.options import FilterError
 from dynpy.estimation.filtering.system import ObservedSystem, restricted
 from dynpy.estimation.parameters import Target, located
 from dynpy.estimation.problem import EstimationProblem
+from dynpy.estimation.sampled.period import SampledSolution
 from dynpy.estimation.solution import Solution
 from dynpy.estimation.system_priors import Restrictions
 from dynpy.messages.diagnostics import SolveError
@@ -26,6 +27,9 @@ from dynpy.model.adjoints import NoAdjoint
 from dynpy.model.failures import Failure
 from dynpy.numerics.differences import jacobian_by_differences
 from dynpy.numerics.matrices.arrays import Array
+
+if TYPE_CHECKING:
+    from dynpy.estimation.sampled.model import SampledModel
 
 _SMALLEST_UNIT = 0.01  # of a parameter's spread: the scale of a difference's step, for a value near zero
 
@@ -73,10 +77,9 @@ class Differentiator:
     def _through_model(
         self, values: Array, solution: Solution, system: ObservedSystem, by: BySystem
     ) -> tuple[Array, str | None]:
-        problem, reason = self._problem, "this kind of model has no adjoint"
+        problem = self._problem
         try:
-            if self._model.has_adjoint:
-                return self._exact(values, solution, system, by), None
+            return self._exact(values, solution, system, by), None
         except NoAdjoint as failure:
             reason = str(failure)
         slopes = self._differences(values, lambda it: by.linear_value(problem.state_space(it), problem.deviations(it)))
@@ -87,26 +90,36 @@ class Differentiator:
         carried = by.noise @ system.impulse
         by_shocks = system.impulse.T @ carried
         by_usual = volatility.backwards(solution.shock_covariance, by_shocks) if volatility else by_shocks[0]
+        by_rule = np.zeros(solution.rule.g1.shape)
+        rows = restricted(solution.rule, self._problem.observations.rows)[0]
+        by_rule[rows] = np.hstack([by.transition, 2 * (carried @ system.covariances).sum(axis=0)])
+        if isinstance(solution, SampledSolution):
+            by_steady, direct = self._through_means(solution, by)
+            by_usual, by_parameters = cast("SampledModel", model).backwards(solution, by_steady, by_rule, by_usual)
+            slopes[self._entries] = (direct + by_parameters)[self._places]
+        elif len(self._places):
+            slopes[self._entries] = self._by_parameters(values, solution, by, by_rule)
         model.shocks.backwards(values, by_usual, slopes)
         model.errors.backwards(values, by.errors, slopes)
-        if len(self._places):
-            by_rule = np.zeros(solution.rule.g1.shape)
-            rows = restricted(solution.rule, self._problem.observations.rows)[0]
-            by_rule[rows] = np.hstack([by.transition, 2 * (carried @ system.covariances).sum(axis=0)])
-            slopes[self._entries] = self._by_parameters(values, solution, by, by_rule)
         if not np.isfinite(slopes).all():
             raise NoAdjoint("a second derivative of the equations is not finite")
         return slopes
 
-    def _by_parameters(self, values: Array, solution: Solution, by: BySystem, by_rule: Array) -> Array:
-        model, observations, rule, point = self._model, self._problem.observations, solution.rule, solution.point
-        by_steady, by_parameters = np.zeros(len(point.y)), np.zeros(len(point.parameters))
-        logged = model.solver.model.loggable & model.in_logs
+    def _through_means(self, solution: Solution, by: BySystem) -> tuple[Array, Array]:
+        """By the steady state and by the parameters, as far as these set the data's means and trends."""
+        model, observations, point = self._model, self._problem.observations, solution.point
+        by_steady, by_parameters = np.zeros(model.layout.size), np.zeros(len(point.parameters))
         if not observations.demeaned:
             by_steady[observations.rows] = -by.data.sum(axis=0)
         if model.slopes:
             times = observations.trends(np.ones(1), len(observations))[:, 0]
             by_parameters -= model.slopes.backwards(point.parameters, times @ by.data)
+        return by_steady, by_parameters
+
+    def _by_parameters(self, values: Array, solution: Solution, by: BySystem, by_rule: Array) -> Array:
+        model, rule, point = self._model, solution.rule, solution.point
+        by_steady, by_parameters = self._through_means(solution, by)
+        logged = model.solver.model.loggable & model.in_logs
         if model.initial:
             levels, by_given = model.initial(point.parameters), np.zeros(len(point.y))
             by_given[rule.states] = np.where(np.isnan(levels[rule.states]), 0.0, by.initial)

@@ -47,8 +47,6 @@ class EstimatedModel:
     for the steady state.
     """
 
-    has_adjoint = True  # whether `gradient` may run `solve` backwards; a subclass that solves otherwise says no
-
     def __init__(
         self,
         solver: ModelSolver,

@@ -27,7 +27,7 @@ from dynpy.messages.wording import listed
 from dynpy.model.continuous.observables import SampledLayout
 from dynpy.model.definition import ModelDefinition
 from dynpy.syntax.expressions import Name, walk
-from dynpy.syntax.statements import MomentShock, PathShock, PeriodShock, ShocksBlock
+from dynpy.syntax.statements import PathShock, PeriodShock, ProcessShock, ShocksBlock
 
 _DISCRETE_BLOCKS = ("filter_initial_state", "heteroskedastic_shocks", "irf_calibration")
 
@@ -76,12 +76,14 @@ def _refuse_fixed_shocks(
     """Paths and processes are evaluated once, so a draw would not reach them."""
     estimated = {one.name for one in declared if one.target is Target.PARAMETER}
     blocks = (block for block in definition.statements("shocks", "mshocks") if isinstance(block, ShocksBlock))
-    for shock in (shock for block in blocks for shock in block.shocks if not isinstance(shock, MomentShock)):
+    for shock in (shock for block in blocks for shock in block.shocks):
         if isinstance(shock, PathShock | PeriodShock):
             formulas = [shock.value] if isinstance(shock, PathShock) else shock.values
             what, hint = "path", "write the parameter in the model block in place of this variable"
-        else:
+        elif isinstance(shock, ProcessShock):
             formulas, what, hint = [shock.process], "process", _as_state(shock.variables[0].name)
+        else:
+            continue
         if inside := estimated & {node.name for one in formulas for node in walk(one) if isinstance(node, Name)}:
             message = f"the shocks block is evaluated once, so the estimated {listed(sorted(inside))} cannot set this"
             raise ModelError(f"{message} {what}", shock.at, hint)

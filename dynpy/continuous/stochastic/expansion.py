@@ -33,7 +33,7 @@ class Expansion:
         self.model = model
         jacobian = model.residual.jacobian(0, 2)
         inputs, self._coordinates = jacobian.function.sx_in(), jacobian.coordinates
-        self._slopes = Kernel(casadi.Function("slopes", inputs, [column(jacobian.function(*inputs).nonzeros())]))
+        self.slopes = Kernel(casadi.Function("slopes", inputs, [column(jacobian.function(*inputs).nonzeros())]))
         self._equations = [model.describe_equation(row) for row in range(model.size)]
         self._places = [model.equation_place(row) for row in range(model.size)]
         self._names = PlacedNames(model.endogenous, self._equations, self._places)
@@ -42,8 +42,8 @@ class Expansion:
     def linearise(self, steady: SteadyState, parameters: Array, noise: Noise) -> LinearSystem | Failure:
         model, processes, shocks = self.model, noise.persistent, len(noise.covariance)
         arguments = model.at_rest(steady.variables, steady.exogenous, steady.time, parameters)
-        values, (rows, columns) = self._slopes(*arguments), self._coordinates
-        terms = self._slopes.terms(*arguments)
+        values, (rows, columns) = self.slopes(*arguments), self._coordinates
+        terms = self.slopes.terms(*arguments)
         values[(np.abs(values) < ROUNDING * terms) & np.isfinite(terms)] = 0.0  # such as that of c*(r - rho) by c
         if (key := noise.is_white.tobytes() + processes.tobytes()) not in self._known_slots:
             self._known_slots[key] = self._slots(noise)[model.dynamic_count :][columns]
@@ -67,6 +67,12 @@ class Expansion:
         equations = self._equations + [f"the process of {name}" for name in own]
         names = PlacedNames([*model.endogenous, *own], equations, self._places)
         return LinearSystem(rates, levels, loadings, is_state, names)
+
+    def backwards(self, noise: Noise, by_rates: Array, by_levels: Array, by_noise: Array) -> Array:
+        """From the derivatives of some number by the matrices of `linearise` to those by the outputs of `slopes`."""
+        (rows, columns), size = self._coordinates, len(by_rates)
+        by_jacobian = np.hstack([np.zeros((size, size)), by_rates, -by_levels, -by_noise, np.zeros((size, 1))])
+        return by_jacobian[rows, self._slots(noise)[self.model.dynamic_count :][columns]]
 
     @property
     def is_linear(self) -> bool:

@@ -51,6 +51,7 @@ class ShortStep:
     weights: Array
     at_nodes: Array  # exp(drift s) at each node s; the nodes lie evenly around the middle
     transition: Array  # over the short step
+    powers: Array  # of the drift times the short step
 
     @classmethod
     def of(cls, drift: Array, length: float) -> ShortStep:
@@ -62,7 +63,7 @@ class ShortStep:
         for known in (1, 2, 4, 8):
             np.matmul(powers[1 : known + 1], powers[known], out=powers[known + 1 : 2 * known + 1])
         sums = (_TAYLOR @ powers.reshape(len(powers), -1)).reshape(len(_TAYLOR), *drift.shape)
-        return cls(doublings, _GAUSS[1] * short / 2, sums[:-1], sums[-1])
+        return cls(doublings, _GAUSS[1] * short / 2, sums[:-1], sums[-1], powers)
 
 
 _GAUSS = np.polynomial.legendre.leggauss(_NODES)
@@ -88,6 +89,30 @@ def joint_covariances(drift: Array, first: Array, second: Array, length: float) 
         transition = same + change
         change, covariances = change + change @ transition, covariances + transition @ covariances @ transition.T
     return same + change, covariances
+
+
+def by_drift_and_noise(
+    drift: Array, noise: Array, length: float, by_transition: Array, by_covariance: Array
+) -> tuple[Array, Array]:
+    """`integrate` run backwards, where the impulses have the covariance `noise` and `by_covariance` is symmetric."""
+    step = ShortStep.of(drift, length)
+    nodes = step.weights[:, None, None] * step.at_nodes
+    stages = [(step.transition, (nodes @ noise @ step.at_nodes.swapaxes(1, 2)).sum(axis=0))]
+    while len(stages) < step.doublings:
+        transition, covariance = stages[-1]
+        stages.append((transition @ transition, covariance + transition @ covariance @ transition.T))
+    for transition, covariance in reversed(stages[: step.doublings]):
+        carried = by_covariance @ transition
+        by_transition = by_transition @ transition.T + transition.T @ by_transition + 2 * carried @ covariance
+        by_covariance = by_covariance + transition.T @ carried
+    by_sums = np.concatenate([2 * by_covariance @ nodes @ noise, by_transition[None]])
+    by_powers = np.tensordot(_TAYLOR.T, by_sums, 1)
+    for k in range(len(by_powers) - 1, 1, -1):
+        by_powers[k - 1] += by_powers[k] @ step.powers[1].T
+    by_short = (step.powers[:-1].swapaxes(1, 2) @ by_powers[1:]).sum(axis=0)
+    return math.ldexp(length, -step.doublings) * by_short, (nodes.swapaxes(1, 2) @ by_covariance @ step.at_nodes).sum(
+        axis=0
+    )
 
 
 def symmetric_factor(covariance: Array) -> Array:

@@ -7,6 +7,7 @@ from functools import cache
 import casadi
 import numpy as np
 
+from dynpy.model.adjoints import reverse_kernel
 from dynpy.model.casadi_functions import SX
 from dynpy.model.continuous.observables import SampledLayout
 from dynpy.model.kernel import Kernel
@@ -51,7 +52,15 @@ class Formulas:
         self.terms = [(series[i], *sources[j]) for i, j in zip(*slopes.sparsity().get_triplet(), strict=True)]
         both = at_rest(column([values, *slopes.nonzeros()]))
         self._kernel, self._count = Kernel(casadi.Function("observed", [inputs], [casadi.densify(both)])), len(series)
+        self._reverse = cache(lambda: reverse_kernel([inputs], casadi.densify(both).elements(), inputs.elements()))
 
     def __call__(self, variables: Array, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
         both = self._kernel(np.concatenate([variables, exogenous, parameters]))
         return both[: self._count], both[self._count :]
+
+    def backwards(
+        self, variables: Array, exogenous: Array, parameters: Array, by_results: Array
+    ) -> tuple[Array, Array]:
+        """From the derivatives of some number by both results to those by the variables and the parameters."""
+        by_inputs = self._reverse()(np.concatenate([variables, exogenous, parameters]), by_results)
+        return by_inputs[: len(variables)], by_inputs[len(variables) + len(exogenous) :]

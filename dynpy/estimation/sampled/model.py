@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
+from dynpy.continuous.stochastic.adjoint import RuleAdjoint
 from dynpy.continuous.stochastic.first_order import EDGE
 from dynpy.continuous.stochastic.noise import Noise
 from dynpy.continuous.stochastic.rule import Rule
@@ -29,7 +32,6 @@ class SampledModel(EstimatedModel):
     It has no discrete `solver`. Its rules have further rows after those of `layout`, and shocks of their own.
     """
 
-    has_adjoint = False
     layout: SampledLayout
 
     def __init__(
@@ -58,7 +60,7 @@ class SampledModel(EstimatedModel):
         """With this covariance of the white noises."""
         if not len(self._noise.persistent):
             return Noise(covariance, self._noise.drift)
-        persists = self._noise.drift.any(axis=1)
+        persists = np.count_nonzero(self._noise.drift, axis=1) > 0
         return Noise(np.where(persists | persists[:, None], self._noise.covariance, covariance), self._noise.drift)
 
     def solve(self, values: Array, *, quick: bool = False) -> Solution | Failure:
@@ -88,9 +90,34 @@ class SampledModel(EstimatedModel):
             period=period,
         )
 
+    def backwards(
+        self, solution: SampledSolution, by_steady: Array, by_g1: Array, by_covariance: Array
+    ) -> tuple[Array, Array]:
+        """`solve` run backwards: from the derivatives of some number by the steady state of the series, by the rule and
+        by the covariance of its shocks, to those by the covariance of the `varexo` and by the parameters.
+        """
+        period, g1, size = solution.period, solution.rule.g1, self.layout.size
+        rule, (rows, memories), point = period.rule, self._readings.recall.shape, solution.point
+        by_moved, by_surprise = np.hsplit(by_g1[:, memories:], [len(rule.drift)])
+        by_drift, by_loadings, by_shocks = period.backwards(solution.rule.ghu.T @ by_moved, by_covariance)
+        by_readings = (by_surprise + by_moved @ period.law[0].T)[:rows]
+        if self.in_logs:
+            levels = self._readings.at(rule, point.x, point.parameters)[0]
+            units = np.where(levels > 0, levels, 1.0)
+            by_steady = (levels > 0) * (by_steady - (by_g1 * g1)[:size].sum(axis=1)) / units
+            by_readings[:size] /= units[:, None]
+        by_y, by_slopes, direct = self._readings.backwards(rule, point.x, point.parameters, by_steady, by_readings)
+        by_rule = replace(rule, steady=by_y, slopes=by_slopes, drift=by_drift, loadings=by_loadings)
+        noise = self.noise(rule.covariance)
+        return by_shocks, direct + self._adjoint(rule, point.x, point.parameters, noise, by_rule)
+
+    @cached_property
+    def _adjoint(self) -> RuleAdjoint:
+        return RuleAdjoint(self.continuous.perturber.expansion)
+
     def _continuous_rule(self, noise: Noise, parameters: Array, quick: bool) -> Rule | Failure:
         if self.anchor is None or not quick:
-            return self.continuous.solve(noise, parameters, near=self.anchor and self.anchor.y)
+            return self.continuous.solve(noise, parameters, near=self.anchor.y if self.anchor else None)
         if self._anchored is None or self._anchored[0] is not self.anchor:
             self._anchored = self.anchor, AnchoredSolver(self.continuous, noise, self.anchor.parameters, self.anchor.y)
         return self._anchored[1].solve(noise, parameters)

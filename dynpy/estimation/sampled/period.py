@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from dynpy.continuous.stochastic.rule import Rule
-from dynpy.continuous.stochastic.sampling import joint_covariances, symmetric_factor
+from dynpy.continuous.stochastic.sampling import by_drift_and_noise, joint_covariances, symmetric_factor
 from dynpy.discrete.perturbation.moments import conditional_variances, theoretical_moments
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.system import VariableOrder
@@ -49,6 +49,14 @@ class Period:
         weighted = loadings @ self.rule.covariance
         transition, (covariance,) = joint_covariances(drift, loadings[None], weighted[None], self.length)
         return transition[:, self.states], (covariance + covariance.T) / 2
+
+    def backwards(self, by_step: Array, by_covariance: Array) -> tuple[Array, Array, Array]:
+        """From the derivatives of some number by `law` to those by the rule's drift, loadings and covariance."""
+        (drift, loadings), x, covariance = self._motion, self.states, self.rule.covariance
+        by_transition, symmetric = np.zeros(drift.shape), (by_covariance + by_covariance.T) / 2
+        by_transition[:, x], noise = by_step, loadings @ covariance @ loadings.T
+        by_drift, by_noise = by_drift_and_noise(drift, noise, self.length, by_transition, symmetric)
+        return by_drift[x, x], 2 * by_noise[x] @ loadings @ covariance, loadings.T @ by_noise @ loadings
 
     def covariances_by_shock(self) -> Array:
         """[shock, s, s]: of the part of the surprise that is due to each shock, after Cholesky."""

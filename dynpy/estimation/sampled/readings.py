@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from dynpy.continuous.stochastic.rule import Rule
@@ -61,15 +63,45 @@ class Readings:
 
     def at(self, rule: Rule, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
         """The steady state of each series, and the slopes of the series and the memories on s."""
+        steady, weights = self._weights(rule, exogenous, parameters)
+        on_states = weights[_INSTANT : _MEAN + bool(self.layout.spans), :, : len(rule.slopes)] @ rule.slopes
+        return steady, np.hstack([weights[_NOISE, :, : len(rule.covariance)], *on_states])
+
+    def backwards(
+        self, rule: Rule, exogenous: Array, parameters: Array, by_series: Array, by_readings: Array
+    ) -> tuple[Array, Array, Array]:
+        """From the derivatives of some number by the results of `at` to those by `steady`, `slopes` and parameters."""
+        weights, (count, states), shocks = (
+            self._weights(rule, exogenous, parameters)[1],
+            rule.slopes.shape,
+            len(rule.covariance),
+        )
+        by_weights, by_slopes = np.zeros(self._shape), np.zeros(rule.slopes.shape)
+        by_weights[_NOISE, :, :shocks] = by_readings[:, :shocks]
+        for kind, first in zip((_INSTANT, _MEAN), range(shocks, by_readings.shape[1], states), strict=False):
+            by_weights[kind, :, :count] = by_readings[:, first : first + states] @ rule.slopes.T
+            by_slopes += weights[kind, :, :count].T @ by_readings[:, first : first + states]
+        by_plain, by_steady, by_parameters = by_series.copy(), np.zeros(count), np.zeros(len(parameters))
+        by_plain[self._defined] = 0.0
+        by_steady[self._declared] = by_plain[: len(self._declared)]
+        if self._formulas:
+            terms = len(self._plain) + len(self._formulas.terms)
+            by_terms = np.bincount(self._terms, by_weights.ravel()[self._cells] * self._shares, terms)
+            by_results = np.concatenate([by_series[self._defined], by_terms[len(self._plain) :]])
+            point = rule.steady[self._declared], exogenous, parameters
+            by_variables, by_parameters = self._formulas.backwards(*point, by_results)
+            by_steady[self._declared] += by_variables
+        return by_steady, by_slopes, by_parameters
+
+    def _weights(self, rule: Rule, exogenous: Array, parameters: Array) -> tuple[Array, Array]:
+        """The steady state, and each row's weights on the noises, on the variables at the date, and on their means."""
         steady, slopes = np.zeros(self.layout.size), self._plain
         steady[: len(self._declared)] = variables = rule.steady[self._declared]
         if self._formulas:
             steady[self._defined], own = self._formulas(variables, exogenous, parameters)
             slopes = np.concatenate([slopes, own])
-        weights = np.bincount(self._cells, slopes[self._terms] * self._shares, np.prod(self._shape))
-        weights = weights.reshape(self._shape)
-        on_states = weights[_INSTANT : _MEAN + bool(self.layout.spans), :, : len(rule.slopes)] @ rule.slopes
-        return steady, np.hstack([weights[_NOISE, :, : len(rule.covariance)], *on_states])
+        weights = np.bincount(self._cells, slopes[self._terms] * self._shares, math.prod(self._shape))
+        return steady, weights.reshape(self._shape)
 
     def order(self, states: int) -> VariableOrder:
         """Of the rows, of which all but the series are carried from one period to the next."""

@@ -101,7 +101,7 @@ class Fitting:
             estimates,
             problem.log_likelihood(np.array([one.mode for one in estimates.values()])),
             float(densities.get(_LAPLACE, math.nan)) if problem.bayesian else None,
-            draws and _sampled(draws, densities, session.oo.vector("convergence.rhat")),
+            _sampled(draws, densities, session.oo.vector("convergence.rhat")) if draws else None,
         )
 
     def solving_share(self, count: int) -> float:
@@ -117,7 +117,8 @@ class Fitting:
 def _of_draws(mode: float, draws: np.ndarray) -> fits.Estimate:
     summary = summarise(draws, _COVERAGE)
     curve = tuple(kernel_density(draws).T) if summary.variance > 0 else None
-    return fits.Estimate(mode, summary.mean, math.sqrt(summary.variance), summary.lower, summary.upper, curve, None)
+    mean, lower, upper = map(float, (summary.mean, summary.lower, summary.upper))
+    return fits.Estimate(mode, mean, math.sqrt(summary.variance), lower, upper, curve, None)
 
 
 def _of_curvature(mode: float, spread: float) -> fits.Estimate:

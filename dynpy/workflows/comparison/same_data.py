@@ -17,7 +17,7 @@ from dynpy.estimation.filtering.options import Start
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.messages.diagnostics import DynpyError, ModelError, SolveError, UnsupportedError, UsageError, warning
 from dynpy.messages.wording import listed
-from dynpy.report.comparison.fits import FitComparison
+from dynpy.report.comparison.fits import Fit, FitComparison
 from dynpy.report.console import Console
 from dynpy.report.streams import show
 from dynpy.translate.shared.result import Notes, Topic, Translation, is_about
@@ -69,7 +69,7 @@ def compare_fits(
     if own.bayesian != (other := second.problem()).bayesian:
         raise UsageError("one file has priors and the other has none", hint="give priors in both, or in neither")
     to_first = _shared_labels(own, other, names)
-    found = []
+    found: list[Fit] = []
     for side in (first, second):
         if shows_progress:
             show(f"Estimating the {side.label} model.\n", sys.stderr)
@@ -88,8 +88,8 @@ def compare_fits(
     if own.options.start is not Start.STATIONARY and not own.options.presample:
         message = "the filter does not start from the stationary state, so each density depends on its states' units"
         console.warn(warning(message, hint="add presample=4, or more, so that the first periods only train the filter"))
-    definitions = [program.definition for program in programs]
-    counts = (range(len(one.equations)) for one in definitions)
+    one, two = (program.definition for program in programs)
+    in_order = zip_longest(range(len(one.equations)), range(len(two.equations)))
     files = (
         f"{programs[0].path.name} in discrete and continuous time" if twin else listed(p.path.name for p in programs)
     )
@@ -97,7 +97,7 @@ def compare_fits(
         f"{files}, fitted to the same data",
         (found[0], found[1]),
         len(own.observations) - own.options.presample,
-        list(zip_longest(*counts)) if twin else matched_equations(*definitions, names),
+        list(in_order) if twin else matched_equations(one, two, names),
         list(_remarks(first, second, twin, own.bayesian)),
         tuple(dict.fromkeys(note.message for note in console.warnings)),
     )

@@ -101,10 +101,13 @@ def estimated_source(program: Program, console: Console, notes: Notes, flows: Se
     own = [(one, lower) for one, lower in zip(problem.parameters, problem.lower, strict=True) if one.name in nearby]
     near_zero = {one.name for one, lower in own if max(lower, _low_end(one)) < LEAST_ROOT}
     simulation = definition.statements("stoch_simul")[-1:] or [Command("stoch_simul", ())]
+    others = (
+        one for one in definition.statements("observation_trends", "data") if isinstance(one, RowsBlock | Command)
+    )
     carried = CarriedEstimation(
         names,
         solution.error_covariance,
-        (_priors(DeclaredRows(session), problem.parameters), *definition.statements("observation_trends", "data")),
+        (_priors(DeclaredRows(session), problem.parameters), *others),
         _with_own_search(command, definition),
         frozenset(nearby),
         frozenset(near_zero),
@@ -168,7 +171,7 @@ def _terms(problem: EstimationProblem, values: Array) -> int:
     if isinstance(solution := problem.solve(values), Failure):
         return 0
     system = problem.model.solver.linearise(solution.point)
-    return sum(np.count_nonzero(part) for part in (system.lag, system.now, system.lead, system.shock))
+    return int(np.count_nonzero(np.hstack([system.lag, system.now, system.lead, system.shock])))
 
 
 def _nearby(

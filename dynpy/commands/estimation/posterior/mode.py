@@ -42,7 +42,7 @@ class Mode:
 
 def surface_of(problem: EstimationProblem) -> Surface:
     exact, any_kind = Differentiator(problem, exact_only=True), Differentiator(problem)
-    slopes = (lambda x: exact(x).slopes) if problem.differentiable and problem.model.has_adjoint else None
+    slopes = (lambda x: exact(x).slopes) if problem.differentiable else None
     return Surface(
         problem.log_posterior, problem.lower, problem.upper, problem.spread, slopes, lambda x: any_kind(x)[:2]
     )
