@@ -144,7 +144,13 @@ def _show(
     errors = around_zero(observations.names, smoothed.errors * (solution.error_covariance.diagonal() > 0))
     output.plot("SmoothedObservationErrors", errors, "Smoothed measurement errors", time.x_label)
     fits = [
-        Panel(name, time.x, {"smoothed": levels[:, row], "data": values}, dashed=["data"])
+        Panel(
+            name,
+            time.x,
+            {"smoothed": levels[:, row], "data": values},
+            dashed=["data"],
+            dotted=["data"] * bool(np.isnan(values).any()),
+        )
         for name, row, values in zip(observations.names, observations.rows, observations.values.T, strict=True)
     ]
     output.plot("HistoricalAndSmoothedVariables", fits, "Data and smoothed variables", time.x_label)

@@ -111,7 +111,9 @@ class Fitting:
             one for one in problem.joint_prior.draws(np.random.default_rng(0), count) if not problem.outside(one)
         ]
         with np.errstate(all="ignore"):
-            return sum(not isinstance(problem.solve(one), Failure) for one in vectors) / max(len(vectors), 1)
+            return sum(not isinstance(problem.model.solve(one, quick=True), Failure) for one in vectors) / max(
+                len(vectors), 1
+            )
 
 
 def _of_draws(mode: float, draws: np.ndarray) -> fits.Estimate:
