@@ -118,12 +118,12 @@ def test_a_planner(checked):
     assert "discretion" in checked(PLANNER + policy, "prefilter=1")
 
 
-def test_continuous_time_has_differences_of_its_state_space(checked):
+def test_continuous_time(checked):
     text = """var(state) a; var(jump) c; var y; varexo u; parameters theta mu; theta = 0.7; mu = 1.4;
     model; diff(a) = -theta*a + u; diff(c) = c - a - mu; y = a + mu; end;
     shocks; var u; stderr 0.1; end;
     varobs(flow) y; varobs c; estimated_params; theta, 0.6; mu, 1.3; stderr u, 0.2; stderr c, 0.1; end;"""
-    assert "this kind of model" in checked(text)
+    assert checked(text) is None
 
 
 @pytest.mark.parametrize("unit", ["1e-7", "1e3", "1e7"])
