@@ -1,6 +1,7 @@
 """The tutorial's chapters as steps to run, and the notebooks, model files and figures that are made from them.
 
-Run this file to make them again. In a chapter:
+Run this file to make them again. With --check it only follows the pages, using the `dynpy` command of the Python that
+runs it. In a chapter:
 
 | Part | Meaning |
 |---|---|
@@ -13,10 +14,13 @@ Run this file to make them again. In a chapter:
 import contextlib
 import io
 import json
+import os
 import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -111,9 +115,24 @@ def in_process(words):
     return out.getvalue()
 
 
-if __name__ == "__main__":
-    for name, text in shipped_files().items():
-        (SHIPPED / name).write_text(text, encoding="utf-8")
+def installed(words):
+    command = [shutil.which("dynpy", path=Path(sys.executable).parent), *words]
+    run = subprocess.run(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8")
+    assert run.returncode == 0, run.stdout
+    return run.stdout
+
+
+def follow_all(command, on_figure):
     for page in (ROOT / "README.md", *CHAPTERS):
         with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-            follow(page, in_process, lambda kept, made: shutil.copyfile(made, kept))
+            follow(page, command, on_figure)
+
+
+if __name__ == "__main__":
+    os.environ.setdefault("MPLBACKEND", "Agg")
+    if sys.argv[1:] == ["--check"]:
+        follow_all(installed, lambda _, made: print(f"got {made}"))
+    else:
+        for name, text in shipped_files().items():
+            (SHIPPED / name).write_text(text, encoding="utf-8")
+        follow_all(in_process, lambda kept, made: shutil.copyfile(made, kept))
