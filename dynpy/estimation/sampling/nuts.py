@@ -20,8 +20,9 @@ from dynpy.estimation.sampling.unbounded import Unbounded
 
 TARGET_ACCEPTANCE = 0.8
 _WINDOWS = (20, 30, 50, 100, 150)  # of warm-up draws. The covariance is learnt again after each
-_LAST_WINDOW = 75  # settles the step size alone
+_LAST_WINDOW = 100  # settles the step size alone
 WARM_UP_DRAWS = sum(_WINDOWS) + _LAST_WINDOW
+_GAIN_DECAY = 0.75  # the power at which the corrections of the step size fall within a window
 _PRIOR_DRAWS = 2.0  # the weight of the covariance so far, against a window's draws
 _WARM_UP_DEPTH = 8  # spares the first windows, whose covariance may be poor, their longest trajectories
 
@@ -111,12 +112,13 @@ def warmed_up(
     size, made = len(point.x), 0
     step, early = size**-0.25, min(sampler.tree_depth, _WARM_UP_DEPTH)
     for window, count in enumerate((*_WINDOWS, _LAST_WINDOW)):
-        trajectories, draws = Trajectories(surface, replace(sampler, tree_depth=early), point.x), []
+        trajectories, draws, logs = Trajectories(surface, replace(sampler, tree_depth=early), point.x), [], []
         for index in range(count):
             draws.append(trajectories.draw(step, random))
-            # Robbins and Monro's rule. The gain falls more slowly in the first windows, which may start far off.
-            step *= math.exp(2 * (draws[-1].acceptance - target) / (index + 2) ** (0.5 if window < 3 else 0.75))
+            step *= math.exp((draws[-1].acceptance - target) / (1 + index / 4) ** _GAIN_DECAY)
+            logs.append(math.log(step))
             watch(made := made + 1)
+        step = math.exp(np.mean(logs[count // 4 :]))  # averaging takes the noise out of Robbins and Monro's rule
         point = draws[-1].point
         if window < len(_WINDOWS):
             sampler = replace(sampler, root=sampler.root @ _learnt_root(draws))
