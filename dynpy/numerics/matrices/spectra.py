@@ -13,6 +13,7 @@ from dynpy.numerics.matrices.state_space import StateSpace
 from dynpy.numerics.scipy_parts import blas
 
 Gain = Callable[[Array], Array]  # of a filter, at frequencies from 0 to 2π
+_ENTRIES_AT_ONCE = 2**16  # of the responses at several frequencies
 GRID = 512  # frequencies; Dynare's default
 _ON_EDGE = 1e-12  # a frequency on the edge of a band stays inside it despite rounding
 
@@ -77,11 +78,14 @@ def filtered_moments(
     frequencies, weights = frequencies[weights > 0], weights[weights > 0]
     series, by_shock = np.zeros((lags + 1, count, count)), np.zeros((count, shocks))
     transfers = _transfers(space, np.eye(shocks), frequencies)
-    for frequency, weight, transfer in zip(frequencies, weights, transfers, strict=True):
-        response = transfer @ factors[0]
-        density, angles = weight * response @ response.conj().T, frequency * np.arange(lags + 1)[:, None, None]
-        series += np.cos(angles) * density.real - np.sin(angles) * density.imag
-        by_shock += weight * np.abs(transfer @ factors[1]) ** 2
+    at_once = max(1, _ENTRIES_AT_ONCE // max(1, count * shocks))
+    for part in (slice(start, start + at_once) for start in range(0, len(frequencies), at_once)):
+        stack = np.array([next(transfers) for _ in frequencies[part]]) * np.sqrt(weights[part])[:, None, None]
+        responses = np.hstack(list(stack @ factors[0]))  # a block of columns for each frequency
+        for lag in range(lags + 1):
+            turns = np.repeat(np.exp(1j * lag * frequencies[part]), factors[0].shape[1])
+            series[lag] += ((responses * turns) @ responses.conj().T).real
+        by_shock += (np.abs(stack @ factors[1]) ** 2).sum(axis=0)
     return Moments(mean, series, by_shock)
 
 
