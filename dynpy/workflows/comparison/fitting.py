@@ -28,6 +28,7 @@ from dynpy.report.console import Console
 from dynpy.workflows.translation.estimated_source import OWN_OPTIONS, reach_estimation
 
 _COVERAGE = 0.9
+_SEARCH = 5  # any mode_compute above 0 runs the same search
 _LAPLACE, _HARMONIC = "LaplaceApproximation", "ModifiedHarmonicMean"
 # Only the parameters and the density are compared.
 _SWITCHED_OFF = """smoother frequentist_smoother filtered_vars bayesian_irf moments_varendo load_mh_file forecast
@@ -57,10 +58,12 @@ class Fitting:
                 "a comparison takes one sample, not a range", command.at, "give nobs and first_obs one value"
             )
         self.session.options.update({**dict.fromkeys(_SWITCHED_OFF.split(), False), "filter_step_ahead": None})
-        self.options = {name: it for name, it in self.options.items() if not (self._spec.options or {})[name].target}
-        self.options["mode_compute"] = self.session.options.get("mode_compute") or 5.0
-        if draws is not None:
-            self.session.options["mh_replic"] = draws
+        chosen = {"mode_compute": self.session.options.get("mode_compute") or _SEARCH}
+        chosen |= {} if draws is None else {"mh_replic": draws}
+        self.options |= runner.keep_options(self.session, self._spec, chosen)
+        # From here on `options_` counts, so that the comparison can change it.
+        unkept = {name: replace(option, target=None) for name, option in (self._spec.options or {}).items()}
+        self._spec = replace(self._spec, options=unkept)
 
     def problem(self) -> EstimationProblem:
         """With the data read. Nothing is solved yet."""

@@ -15,7 +15,7 @@ from dynpy.commands.estimation.state import Estimation
 from dynpy.commands.runtime.program import Program
 from dynpy.estimation.filtering.options import Start
 from dynpy.estimation.problem import EstimationProblem
-from dynpy.messages.diagnostics import DynpyError, ModelError, SolveError, UnsupportedError, UsageError, warning
+from dynpy.messages.diagnostics import DynpyError, ModelError, UnsupportedError, UsageError, warning
 from dynpy.messages.wording import listed
 from dynpy.report.comparison.fits import Fit, FitComparison
 from dynpy.report.console import Console
@@ -130,9 +130,6 @@ def _check_question(programs: Sequence[Program], question: Question, console: Co
 def _twin(program: Program, flows: Sequence[str], console: Console) -> Translation:
     twin = estimable_twin(Job(program, console, Notes()), flows)
     assert twin.verdict
-    if twin.verdict.failed:
-        hint = "see its text with dynpy translate --to continuous"
-        raise SolveError(f"the textbook twin failed its check: {twin.verdict.cause}", twin.verdict.at, hint)
     for note in (*twin.warnings, *twin.verdict.doubts()):
         if not is_about(note, Topic.TEXT):
             console.warn(note)

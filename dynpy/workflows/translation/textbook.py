@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from dynpy.commands.runtime.settings import Settings
-from dynpy.messages.diagnostics import UnsupportedError
+from dynpy.messages.diagnostics import DynpyError, SolveError
 from dynpy.messages.wording import listed
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import Array
@@ -147,9 +147,9 @@ def textbook_twin(job: targets.Job, *, with_estimation: bool = False) -> Transla
     if with_estimation and is_estimated(job.program.definition):
         try:
             return estimable_twin(replace(job, notes=Notes()))
-        except UnsupportedError as failure:
+        except DynpyError as failure:  # the model alone may still have a twin
             cause = failure.diagnostics[0]
-            job.notes.add(cause.message, cause.location, cause.hint)
+            job.notes.add(f"the estimation is left out: {cause.message}", cause.location, cause.hint)
     return keeping_controls(textbook_model(job), job.notes, partial(checked_twin, job))
 
 
@@ -172,9 +172,11 @@ def estimable_twin(job: targets.Job, flows: Sequence[str] = ()) -> Translation:
     for later in job.program.definition.statements("estimation")[1:2]:
         job.notes.add("only the first estimation is carried over", later.at, topic=Topic.TEXT)
     translation = checked_twin(job, source := textbook_model(job, estimated=estimated))
-    if translation.verdict and not translation.verdict.failed:
-        twin = targets.program_from_text(translation.text, job.program.path, Settings(save=False))
-        require_same_nearby(twin, estimated, source.renamed)
+    if (verdict := translation.verdict) and verdict.failed:
+        hint = "try other values of the estimated parameters, with --set"
+        raise SolveError(f"the twin that would be estimated failed its check: {verdict.cause}", verdict.at, hint)
+    twin = targets.program_from_text(translation.text, job.program.path, Settings(save=False))
+    require_same_nearby(twin, estimated, source.renamed)
     return translation
 
 
