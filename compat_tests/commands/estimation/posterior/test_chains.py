@@ -8,9 +8,9 @@ import pytest
 from scipy.io import loadmat
 
 import dynpy
-from compat_tests.batch.library import until
 from compat_tests.batch.test_cluster import cluster  # noqa: F401
 from compat_tests.commands.estimation.posterior.cases import DEVIATION, MARGINAL, MEAN, mean_model
+from compat_tests.commands.estimation.posterior.conftest import let_a_worker_go_first
 from dynpy.commands.estimation.posterior import checkpoints, crew
 from dynpy.estimation.sampling.chains import METHODS, Order
 
@@ -81,15 +81,9 @@ def test_another_process_makes_the_same_draws(write_model, command, made_here, m
     write_model(re.sub("steady_state_model.*", "", mean_model("mh_replic=700")))
     write_model(STEADY_STATE_FILE, "m_steadystate.m")
     assert command("m.mod", "nograph", "-j", 1).status == 0
-    alone, take_turn = (stored(1), stored(2)), crew.Crew._take_turn
+    alone = stored(1), stored(2)
     made_here.clear()
-
-    def after_the_worker(self, carry_out):
-        if "lambda" in carry_out.__name__:
-            until(lambda: self._counts)
-        take_turn(self, carry_out)
-
-    monkeypatch.setattr(crew.Crew, "_take_turn", after_the_worker)
+    let_a_worker_go_first(monkeypatch)
     done = command("m.mod", "nograph", "-j", 2)
     assert done.status == 0 and "worker" not in done.err and len(made_here) < 4
     assert np.array_equal((stored(1), stored(2)), alone)

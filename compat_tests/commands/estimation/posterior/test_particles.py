@@ -8,10 +8,9 @@ from scipy import stats
 from scipy.io import loadmat, savemat
 
 import dynpy
-from compat_tests.batch.library import until
 from compat_tests.batch.test_cluster import cluster  # noqa: F401
 from compat_tests.commands.estimation.posterior.cases import DEVIATION, HERE, MARGINAL, MEAN, SAMPLE, mean_model
-from dynpy.commands.estimation.posterior import crew
+from compat_tests.commands.estimation.posterior.conftest import let_a_worker_go_first
 from dynpy.estimation.priors import JointPrior, make_prior
 from dynpy.estimation.sampling.evaluations import Batch
 from dynpy.estimation.sampling.tempering import Schedule, Swarm
@@ -99,17 +98,11 @@ def test_beside_dynare_with_a_prior_that_allows_explosive_roots(run_text, write_
 def test_workers_and_a_cluster_give_the_same_particles(cluster, write_model, command, monkeypatch):  # noqa: F811
     write_model(mean_model(hssmc(40)))
     command("m.mod", "nograph", "-j", 1)
-    alone, here, carry_out, take_turn = loadmat(STORED)["particles"], [], Batch.carry_out, crew.Crew._take_turn
+    alone, here, carry_out = loadmat(STORED)["particles"], [], Batch.carry_out
     monkeypatch.setattr(Batch, "carry_out", lambda batch, surface: here.append(batch) or carry_out(batch, surface))
     assert command("m.mod", "nograph", "--scheduler", cluster[0]).status == 0 and not here
     assert np.array_equal(loadmat(STORED)["particles"], alone)
-
-    def after_the_worker(self, carry_out):
-        if "lambda" in carry_out.__name__:
-            until(lambda: self._counts)
-        take_turn(self, carry_out)
-
-    monkeypatch.setattr(crew.Crew, "_take_turn", after_the_worker)
+    let_a_worker_go_first(monkeypatch)
     done = command("m.mod", "nograph", "-j", 2)
     assert done.status == 0 and "worker" not in done.err
     assert np.array_equal(loadmat(STORED)["particles"], alone)
