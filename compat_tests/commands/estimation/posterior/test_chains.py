@@ -107,7 +107,7 @@ def test_chains_go_on_here_if_a_worker_cannot_build_the_model(write_model, comma
 
     monkeypatch.setattr(crew.Crew, "_take_turn", after_the_worker)
     done = command(write_model(mean_model("mh_replic=50")), "nograph", "-j", 2)
-    assert done.status == 0 and "a worker could not run its chain" in done.err and len(stored(2)) == 50
+    assert done.status == 0 and "a worker could not do its share" in done.err and len(stored(2)) == 50
 
 
 KILLED = """
