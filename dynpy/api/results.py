@@ -7,6 +7,7 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -114,6 +115,12 @@ class Results:
         """
         chart = self._chart([variables] if isinstance(variables, str) else variables)
         return plot_chart(self._session.output.with_long_names(chart), ax)
+
+    def save_report(self, path: str | os.PathLike[str]) -> None:
+        """Write the run as one HTML page that needs no other file, as `--report` does."""
+        from dynpy.workflows.run_report import save_report
+
+        save_report(self._session, Path(path))
 
     @property
     def _response_axes(self) -> tuple[Sequence[str], Sequence[str]]:

@@ -22,6 +22,7 @@ def main(arguments: Sequence[str]) -> int:
     parser.add_argument("--method", choices=("stacked", "shooting"), help="how perfect-foresight paths are solved")
     parser.add_argument("-j", "--jobs", type=int, metavar="N", help="processes for an estimation's chains")
     parser.add_argument("--scheduler", metavar="ADDRESS", help="run an estimation's chains on this Dask scheduler")
+    parser.add_argument("--report", action="store_true", help="also write the run as a page, MODEL/MODEL_report.html")
     add_continuous_flags(parser)
     parsed, settings = parser.read(arguments)
     if parsed.jobs is not None and parsed.jobs < 1:
@@ -37,7 +38,12 @@ def main(arguments: Sequence[str]) -> int:
 
     path = find_model_or_script(parsed.model)
     refuse_overwriting(parsed.output, path)
-    session = run_model_or_script(path, settings, Console())
+    if parsed.report:
+        from dynpy.workflows.run_report import run_with_report
+
+        session = run_with_report(path, settings, Console())
+    else:
+        session = run_model_or_script(path, settings, Console())
     if parsed.method and session and session.oo.get("deterministic_simulation") is None:
         session.warn("--method had no effect, since the file ran no perfect_foresight_solver or simul")
     if parsed.output:

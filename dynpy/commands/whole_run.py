@@ -13,6 +13,7 @@ from dynpy.commands.continuous.overrides import statements_to_run
 from dynpy.commands.runtime import runner
 from dynpy.commands.runtime.initial_structs import ESTIMATION_GLOBALS
 from dynpy.commands.runtime.program import Program, define_program, expand_file, save_expansion
+from dynpy.commands.runtime.records import RunRecord
 from dynpy.commands.runtime.results_files import save_partial, save_results
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
@@ -24,20 +25,22 @@ from dynpy.report.console import Console
 from dynpy.syntax.statements import Keyworded, Statement
 
 
-def run_file(path: Path, settings: Settings, console: Console, text: str | None = None) -> Session | None:
+def run_file(
+    path: Path, settings: Settings, console: Console, text: str | None = None, record: RunRecord | None = None
+) -> Session | None:
     """Runs the file, or `text` under its name. None if an option such as `onlymacro` stops it before any statement."""
     began = time.monotonic()
-    given = settings
+    given, record = settings, record or RunRecord()
     source, settings = expand_file(path, given, console.line, text)
     console.show_warnings &= "nowarn" not in settings.switches
     if settings.savemacro is not None:
         save_expansion(source, path, settings, given, console.line)
     if "onlymacro" in settings.switches:
         return None
-    program = define_program(source, path, settings)
+    program = define_program(source, path, settings, record.shared)
     if not is_to_run(program, console):
         return None
-    session = new_session(program, console)
+    session = record.session = new_session(program, console)
     if program.definition.file.statements:
         run_and_save(session, began)
     else:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import base64
+import hashlib
 import os
 from collections.abc import Iterable, Sequence
 from html import escape
@@ -35,6 +37,8 @@ class Markup(str):
 
 def tag(name: str, /, *content: str, **attributes: object) -> Markup:
     """`class_` is written `class`, and `aria_label` is `aria-label`. An attribute of None is left out."""
+    if not attributes and len(content) == 1 and not isinstance(content[0], Markup):  # most cells of a table
+        return Markup(f"<{name}>{escape(content[0])}</{name}>")
     named = ((key.rstrip("_").replace("_", "-"), value) for key, value in attributes.items() if value is not None)
     opening = "".join([name, *(f' {key}="{escape(str(value))}"' for key, value in named)])
     inner = "".join(part if isinstance(part, Markup) else escape(part) for part in content)
@@ -54,12 +58,16 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]], groups: Sequence
     return tag("div", tag("table", head, body), class_="scroll")
 
 
-def page(title: str, *content: Markup, style: str = "") -> str:
+def page(title: str, *content: Markup, style: str = "", script: str = "") -> str:
+    """A browser runs `script` and no other. It may ask the page's own server for more."""
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    policy = _POLICY + f"; script-src 'sha256-{digest}'; connect-src 'self'" * bool(script)
     head = (
         '<!doctype html>\n<html lang="en">\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
-        f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">\n<link rel="icon" href="data:,">',
+        f'<meta http-equiv="Content-Security-Policy" content="{policy}">\n<link rel="icon" href="data:,">',
         tag("title", title),
         tag("style", Markup(_STYLE + style)),
+        *[tag("script", Markup(script), type="module")] * bool(script),
     )
     return "\n".join([*head, "<body>", tag("h1", title), *content, "</body>\n</html>\n"])

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterable
-from itertools import groupby, pairwise
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
@@ -32,6 +33,13 @@ _KEPT_ATTRIBUTES = ("stretchy", "fence", "form", "width", "accent")
 _LONGEST = 20_000  # characters of LaTeX
 
 
+class _Formula(NamedTuple):
+    number: str
+    label: str
+    left: Expr
+    right: Expr
+
+
 class _Cell(NamedTuple):
     markup: Markup
     undated: str  # its text with no leads or lags
@@ -52,6 +60,20 @@ def side_by_side(
     return differing, alike
 
 
+def listing(definition: ModelDefinition, budget: int) -> list[Markup]:
+    """The `#` variables, then the equations. They are typeset until they fill `budget` characters."""
+    write, rows = MathWriter(definition, dated=True), []
+    for formula in chain(_local_formulas(definition).values(), _formulas(definition)):
+        rows.append(row(_numbered(formula, write if budget > 0 else None)))
+        budget -= len(rows[-1])
+    return rows
+
+
+def symbol(write: MathWriter, name: str) -> Markup:
+    """A name as the equations show it."""
+    return tag("span", *_typeset(write.symbol(name)))
+
+
 def row(*cells: Markup) -> Markup:
     return tag("div", *cells, class_="equations")
 
@@ -60,29 +82,44 @@ def _cells(definition: ModelDefinition) -> tuple[dict[str, _Cell], list[_Cell]]:
     """Of the `#` variables, and of the equations."""
     write = MathWriter(definition, dated=True)
 
-    def cell(number: str, label: str, left: Expr, right: Expr) -> _Cell:
-        above = [tag("span", label, class_="note tag")] * bool(label)
-        markup = tag("div", *above, tag("span", number, class_="note"), _set(write, left, right), class_="equation")
-        undated = (rewrite(side, lambda e: Name(e.name) if isinstance(e, Name) else e) for side in (left, right))
-        return _Cell(markup, " = ".join(map(format_expression, undated)))
+    def cell(formula: _Formula) -> _Cell:
+        sides = (formula.left, formula.right)
+        undated = (rewrite(side, lambda e: Name(e.name) if isinstance(e, Name) else e) for side in sides)
+        return _Cell(_numbered(formula, write), " = ".join(map(format_expression, undated)))
 
-    equations = []
+    local_cells = {name: cell(formula) for name, formula in _local_formulas(definition).items()}
+    return local_cells, list(map(cell, _formulas(definition)))
+
+
+def _local_formulas(definition: ModelDefinition) -> dict[str, _Formula]:
+    return {name: _Formula("", "", Name(name), local.value) for name, local in definition.locals.items()}
+
+
+def _formulas(definition: ModelDefinition) -> Iterator[_Formula]:
     for number, equation in enumerate(definition.equations, 1):
         bound = equation.complementarity and format_expression(equation.complementarity)
-        label = "; ".join(filter(None, [equation.tag("name"), bound or equation.tag("mcp")]))
-        equations.append(cell(f"({number})", label, equation.left, equation.right or Number(0.0)))
-    return {name: cell("", "", Name(name), local.value) for name, local in definition.locals.items()}, equations
+        regimes = [f"{key} {name}" for key in ("bind", "relax") if (name := equation.tag(key))]
+        label = "; ".join(filter(None, [equation.tag("name"), bound or equation.tag("mcp"), *regimes]))
+        yield _Formula(f"({number})", label, equation.left, equation.right or Number(0.0))
 
 
-def _set(write: MathWriter, left: Expr, right: Expr) -> Markup:
+def _numbered(formula: _Formula, write: MathWriter | None) -> Markup:
+    """As plain text if there is no writer, or if typesetting fails."""
+    number, label, left, right = formula
+    terms = _typeset(f"{write(left)} = {write(right)}") if write else ()
+    written = terms or [tag("code", f"{format_expression(left)} = {format_expression(right)}")]
+    above = [tag("span", label, class_="note tag")] * bool(label)
+    parts = [*above, tag("span", number, class_="note"), tag("div", *written, class_="scroll")]
+    return tag("div", *parts, class_="equation")
+
+
+@lru_cache(maxsize=4096)  # a watched model keeps most of its equations from one run to the next
+def _typeset(latex: str) -> tuple[Markup, ...]:
     """A browser does not break a formula, so each term is one of its own."""
-    latex = f"{write(left)} = {write(right)}"
     try:
-        terms = _terms(convert_to_element(latex)[0]) if len(latex) <= _LONGEST else []
+        return tuple(_terms(convert_to_element(latex)[0])) if len(latex) <= _LONGEST else ()
     except Exception:  # an author's TeX name that the converter does not know is no reason to lose the report
-        terms = []
-    plain = [] if terms else [tag("code", f"{format_expression(left)} = {format_expression(right)}")]
-    return tag("div", *terms, *plain, class_="scroll")
+        return ()
 
 
 def _terms(whole: Element) -> list[Markup]:

@@ -66,7 +66,7 @@ def solve(
         session.output.tables["path"] = path_table(found.model, found.at(np.array(overrides["at"])), session.console)
     if session.output.prints:
         _report(found, session.output, sampled="at" in overrides)
-    if session.settings.save and not session.options.flag("nograph"):
+    if session.settings.save and (session.settings.report or not session.options.flag("nograph")):
         _add_charts(found, session.output)
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,14 +27,22 @@ class Output:
         self._symbols, self._options = program.definition.symbols, options
         self.tables: dict[str, Table] = {}  # each becomes MODEL_<name>.csv, and a pandas table in Python
         self.charts: dict[str, Chart] = {}  # each becomes a file in MODEL/graphs
+        self.report_charts: dict[str, Chart] = {}  # those, and the ones that `nograph` keeps out of the folder
+        self.shown: dict[str, tuple[str, Table]] = {}  # each table with its title, whether or not it was printed
+        self._reports = program.settings.report
 
     @property
     def prints(self) -> bool:
         return not self._options.flag("noprint")
 
     @property
-    def draws(self) -> bool:
+    def saves_figures(self) -> bool:
         return not self._options.flag("nograph") and "none" not in self._options.texts("graph_format")
+
+    @property
+    def draws(self) -> bool:
+        """Whether a figure is worth working out: for a file, or for the report."""
+        return self._reports or self.saves_figures
 
     def warn(self, message: str, at: Place = None, hint: str | None = None) -> None:
         self.console.warn(warning(message, at, hint))
@@ -47,6 +55,7 @@ class Output:
         self, title: str, table: Table, tex_name: str, number_format: str = ".4f", only: np.ndarray | None = None
     ) -> None:
         """Print the rows marked in `only`, and with the option `tex` write them to MODEL/latex."""
+        self.shown[tex_name] = title, table
         table = table if only is None else kept_rows(table, only)
         if not (self.prints and table.values.size):
             return
@@ -61,11 +70,13 @@ class Output:
             write_file(self.folder / relative, content)
 
     def plot(self, name: str, panels: Sequence[Panel], title: str, x_label: str = "period") -> None:
-        if self.draws:
-            self.keep_charts(paged(name, panels, title, x_label))
+        self.keep_charts(paged(name, panels, title, x_label))
 
-    def keep_charts(self, charts: Mapping[str, Chart]) -> None:
-        """Even under `nograph`, in the formats of `graph_format`. MATLAB's own, `fig`, becomes PNG."""
+    def keep_charts(self, charts: Mapping[str, Chart], *, as_files: bool | None = None) -> None:
+        """In the formats of `graph_format`; MATLAB's own, `fig`, becomes PNG. `as_files` overrules `nograph`."""
+        self.report_charts.update(charts)
+        if not (self.saves_figures if as_files is None else as_files):
+            return
         asked = self._options.texts("graph_format") or ["png"]
         formats = tuple(dict.fromkeys(kind if kind in ("eps", "pdf") else "png" for kind in asked))
         for name, chart in () if "none" in asked else charts.items():
@@ -73,8 +84,15 @@ class Output:
 
     def add_charts(self, charts: Mapping[str, Chart]) -> None:
         """Keep figures to be drawn at the end, unless `nograph` is in force."""
+        self.report_charts.update(charts)
         if not self._options.flag("nograph"):
             self.charts.update({name: self.with_long_names(chart) for name, chart in charts.items()})
+
+    def forget(self, names: Iterable[str]) -> None:
+        """Drop these tables and figures, so that an earlier command's do not pass for this one's."""
+        for name in list(names):
+            for results in (self.tables, self.charts, self.report_charts):
+                results.pop(name, None)
 
     def with_long_names(self, chart: Chart) -> Chart:
         """A panel named after a variable shows its long name too, where that fits."""

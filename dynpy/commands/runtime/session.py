@@ -105,6 +105,11 @@ class Session:
         return interpreter
 
     @property
+    def outermost(self) -> Session:
+        """That of the script that called this model, or else this one."""
+        return self._caller or self
+
+    @property
     def is_in_script(self) -> bool:
         return self._caller is not None
 

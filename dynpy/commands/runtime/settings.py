@@ -35,6 +35,7 @@ class Settings:
     options: Mapping[str, Any] = field(default_factory=dict)  # each replaces that option of the command that has it
     output_folder: Path | None = None  # holds MODEL/ and MODEL.log; by default, the model's own folder
     save: bool = True
+    report: bool = False  # a page will show the run, so its figures are worked out even under `nograph`
     jobs: int | None = None  # the processes that run an estimation's chains; by default, as many as pay
     scheduler: str | None = None  # the address of a Dask scheduler that runs them instead
 

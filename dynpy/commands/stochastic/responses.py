@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -16,7 +18,7 @@ from dynpy.commands.stochastic.state import Stochastic
 from dynpy.discrete.perturbation.rule import DecisionRule
 from dynpy.discrete.perturbation.simulation import generalised_responses, impulse_responses
 from dynpy.numerics.matrices.movements import movements
-from dynpy.report.figures import Panel
+from dynpy.report.figures import Chart, Panel
 from dynpy.report.stochastic import dated_table
 from dynpy.report.tables import Table
 
@@ -45,15 +47,20 @@ class Responses:
         oo.store("irfs", (earlier if isinstance(earlier, dict) else {}) | dict(zip(keys, rows, strict=True)))
         workspace.update(zip(keys, columns, strict=True))
 
-    def plot(self, options: Struct, output: Output) -> None:
+    def chart(self, index: int, kind: str, threshold: float) -> Chart:
+        """For the shock at this index. A variable that moves less than `threshold` is left out."""
+        sizes = np.zeros(len(self.selection.labels)) if self.deviations is None else self.deviations
+        paths, least = self.paths[index], threshold * np.where(sizes > 0, np.minimum(sizes / _ORDINARY, 1.0), 1.0)
+        table = dated_table(self.selection.labels, paths.T, self.times)
+        labelled = zip(self.selection.labels, paths, np.abs(paths).max(axis=1) >= least, strict=True)
+        panels = [Panel(name, table.rows, {name: y}, 0.0) for name, y, moves in labelled if moves]
+        return Chart(panels, f"{kind} to {self.shocks[index]}", table.index)
+
+    def charts(self, options: Struct) -> dict[str, Callable[[], Chart]]:
+        """By shock. Most runs of a large model never need them, so each is made when it is called."""
         kind = "Relative response" if options.flag("relative_irf") else "Orthogonalized shock"
         threshold = options.number("impulse_responses.plot_threshold")
-        sizes = np.zeros(len(self.selection.labels)) if self.deviations is None else self.deviations
-        table, least = self.table, threshold * np.where(sizes > 0, np.minimum(sizes / _ORDINARY, 1.0), 1.0)
-        for shock, paths in zip(self.shocks, self.paths, strict=True):
-            labelled = zip(self.selection.labels, paths, np.abs(paths).max(axis=1) >= least, strict=True)
-            panels = [Panel(name, table.rows, {name: y}, 0.0) for name, y, moves in labelled if moves]
-            output.plot(f"{output.name}_IRF_{shock}", panels, f"{kind} to {shock}", table.index)
+        return {shock: partial(self.chart, index, kind, threshold) for index, shock in enumerate(self.shocks)}
 
 
 def report_responses(session: Session, responses: Responses, drawn: Responses | None = None) -> None:
@@ -62,9 +69,12 @@ def report_responses(session: Session, responses: Responses, drawn: Responses | 
         session.warn("there are no impulse responses, since no shock has a variance", hint="add a shocks block")
         return
     responses.store(session.oo, session.result_variables, session.output)
-    session.states.of(Stochastic).response_axes = responses.shocks, responses.selection.names
-    if session.output.draws:
-        (drawn or responses).plot(session.options, session.output)
+    state, output, charts = session.states.of(Stochastic), session.output, (drawn or responses).charts(session.options)
+    state.response_axes = responses.shocks, responses.selection.names
+    state.response_charts = {**state.response_charts, **charts}
+    for shock in charts if output.saves_figures else ():
+        chart = charts[shock]()
+        output.plot(f"{output.name}_IRF_{shock}", chart.panels, chart.title, chart.x_label)
 
 
 def chosen_impulses(

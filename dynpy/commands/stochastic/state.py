@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 
 from dynpy.discrete.perturbation.solution import Perturbation
 from dynpy.messages.positions import Location
 from dynpy.model.failures import Failure, Info
+from dynpy.report.figures import Chart
 
 ResponseAxes = tuple[Sequence[str], Sequence[str]]  # the shocks and the variables of the table `irfs`
 
@@ -16,6 +17,7 @@ ResponseAxes = tuple[Sequence[str], Sequence[str]]  # the shocks and the variabl
 class Stochastic:
     solution: Perturbation | None = None  # the steps behind oo_.dr, if they were taken here
     response_axes: ResponseAxes = ((), ())
+    response_charts: Mapping[str, Callable[[], Chart]] = field(default_factory=dict)  # the last for each shock
     kinks_sought: bool = False
 
 

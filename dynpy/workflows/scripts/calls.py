@@ -16,6 +16,7 @@ from functools import cached_property, partial
 from pathlib import Path
 
 from dynpy.commands.runtime.program import EXTENSIONS, expand_file, save_expansion
+from dynpy.commands.runtime.records import CalledModels, Outcome
 from dynpy.commands.runtime.results_files import results_bytes, results_path, save_tables_and_charts
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
@@ -137,6 +138,7 @@ class DynareCalls:
                 raise
             finally:
                 self.models.note_structs(session)
+                self._script.lasting_states.of(CalledModels).last[path] = Outcome.of(session)
                 if settings.save and "nolog" not in settings.switches:
                     self._write(session.program.output.with_name(f"{path.stem}.log"), console.since(start) + log)
         offer_dynare3_names(session)

@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 
 from dynpy.commands.runtime.program import EXTENSIONS, find_model
+from dynpy.commands.runtime.records import RunRecord
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.whole_run import run_file
@@ -24,14 +25,14 @@ def find_model_or_script(name: str) -> Path:
     return find_model(name)
 
 
-def run_model_or_script(path: Path, settings: Settings, console: Console) -> Session | None:
+def run_model_or_script(path: Path, settings: Settings, console: Console, record: RunRecord | None = None) -> Session | None:
     """Of a script, gives the session of the last model that it ran."""
     if is_script(path):
         from dynpy.workflows.scripts.running import run_script
 
-        return run_script(path, settings, console)
+        return run_script(path, settings, console, record or RunRecord())
     try:
-        return run_file(path, settings, console)
+        return run_file(path, settings, console, record=record)
     except MissingFunction as failure:
         from dynpy.workflows.scripts.survey import add_other_missing_functions
 

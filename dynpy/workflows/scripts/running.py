@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from dynpy.commands.runtime.program import Shared, define_program
+from dynpy.commands.runtime.records import RunRecord
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.startup import new_session
@@ -32,10 +33,10 @@ def refuse_generated(path: Path) -> None:
         raise UsageError(f"{path.name} is not a script of the author's: Dynare generated it", hint=hint)
 
 
-def run_script(path: Path, settings: Settings, console: Console) -> Session:
+def run_script(path: Path, settings: Settings, console: Console, record: RunRecord) -> Session:
     """Gives the session of the last model that ran, or else the script's own. All share one workspace."""
     refuse_generated(path)
-    script = _script_session(path, settings, console)
+    script = record.session = _script_session(path, settings, console)
     interpreter = script.interpreter
     files = interpreter.files = ProjectFiles(path.parent, script.program.guard, interpreter.warn_once)
     calls, outside, ending = DynareCalls(script, files, settings), OutsideWorld(path, interpreter, files, console), ""

@@ -146,9 +146,8 @@ def show(session: Session, view: View, variables: ListedVariables, options: Opti
         key = re.sub(r"\W+", "_", f"{view.name}_{name} {options.get('fig_name', '')}".strip())
         if draws or options.get("write_xls"):
             output.tables[key] = Table(view.time.labels, view.sources, parts.T, "period")
-        if draws:
-            panel = Panel(label, view.time.x, dict(zip(view.sources, parts, strict=True)), float(level))
-            output.keep_charts(_charts(key, panel, view, detailed=bool(options.get("detail_plot"))))
+        panel = Panel(label, view.time.x, dict(zip(view.sources, parts, strict=True)), float(level))
+        output.keep_charts(_charts(key, panel, view, detailed=bool(options.get("detail_plot"))), as_files=draws)
     if not options.get("nograph"):
         session.oo[PLOTTED] = np.union1d(session.oo.vector(PLOTTED), variables.rows + 1)[None]
 

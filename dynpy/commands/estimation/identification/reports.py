@@ -30,9 +30,7 @@ _TABLES = ("", "_strength", "_collinearity", "_patterns", "_prior", "_draws")
 
 
 def report_point(output: Output, found: Findings, point: str, observed: Sequence[str]) -> None:
-    for suffix in _TABLES:  # an earlier command's must not pass for this one's
-        output.tables.pop(f"identification{suffix}", None)
-        output.charts.pop(f"identification{suffix}", None)
+    output.forget(f"identification{suffix}" for suffix in _TABLES)
     order = found.analysis.observed.around.centre.rule.order
     heading = f"IDENTIFICATION at {describe_point(point)}, observing {listed(observed)}"
     output.note(heading + (f", at order {order} with pruning" if order > 1 else ""))

@@ -63,9 +63,7 @@ class _Split(NamedTuple):
 
 
 def report_sample(output: Output, sample: Sample, source: str, options: Options) -> None:
-    for results in (output.tables, output.charts):  # an earlier command's must not pass for this one's
-        for name in [name for name in results if name.startswith("sensitivity")]:
-            del results[name]
+    output.forget(name for name in (*output.tables, *output.report_charts) if name.startswith("sensitivity"))
     _report_shares(output, sample, source)
     columns: dict[str, Array] = {}
     pairs: dict[str, tuple[float, float]] = {}

@@ -61,8 +61,7 @@ def report_estimates(session: Session, run: Run, draws: Sample, mode: Mode | Non
     elif height > mode.point.value + _MISSED_PEAK:
         message = f"the sampler found a log posterior of {height:.4f}, above the mode's {mode.point.value:.4f}"
         output.warn(message, run.command.at, f"search on from there: mode_file={output.name}_mh_mode, mode_compute=4")
-    if output.draws:
-        figures.plot_posteriors(problem, densities, mode.point.x if mode else highest, output)
+    figures.plot_posteriors(problem, densities, mode.point.x if mode else highest, output)
     precision = np.linalg.pinv(covariance, 0, hermitian=True)
     at_mean = mode_variables(problem.names, mean, precision, problem.log_posterior(mean)) | {"SIGMA": covariance}
     at_best = mode_variables(problem.names, highest, precision, height)

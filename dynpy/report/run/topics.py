@@ -1,0 +1,57 @@
+"""Under which heading each table and figure of a run stands, and what it is called there."""
+
+from __future__ import annotations
+
+import re
+
+from dynpy.report.run.contents import ModelResults
+
+CALIBRATION, STEADY_STATE, ROOTS, ESTIMATES, OTHERS = "Calibration", "Steady state", "Roots", "Estimates", "More"
+# In the order of the page. Each pattern is for the start of a name.
+_TOPICS = {
+    ESTIMATES: "posterior$|mode$|Priors|CheckPlots|matched_|j_test|model_comparison",
+    "Identification": "identification|sensitivity",
+    "Policy": "osr|welfare",
+    "Responses": "IRF_|irfs|Bayesian_IRF|posterior_irfs",
+    "Paths": "path|exogenous_path|nodes|segments|events|occbin|simulation|SimulatedTrajectory",
+    "Moments": "moments|(auto)?correlations|(conditional_)?variance_dec|posterior_.*(?i:variance)|(?i:spectral)",
+    "Forecasts": "(?i:.*forecast)|forcst|controlled_shocks",
+    "Smoothed history": "(?i:.*(smoothed|filtered|updated|decomp))",
+    "Convergence": "convergence|[um]diag|TracePlot|MH_Autocorrelation|trajectories|tempering",
+    CALIBRATION: "$",
+    STEADY_STATE: "steady_state$",
+    ROOTS: "eigenvalues$|roots$",
+    "Decision rule": "decision_rule|state_dynamics",
+    OTHERS: "",
+}
+TOPICS = tuple(_TOPICS)
+_TITLES = {
+    "posterior": "The posterior",
+    "mode": "The mode",
+    "irfs": "The responses as a table",
+    "posterior_irfs": "The posterior responses as a table",
+    "path": "The path as a table",
+    "exogenous_path": "The exogenous variables as a table",
+    "decision_rule": "Each variable as a function of the states and shocks",
+    "osr": "The parameters of the optimal simple rule",
+    "occbin_piecewise": "The path with the constraints, as a table",
+    "occbin_linear": "The path without the constraints, as a table",
+    "occbin_regimes": "When each constraint binds",
+}
+# These are unfolded, as is the first item under each heading.
+_MAIN = "posterior$|PriorsAndPosteriors|matched_|moments$|variance_decomposition$|welfare|identification$"
+
+
+def topic_of(key: str) -> str:
+    return next(topic for topic, pattern in _TOPICS.items() if re.match(pattern, key))
+
+
+def is_main(key: str) -> bool:
+    return bool(re.match(_MAIN, key))
+
+
+def table_title(model: ModelResults, key: str) -> str:
+    """The run's own title says how moments were filtered. Dynare's capitals become a sentence's."""
+    title = _TITLES.get(key) or model.titles.get(key) or key.replace("_", " ")
+    title = re.sub(r"^[A-Z][A-Z -]+\b", lambda capitals: capitals[0].lower(), title.strip())
+    return title[:1].upper() + title[1:]

@@ -1,0 +1,205 @@
+"""Gathers what a run computed for its page, and writes that page."""
+
+from __future__ import annotations
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from dynpy.commands.runtime.output import Output
+from dynpy.commands.runtime.records import CalledModels, Outcome, RunRecord
+from dynpy.commands.runtime.session import Session
+from dynpy.commands.runtime.settings import Settings
+from dynpy.commands.stochastic.state import Stochastic
+from dynpy.files.writing import OutputError, write_file
+from dynpy.matlab.arrays import is_text, text
+from dynpy.matlab.graphics.objects import CHARTS, Graphic
+from dynpy.messages.diagnostics import DynpyError, UsageError
+from dynpy.messages.wording import listed
+from dynpy.model.symbols import Kind
+from dynpy.report.console import Console
+from dynpy.report.figures import Chart, Panel, column_panels
+from dynpy.report.run.contents import Figure, ModelResults, Picture, RunResults
+from dynpy.report.run.page import View, run_page
+from dynpy.report.run.pictures import images
+from dynpy.report.stochastic import eigenvalue_table
+from dynpy.report.tables import Table
+from dynpy.workflows.scripts.entry import run_model_or_script
+
+_DENSITIES = {
+    "LaplaceApproximation": "Laplace approximation",
+    "ModifiedHarmonicMean": "modified harmonic mean",
+    "hssmc": "sequential Monte Carlo",
+}
+_PATHS = {"path": "The path", "exogenous_path": "The exogenous variables", "simulation": "The simulation"}
+_EARLIER = "These come from an earlier command than the last one, perhaps under other parameters."
+_AT_REST = 1e-12  # a range within this share of the level
+
+
+def report_path(model: Path) -> Path:
+    return model.parent / model.stem / f"{model.stem}_report.html"
+
+
+def run_with_report(path: Path, settings: Settings, console: Console) -> Session | None:
+    """A run that fails gets a page too."""
+    record = RunRecord()
+
+    def write(error: str = "") -> None:
+        _write(run_results(path, settings, console, record.session, error), report_path(path))
+        console.line(f"The report is {report_path(path)}")
+
+    try:
+        session = run_model_or_script(path, replace(settings, report=True), console, record)
+    except Exception as failure:
+        with contextlib.suppress(OutputError):  # the first error is the one to report
+            write(str(failure) if isinstance(failure, DynpyError) else f"internal error: {failure!r}")
+        raise
+    write()
+    return session
+
+
+def save_report(session: Session, target: Path) -> None:
+    if target.suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"a report is an HTML page, so it cannot be '{target}'", hint="end its name with .html")
+    outermost = session.outermost
+    _write(run_results(outermost.program.path, session.settings, session.console, outermost), target)
+
+
+def _write(run: RunResults, target: Path) -> None:
+    write_file(target, run_page(View(run, images=dict(images(run)))))
+
+
+def run_results(
+    path: Path, settings: Settings, console: Console, session: Session | None, error: str = ""
+) -> RunResults:
+    """`session` is None if the run ended before its first statement."""
+    outcomes, pictures = {}, {}
+    if session:
+        outcomes = session.lasting_states.of(CalledModels).last or {path: Outcome.of(session)}
+        pictures = dict(_matlab_pictures(session))
+    models = [_model(_name(file, path), one) for file, one in outcomes.items() if one.session.symbols]
+    options = [f"-D{define}" for define in settings.defines] + ["--compat 5"] * (settings.compat == 5)
+    options += [f"--set {name}={value:.15g}" for name, value in settings.parameters.items()]
+    warnings = list(map(str, console.warnings))
+    return RunResults(path.name, models, pictures, warnings, console.transcript, error, " ".join(options))
+
+
+def _name(model: Path, run: Path) -> str:
+    """A script may call models of one name in several folders."""
+    model, folder = model.resolve(), run.parent.resolve()
+    return run.name if model == run.resolve() else model.as_posix().removeprefix(f"{folder.as_posix()}/")
+
+
+def _model(name: str, outcome: Outcome) -> ModelResults:
+    session, output = outcome.session, outcome.output
+    tables, figures, pictures = dict(output.tables), {}, {}
+    if not tables.keys() & {"eigenvalues", "roots"} and "decision_rule" in tables:
+        tables |= _roots(outcome)
+    for key, chart in _whole_charts(outcome).items():
+        if type(chart) is Chart:
+            figures[key] = Figure(chart)
+        else:
+            subject = chart.panels[0].title if len(chart.panels) == 1 else ""
+            pictures[key] = Picture(": ".join(filter(None, [chart.title, subject])), chart.png)
+    figures = dict(_responses(outcome)) | figures | dict(_paths(outcome, figures))
+    stored = {label: outcome.oo.get(f"MarginalDensity.{field}") for field, label in _DENSITIES.items()}
+    densities = {label: value for label, value in stored.items() if isinstance(value, float)}
+    parameters = _by_name(session, Kind.PARAMETER, _numbers(outcome.M.get("params")).ravel())
+    return ModelResults(
+        name, session.definition, parameters, _deviations(outcome), tables, _titles(output), figures, pictures, densities
+    )
+
+
+def _titles(output: Output) -> dict[str, str]:
+    """A table that is kept is known by its values, or else by the name that it was shown under."""
+    by_values = {id(table.values): title for title, table in output.shown.values()}
+    titles = {key: by_values[id(table.values)] for key, table in output.tables.items() if id(table.values) in by_values}
+    source = next((name for name, (title, _) in output.shown.items() if title == titles.get("moments")), "")
+    correlations = output.shown.get(source.replace("_moments", "_corr_matrix"))
+    return titles | ({"correlations": correlations[0]} if correlations else {})
+
+
+def _numbers(value: object) -> np.ndarray:
+    """MATLAB code may have put anything in a field."""
+    array = np.atleast_2d(value if isinstance(value, float | complex | np.ndarray) else [])
+    return array if array.dtype.kind in "fc" and array.ndim == 2 else np.zeros((0, 0))
+
+
+def _by_name(session: Session, kind: Kind, values: np.ndarray) -> dict[str, float]:
+    return dict(zip(session.symbols.names(kind), values.real.tolist(), strict=False))
+
+
+def _deviations(outcome: Outcome) -> dict[str, float]:
+    variances = np.diagonal(_numbers(outcome.M.get("Sigma_e")))
+    return _by_name(outcome.session, Kind.EXOGENOUS, np.sqrt(np.abs(variances))) if variances.any() else {}
+
+
+def _roots(outcome: Outcome) -> dict[str, Table]:
+    """For a file with no `check`."""
+    roots = _numbers(outcome.oo.get("dr.eigval")).ravel()
+    if outcome.session.definition.file.continuous:
+        return {"roots": Table(range(1, len(roots) + 1), ["real", "imaginary"], np.c_[roots.real, roots.imag])}
+    return {"eigenvalues": eigenvalue_table(roots)}
+
+
+def _whole_charts(outcome: Outcome) -> dict[str, Chart]:
+    """Files hold nine panels each, and are joined again here. The keys lose the model's name."""
+    files, whole = outcome.output.report_charts, dict[str, Chart]()
+    for file, chart in files.items():
+        stem = file.rstrip("0123456789")
+        first_pages = (files.get(f"{stem}{number}") for number in (1, 2))
+        is_page = all(type(one) is Chart and one.title == chart.title for one in first_pages) and stem != file
+        key = (stem if is_page else file).removeprefix(f"{outcome.output.name}_")
+        earlier = whole[key].panels if is_page and key in whole and file != f"{stem}1" else ()
+        whole[key] = replace(chart, panels=[*earlier, *chart.panels])
+    return {key: chart for key, chart in whole.items() if not key.startswith("IRF_")}
+
+
+def _responses(outcome: Outcome) -> Iterator[tuple[str, Figure]]:
+    state = outcome.session.states.of(Stochastic)
+    latest = state.response_axes[0] if "irfs" in outcome.output.tables else ()
+    for shock, make_chart in state.response_charts.items():
+        chart = make_chart()
+        meaning = "Deviations from the steady state." if chart.panels else "No listed variable responds."
+        yield f"IRF_{shock}", Figure(chart, meaning if shock in latest else f"{meaning} {_EARLIER}")
+
+
+def _paths(outcome: Outcome, figures: dict[str, Figure]) -> Iterator[tuple[str, Figure]]:
+    """From the tables, which have every variable. A continuous path's own figure has more times."""
+    tables = outcome.output.tables
+    own = figures.pop("path", None)
+    is_finer = own and outcome.session.definition.file.continuous
+    finer = {panel.title: panel for panel in own.chart.panels} if own and is_finer else {}
+    for key, title in _PATHS.items():
+        if (table := tables.get("nodes" if key == "path" and "nodes" in tables else key)) and table.values.size:
+            yield key, _path_figure([finer.get(one.title, one) for one in column_panels(table)], title, table.index)
+    if (bound := tables.get("occbin_piecewise")) and not any(key.startswith("occbin") for key in figures):
+        both = zip(bound.columns, bound.values.T, tables["occbin_linear"].values.T, strict=True)
+        panels = [Panel(name, bound.rows, {"piecewise linear": y, "linear": z}, dashed=["linear"]) for name, y, z in both]
+        yield "occbin_piecewise", _path_figure(panels, "With and without the constraints", bound.index)
+
+
+def _path_figure(panels: list[Panel], title: str, x_label: str) -> Figure:
+    paths = {panel.title: next(iter(panel.lines.values())) for panel in panels}
+    still = {name for name, path in paths.items() if np.ptp(path) <= _AT_REST * np.abs(path).max()}
+    moving = [panel for panel in panels if panel.title not in still]
+    constants = (f"{name} = {path[0]:z.6g}" for name, path in paths.items() if name in still)
+    return Figure(Chart(moving, title, x_label), f"Constant: {listed(constants)}." if still else "")
+
+
+def _matlab_pictures(session: Session) -> Iterator[tuple[str, Picture]]:
+    figures = session.interpreter.figures if session.uses_matlab else None
+    for figure in sorted(figures.open if figures else (), key=lambda one: one.properties["number"]):
+        if any(one.kind in CHARTS for one in figure.family()):
+            key, name = f"Figure {figure.properties['number']:g}", figure.properties.get("name", "")
+            yield key, Picture(f"{key}: {text(name)}" if is_text(name) and text(name) else key, partial(_png, figure))
+
+
+def _png(figure: Graphic) -> bytes:
+    from dynpy.matlab.graphics.rendering import render
+
+    return render(figure, "png", lambda left_out: None)
