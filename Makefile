@@ -65,6 +65,7 @@ bench: .venv/developing  ## about twenty minutes; needs Debian's dynare and an i
 	$(BIN)/python benchmarks/against_dynare.py --octave "$(DYNARE6_OCTAVE)" $(if $(wildcard $(SUITE)),--library $(SUITE))
 	$(if $(ESTIMATED),$(BIN)/python benchmarks/samplers.py $(ESTIMATED) --options first_obs=71 --octave "$(DYNARE6_OCTAVE)")
 	$(BIN)/python benchmarks/script_loop.py --octave "$(DYNARE6_OCTAVE)"
+	$(BIN)/python benchmarks/watch.py --octave "$(DYNARE6_OCTAVE)"
 	$(BIN)/python benchmarks/solver.py
 	$(BIN)/python benchmarks/growth_in_size.py
 	$(BIN)/python benchmarks/continuous.py

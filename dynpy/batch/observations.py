@@ -53,6 +53,7 @@ class Watch:
     top: Path  # paths outside it are reported in full
     report: Callable[[Observation], None]
     known: set[tuple[str, str]] = field(default_factory=set)
+    written: set[Path] = field(default_factory=set)  # made, replaced or removed, outside `scratch`
 
 
 class Observer:
@@ -87,6 +88,9 @@ class Observer:
             self._notice(LIST, arguments[0])
         elif event in ("os.mkdir", "os.remove", "os.rmdir"):
             self._notice(None, arguments[0])
+        elif event == "os.rename":
+            self._notice(None, arguments[0])
+            self._notice(None, arguments[1])
 
     def _notice(self, how: str | None, given: Any) -> None:
         """`how` is None for a write."""
@@ -103,6 +107,7 @@ class Observer:
             if how is None:
                 if any(map(path.is_relative_to, watch.inputs)):
                     raise PermissionError(errno.EPERM, "a batch does not write among its inputs")
+                watch.written.add(path)
                 return
             watch.known.add((how, str(given)))
             name = os.path.relpath(path, watch.folder) if path.is_relative_to(watch.top) else path

@@ -9,13 +9,14 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from dynpy.messages.diagnostics import DynpyError
+from dynpy.messages.diagnostics import DynpyError, failure_text
 from dynpy.report.streams import show
 from dynpy.version import VERSION
 
 # Each is a module here with `main(arguments) -> int`.
 SUBCOMMANDS = {
     "run": "run a model file or a script; the default, so `dynpy MODEL.mod` works as `dynare MODEL.mod` does",
+    "watch": "run a model again on every save, and show its report in the browser",
     "check": "report every error and warning, without solving",
     "translate": "write a model in another language, or in the other kind of time",
     "compare": "compare a model with its twin in the other kind of time, or with another file",
@@ -49,8 +50,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         return status
     except DynpyError as failure:
         return _fail(str(failure), failure.exit_status)
-    except MemoryError:
-        return _fail("error: the computer ran out of memory\n  fix: use fewer periods, or a lower order", 1)
+    except MemoryError as failure:
+        return _fail(failure_text(failure), 1)
     except KeyboardInterrupt:
         return _fail("Interrupted. Earlier results are unchanged.", _INTERRUPTED)
     except BrokenPipeError:
@@ -58,7 +59,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except Exception as fault:
         if os.environ.get("DYNPY_DEBUG"):
             raise
-        return _fail(_internal_error(fault), 1)
+        return _fail(failure_text(fault), 1)
 
 
 def is_command(word: str, rest: Sequence[str]) -> bool:
@@ -70,7 +71,7 @@ def is_command(word: str, rest: Sequence[str]) -> bool:
     from dynpy.cli.arguments import is_dynare_option
 
     if not rest or rest[0].startswith("-"):
-        return rest[:1] in (["--list"], ["--help"], ["-h"])
+        return bool(rest) and rest[0].partition("=")[0] in ("--list", "--help", "-h", "--port", "--no-browser")
     return not is_dynare_option(rest[0])
 
 
@@ -78,14 +79,6 @@ def _stop_at_once_on_interrupt() -> None:
     """Python would wait for a long LAPACK or CasADi call to return. Files are written whole or not at all."""
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
-
-
-def _internal_error(fault: Exception) -> str:
-    if isinstance(fault, OSError):  # the system's doing, such as a full disk under the standard output
-        return f"error: {fault}"
-    cause = f"{type(fault).__name__}: {fault}".splitlines()[0][:200]
-    fix = "fix: this is a fault of dynpy; report it with the model and what DYNPY_DEBUG=1 prints"
-    return "\n  ".join([f"internal error: {cause}", *getattr(fault, "__notes__", ())[:1], fix])
 
 
 def _fail(message: str, status: int) -> int:

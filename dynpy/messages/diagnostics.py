@@ -105,3 +105,16 @@ class UnsupportedError(DynpyError):
     """The file needs something that dynpy does not do."""
 
     exit_status = 3
+
+
+def failure_text(fault: Exception) -> str:
+    """What a user is told of whatever stopped a run."""
+    if isinstance(fault, DynpyError):
+        return str(fault)
+    if isinstance(fault, MemoryError):
+        return "error: the computer ran out of memory\n  fix: use fewer periods, or a lower order"
+    if isinstance(fault, OSError):  # the system's doing, such as a full disk under the standard output
+        return f"error: {fault}"
+    cause = f"{type(fault).__name__}: {fault}".splitlines()[0][:200]
+    fix = "fix: this is a fault of dynpy; report it with the model and what DYNPY_DEBUG=1 prints"
+    return "\n  ".join([f"internal error: {cause}", *getattr(fault, "__notes__", ())[:1], fix])

@@ -21,6 +21,7 @@ STYLE = """
 math { font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", math, serif; font-size: 1.02rem;
   math-style: normal; margin: .2em 0 }
 mtext.dot { font-size: .42em; font-family: sans-serif; padding-bottom: .25em }
+mrow.bar { border-top: 1px solid; padding-top: .12em }
 mi.word { font-style: italic; padding: 0 .06em }
 .equations { display: grid; grid-template-columns: repeat(auto-fit, minmax(min(100%, 22rem), 1fr)); gap: 0 2rem;
   padding: .2rem 0; border-bottom: 1px solid var(--faint) }
@@ -29,6 +30,7 @@ mi.word { font-style: italic; padding: 0 .06em }
 .equation .tag { grid-column: 2 }
 """
 _BREAKS = ("=", "+", "\N{MINUS SIGN}")
+_BARS = ("\N{MACRON}", "\N{HORIZONTAL BAR}", "\N{OVERLINE}")
 _KEPT_ATTRIBUTES = ("stretchy", "fence", "form", "width", "accent")
 _LONGEST = 20_000  # characters of LaTeX
 
@@ -139,6 +141,8 @@ def _markup(element: Element) -> Markup:
             sign.set("form", "prefix")
     if element.tag == "mo" and _text(element) == "\N{DOT ABOVE}":  # on a screen the font's own dot is easily missed
         return tag("mtext", "\N{BLACK CIRCLE}", class_="dot")
+    if element.tag == "mover" and _text(element[-1]) in _BARS:  # some fonts set the bar inside the letter
+        return tag("mrow", _markup(element[0]), class_="bar")
     if not len(element):
         kept = {key: value for key, value in element.attrib.items() if key in _KEPT_ATTRIBUTES}
         return tag(element.tag, _text(element), **kept)

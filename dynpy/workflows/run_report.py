@@ -18,13 +18,13 @@ from dynpy.commands.stochastic.state import Stochastic
 from dynpy.files.writing import OutputError, write_file
 from dynpy.matlab.arrays import is_text, text
 from dynpy.matlab.graphics.objects import CHARTS, Graphic
-from dynpy.messages.diagnostics import DynpyError, UsageError
+from dynpy.messages.diagnostics import UsageError, failure_text
 from dynpy.messages.wording import listed
 from dynpy.model.symbols import Kind
 from dynpy.report.console import Console
 from dynpy.report.figures import Chart, Panel, column_panels
 from dynpy.report.run.contents import Figure, ModelResults, Picture, RunResults
-from dynpy.report.run.page import View, run_page
+from dynpy.report.run.page import View, run_body, run_page
 from dynpy.report.run.pictures import images
 from dynpy.report.stochastic import eigenvalue_table
 from dynpy.report.tables import Table
@@ -56,7 +56,7 @@ def run_with_report(path: Path, settings: Settings, console: Console) -> Session
         session = run_model_or_script(path, replace(settings, report=True), console, record)
     except Exception as failure:
         with contextlib.suppress(OutputError):  # the first error is the one to report
-            write(str(failure) if isinstance(failure, DynpyError) else f"internal error: {failure!r}")
+            write(failure_text(failure))
         raise
     write()
     return session
@@ -70,7 +70,7 @@ def save_report(session: Session, target: Path) -> None:
 
 
 def _write(run: RunResults, target: Path) -> None:
-    write_file(target, run_page(View(run, images=dict(images(run)))))
+    write_file(target, run_page(run.title, run_body(View(run, images=dict(images(run))))))
 
 
 def run_results(
@@ -110,7 +110,15 @@ def _model(name: str, outcome: Outcome) -> ModelResults:
     densities = {label: value for label, value in stored.items() if isinstance(value, float)}
     parameters = _by_name(session, Kind.PARAMETER, _numbers(outcome.M.get("params")).ravel())
     return ModelResults(
-        name, session.definition, parameters, _deviations(outcome), tables, _titles(output), figures, pictures, densities
+        name,
+        session.definition,
+        parameters,
+        _deviations(outcome),
+        tables,
+        _titles(output),
+        figures,
+        pictures,
+        densities,
     )
 
 
@@ -179,7 +187,9 @@ def _paths(outcome: Outcome, figures: dict[str, Figure]) -> Iterator[tuple[str, 
             yield key, _path_figure([finer.get(one.title, one) for one in column_panels(table)], title, table.index)
     if (bound := tables.get("occbin_piecewise")) and not any(key.startswith("occbin") for key in figures):
         both = zip(bound.columns, bound.values.T, tables["occbin_linear"].values.T, strict=True)
-        panels = [Panel(name, bound.rows, {"piecewise linear": y, "linear": z}, dashed=["linear"]) for name, y, z in both]
+        panels = [
+            Panel(name, bound.rows, {"piecewise linear": y, "linear": z}, dashed=["linear"]) for name, y, z in both
+        ]
         yield "occbin_piecewise", _path_figure(panels, "With and without the constraints", bound.index)
 
 

@@ -38,12 +38,12 @@ class View:
     later_error: str = ""  # of a newer run, which left nothing to show in place of this one
 
 
-def run_page(view: View, script: str = "") -> str:
+def run_page(title: str, body: Sequence[Markup], script: str = "") -> str:
     style = page_parts.STYLE + svg.STYLE + mathml.STYLE + panels.STYLE + tables.STYLE + _STYLE
-    return page(view.run.title, *_body(view), style=style, script=script)
+    return page(title, *body, style=style, script=script)
 
 
-def _body(view: View) -> list[Markup]:
+def run_body(view: View) -> list[Markup]:
     run, parts = view.run, list[Markup]()
     if view.later_error:
         parts.append(_error_box(view.later_error, "Below are the results of the last run that worked."))

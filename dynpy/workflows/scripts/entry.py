@@ -25,7 +25,9 @@ def find_model_or_script(name: str) -> Path:
     return find_model(name)
 
 
-def run_model_or_script(path: Path, settings: Settings, console: Console, record: RunRecord | None = None) -> Session | None:
+def run_model_or_script(
+    path: Path, settings: Settings, console: Console, record: RunRecord | None = None
+) -> Session | None:
     """Of a script, gives the session of the last model that it ran."""
     if is_script(path):
         from dynpy.workflows.scripts.running import run_script

@@ -1,0 +1,1 @@
+"""The parts of `dynpy watch`: noticing saves, running again, and serving the page."""
