@@ -87,7 +87,7 @@ def test_a_path_is_drawn_and_constants_are_named(report):
     [
         ("continuous/ramsey.mod", ["continuous time", "The path"]),
         ("continuous/stochastic_growth.mod", ["Responses", "imaginary axis"]),
-        ("lower_bound.mod", ["With and without the constraints", "When each constraint binds"]),
+        ("zero_lower_bound.mod", ["With and without the constraints", "When each constraint binds"]),
     ],
 )
 def test_other_kinds_of_run(example, parts, report):
@@ -98,11 +98,12 @@ def test_other_kinds_of_run(example, parts, report):
 def test_an_estimation_shows_its_posterior_and_figures_under_nograph(report, write_model):
     write_model("y\n" + "\n".join(map(str, 2.5 + np.random.default_rng(0).normal(size=30))), "data.csv")
     estimation = """varobs y; estimated_params; rho, beta_pdf, 0.5, 0.1; end;
-    estimation(datafile='data.csv', mh_replic=300, mh_nblocks=1, mode_check); shock_decomposition y;"""
+    estimation(datafile='data.csv', mh_replic=300, mh_nblocks=1, mode_check); shock_decomposition y; identification;"""
     page = report(AR + SHOCK + estimation)
     for part in ("The posterior", "Priors and posteriors", "Mode check", "Laplace approximation", "Smoothed shocks"):
         assert part in page.text
-    assert page.tags.count("img") == 1
+    assert page.text.index("every parameter is identified") < page.text.index("What the run printed")
+    assert page.tags.count("img") == 2
 
 
 def test_a_script_shows_each_model_with_its_own_values_and_its_figures(report, write_model):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import time
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -15,7 +16,7 @@ from dynpy.commands.runtime.records import CalledModels, Outcome, RunRecord
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.stochastic.state import Stochastic
-from dynpy.files.writing import OutputError, write_file
+from dynpy.files.writing import write_file
 from dynpy.matlab.arrays import is_text, text
 from dynpy.matlab.graphics.objects import CHARTS, Graphic
 from dynpy.messages.diagnostics import UsageError, failure_text
@@ -55,7 +56,7 @@ def run_with_report(path: Path, settings: Settings, console: Console) -> Session
     try:
         session = run_model_or_script(path, replace(settings, report=True), console, record)
     except Exception as failure:
-        with contextlib.suppress(OutputError):  # the first error is the one to report
+        with contextlib.suppress(Exception):  # the first error is the one to report
             write(failure_text(failure))
         raise
     write()
@@ -85,7 +86,8 @@ def run_results(
     options = [f"-D{define}" for define in settings.defines] + ["--compat 5"] * (settings.compat == 5)
     options += [f"--set {name}={value:.15g}" for name, value in settings.parameters.items()]
     warnings = list(map(str, console.warnings))
-    return RunResults(path.name, models, pictures, warnings, console.transcript, error, " ".join(options))
+    occasion = " ".join([time.strftime("Run on %Y-%m-%d at %H:%M:%S"), *["with"] * bool(options), *options])
+    return RunResults(path.name, models, pictures, warnings, console.transcript, error, occasion)
 
 
 def _name(model: Path, run: Path) -> str:
@@ -96,9 +98,7 @@ def _name(model: Path, run: Path) -> str:
 
 def _model(name: str, outcome: Outcome) -> ModelResults:
     session, output = outcome.session, outcome.output
-    tables, figures, pictures = dict(output.tables), {}, {}
-    if not tables.keys() & {"eigenvalues", "roots"} and "decision_rule" in tables:
-        tables |= _roots(outcome)
+    tables, figures, pictures = output.tables | _roots(outcome), {}, {}
     for key, chart in _whole_charts(outcome).items():
         if type(chart) is Chart:
             figures[key] = Figure(chart)
@@ -116,6 +116,7 @@ def _model(name: str, outcome: Outcome) -> ModelResults:
         _deviations(outcome),
         tables,
         _titles(output),
+        output.verdicts,
         figures,
         pictures,
         densities,
@@ -147,8 +148,9 @@ def _deviations(outcome: Outcome) -> dict[str, float]:
 
 
 def _roots(outcome: Outcome) -> dict[str, Table]:
-    """For a file with no `check`."""
-    roots = _numbers(outcome.oo.get("dr.eigval")).ravel()
+    """The last that were found. A file may have no `check`, or change its parameters after one."""
+    if not (roots := _numbers(outcome.oo.get("dr.eigval")).ravel()).size:
+        return {}
     if outcome.session.definition.file.continuous:
         return {"roots": Table(range(1, len(roots) + 1), ["real", "imaginary"], np.c_[roots.real, roots.imag])}
     return {"eigenvalues": eigenvalue_table(roots)}
@@ -193,6 +195,7 @@ def _paths(outcome: Outcome, figures: dict[str, Figure]) -> Iterator[tuple[str, 
         yield "occbin_piecewise", _path_figure(panels, "With and without the constraints", bound.index)
 
 
+@np.errstate(invalid="ignore")
 def _path_figure(panels: list[Panel], title: str, x_label: str) -> Figure:
     paths = {panel.title: next(iter(panel.lines.values())) for panel in panels}
     still = {name for name, path in paths.items() if np.ptp(path) <= _AT_REST * np.abs(path).max()}

@@ -29,6 +29,7 @@ class Output:
         self.charts: dict[str, Chart] = {}  # each becomes a file in MODEL/graphs
         self.report_charts: dict[str, Chart] = {}  # those, and the ones that `nograph` keeps out of the folder
         self.shown: dict[str, tuple[str, Table]] = {}  # each table with its title, whether or not it was printed
+        self.verdicts: dict[str, str] = {}  # what a table shows, in words, by its name
         self._reports = program.settings.report
 
     @property
@@ -91,7 +92,7 @@ class Output:
     def forget(self, names: Iterable[str]) -> None:
         """Drop these tables and figures, so that an earlier command's do not pass for this one's."""
         for name in list(names):
-            for results in (self.tables, self.charts, self.report_charts):
+            for results in (self.tables, self.charts, self.report_charts, self.verdicts):
                 results.pop(name, None)
 
     def with_long_names(self, chart: Chart) -> Chart:

@@ -36,6 +36,7 @@ class ModelResults:
     deviations: Mapping[str, float]  # of the shocks, if any has one
     tables: Mapping[str, Table]
     titles: Mapping[str, str]  # of the tables, where the run gave one
+    verdicts: Mapping[str, str]  # what some of them show, in words
     figures: Mapping[str, Figure]
     pictures: Mapping[str, Picture]
     densities: Mapping[str, float]  # of the data, by the name of the method
@@ -53,7 +54,7 @@ class RunResults:
     warnings: Sequence[str] = ()
     printed: str = ""
     error: str = ""
-    options: str = ""  # those of the command line that change the numbers
+    occasion: str = ""  # when it ran, and with which of the options that change numbers
 
     @property
     def every_picture(self) -> dict[str, Picture]:

@@ -20,6 +20,7 @@ pre { font-size: .82rem; line-height: 1.35; overflow-x: auto; margin: .4rem 0 }
 .error { border-left: 4px solid #d1242f; background: var(--faint); padding: .4rem .9rem; margin: .8rem 0 }
 .error pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: .88rem }
 .warnings ul { white-space: pre-wrap; font: .82rem/1.35 monospace } .warnings li { margin: .3rem 0 }
+.verdict { white-space: pre-wrap }
 nav a { margin-right: .9em; white-space: nowrap } h2 { margin-top: 1.6rem } th, td { padding-block: .12rem }
 .scroll + .scroll { margin-top: .8rem } img { max-width: 100%; height: auto; display: block }
 h2.model { font-size: 1.45rem; border-top: 2px solid var(--rule); padding-top: .8rem; overflow-wrap: anywhere }
@@ -49,7 +50,7 @@ def run_body(view: View) -> list[Markup]:
         parts.append(_error_box(view.later_error, "Below are the results of the last run that worked."))
     elif run.error:
         parts.append(_error_box(run.error, "Below is what was computed before the error." * bool(run.models)))
-    parts += [note(f"Run with {run.options}")] * bool(run.options)
+    parts += [note(run.occasion)] * bool(run.occasion)
     parts += page_parts.warnings_box(run.warnings)
     if run.pictures:
         shown = (folded(one.title, _image(view, key, one), is_open=True) for key, one in run.pictures.items())
@@ -133,7 +134,9 @@ def _items(view: View, model: ModelResults, previous: ModelResults | None) -> It
     cells = min(_CELLS_IN_A_TABLE, _CELLS // sharing // max(len(model.tables), 1))
     for key, found in model.tables.items():
         if found.values.size and topics.topic_of(key) not in (topics.STEADY_STATE, topics.ROOTS):
-            yield key, topics.table_title(model, key), tables.any_table(model, found, key, cells)
+            verdict = [tag("p", text, class_="verdict") for text in [model.verdicts.get(key)] if text]
+            shown = [*verdict, *tables.any_table(model, found, key, cells), *map(note, topics.explanation(key))]
+            yield key, topics.table_title(model, key), shown
 
 
 def _densities(model: ModelResults) -> list[Markup]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -66,11 +67,15 @@ def _panel(model: ModelResults, panel: Panel, previous: Panel | None, colours: d
         lines += [svg.Line(_numbers(previous.x), _numbers(y), "previous") for y in solid]
     for (name, y), colour in zip(panel.lines.items(), classes, strict=True):
         lines.append(svg.Line(x, _numbers(y), colour, dotted=name in panel.dotted))
-    date_of = (lambda period: str(PlainDate(start.frequency, start.count + period - 1))) if start else None
+    dates = partial(date_of, start) if start else None
     chart = svg.chart(
-        lines, until, panel.title, from_zero=panel.baseline == 0, since=since, mark=panel.mark, date_of=date_of
+        lines, until, panel.title, from_zero=panel.baseline == 0, since=since, mark=panel.mark, date_of=dates
     )
     return page_parts.panel(panel.title, model.long_name(panel.title), chart)
+
+
+def date_of(start: PlainDate, period: int) -> str:
+    return str(PlainDate(start.frequency, start.count + period - 1))
 
 
 def _numbers(values: Sequence[float] | np.ndarray) -> np.ndarray:

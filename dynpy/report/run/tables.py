@@ -9,9 +9,11 @@ import numpy as np
 
 from dynpy.messages.wording import listed
 from dynpy.report import mathml
+from dynpy.report.dated import DatedTable
 from dynpy.report.markup import Markup, table, tag
 from dynpy.report.page_parts import long_table, note
 from dynpy.report.run.contents import ModelResults
+from dynpy.report.run.panels import date_of
 from dynpy.report.tables import Table, format_number
 from dynpy.translate.latex.mathematics import MathWriter
 
@@ -69,11 +71,14 @@ def any_table(model: ModelResults, found: Table, key: str = "", most_cells: int 
     rows = min(height, _MOST_ROWS, max(most_cells // max(columns, 1), 1))
     part = Table(found.rows[:rows], found.columns[:columns], found.values[:rows, :columns], found.index.lower())
     labels = (f"{label:g}" if isinstance(label, float) else str(label) for label in part.rows)
+    if isinstance(found, DatedTable):
+        labels = (date_of(found.start, int(period)) for period in part.rows)
     cells = [[_named(model, label), *row] for label, row in zip(labels, _cells(part, key), strict=True)]
     header = [part.index, *map(str, part.columns)]
-    cut = f"The first {rows} of {height} rows and {columns} of {width} columns. The table '{key}' has all."
+    parts = [f"{rows} of {height} rows"] * (rows < height) + [f"{columns} of {width} columns"] * (columns < width)
+    cut = f"These are the first {listed(parts)}. The file {model.definition.file.path.stem}_{key}.csv has all."
     shown = long_table(header, cells) if rows > _SHORT else [table(header, cells)]
-    return [*shown, *[note(cut)] * bool(key and (rows, columns) != (height, width))]
+    return [*shown, *[note(cut)] * bool(key and parts)]
 
 
 def _cells(part: Table, key: str) -> list[list[str]]:

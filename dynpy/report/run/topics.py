@@ -28,15 +28,21 @@ TOPICS = tuple(_TOPICS)
 _TITLES = {
     "posterior": "The posterior",
     "mode": "The mode",
-    "irfs": "The responses as a table",
-    "posterior_irfs": "The posterior responses as a table",
-    "path": "The path as a table",
-    "exogenous_path": "The exogenous variables as a table",
+    "irfs": "The responses",
+    "posterior_irfs": "The posterior responses",
+    "path": "The path",
+    "exogenous_path": "The exogenous variables",
+    "identification": "Which parameters are identified",
     "decision_rule": "Each variable as a function of the states and shocks",
     "osr": "The parameters of the optimal simple rule",
-    "occbin_piecewise": "The path with the constraints, as a table",
-    "occbin_linear": "The path without the constraints, as a table",
+    "occbin_piecewise": "The path with the constraints",
+    "occbin_linear": "The path without the constraints",
     "occbin_regimes": "When each constraint binds",
+}
+_EXPLANATIONS = {
+    "identification": "0 means identified. Parameters with the same other number cannot be told apart.",
+    "posterior": "HPD is the shortest interval with that probability, and pstdev the prior's standard deviation.",
+    "sensitivity_draws": "Outcomes: 0 stable, 1 indeterminate, 2 explosive, 3 no steady state, 4 another failure.",
 }
 # These are unfolded, as is the first item under each heading.
 _MAIN = "posterior$|PriorsAndPosteriors|matched_|moments$|variance_decomposition$|welfare|identification$"
@@ -50,8 +56,12 @@ def is_main(key: str) -> bool:
     return bool(re.match(_MAIN, key))
 
 
+def explanation(key: str) -> list[str]:
+    return [_EXPLANATIONS[key]] if key in _EXPLANATIONS else []
+
+
 def table_title(model: ModelResults, key: str) -> str:
     """The run's own title says how moments were filtered. Dynare's capitals become a sentence's."""
     title = _TITLES.get(key) or model.titles.get(key) or key.replace("_", " ")
     title = re.sub(r"^[A-Z][A-Z -]+\b", lambda capitals: capitals[0].lower(), title.strip())
-    return title[:1].upper() + title[1:]
+    return title[:1].upper() + title[1:] + ", as a table" * (model.tables[key].index in ("period", "t"))

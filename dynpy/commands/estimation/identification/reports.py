@@ -56,11 +56,14 @@ def _report_verdicts(output: Output, found: Findings, observed: Sequence[str]) -
         for number, group in enumerate(verdicts[criterion].groups, 1):
             numbers[list(group.members)] = number
     output.tables["identification"] = _table(found, columns)
+    said = []
     for groups, names in alike.items():
         lines = [f"  {finding(group, found.parameters)}; {remedy(group)}." for group in groups]
         lacking = sum(len(group.members) for group in groups)
         summary = f"{lacking} of {count} not identified" if groups else "every parameter is identified"
-        output.note("\n".join([f"By the {listed(names)}: {summary}.", *lines]))
+        said.append("\n".join([f"By the {listed(names)}: {summary}.", *lines]))
+        output.note(said[-1])
+    output.verdicts["identification"] = "\n".join(said)
     for remark in _remarks(found, observed):
         output.note(remark)
 
