@@ -144,7 +144,8 @@ def _by_name(session: Session, kind: Kind, values: np.ndarray) -> dict[str, floa
 
 def _deviations(outcome: Outcome) -> dict[str, float]:
     variances = np.diagonal(_numbers(outcome.M.get("Sigma_e")))
-    return _by_name(outcome.session, Kind.EXOGENOUS, np.sqrt(np.abs(variances))) if variances.any() else {}
+    deviations = _by_name(outcome.session, Kind.EXOGENOUS, np.sqrt(np.abs(variances)))
+    return {name: value for name, value in deviations.items() if value}
 
 
 def _roots(outcome: Outcome) -> dict[str, Table]:

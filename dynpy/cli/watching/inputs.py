@@ -17,7 +17,7 @@ import dynpy
 from dynpy.batch.observations import LIST, LOOK, READ, Observation, Observer, Watch, state
 
 _POLL_SECONDS = 0.01
-_BUSIEST = 0.05  # the share of the time that polling may take
+_SECONDS_FOR_A_FILE = 0.0005  # between polls, so that a project of hundreds of files keeps no processor busy
 _SETTLING_SECONDS = 0.5  # for a file that an editor has emptied or moved away to come back
 _COARSEST_CLOCK = 2.5  # seconds; on some disks two saves within this time get the same time of change
 _INPUT_SUFFIXES = (".mod", ".dyn", ".inc", ".m", ".mat", ".csv", ".txt", ".xls", ".xlsx")
@@ -44,7 +44,7 @@ class Inputs:
             with self._observer.watching(watch):
                 yield
         finally:
-            self._accept(watch.written)
+            self._leave_out(watch.written)
 
     def _note(self, observation: Observation) -> None:
         how, name, found = observation
@@ -58,10 +58,11 @@ class Inputs:
         else:
             self._sought.setdefault(path, found)
 
-    def _accept(self, written: set[Path]) -> None:
-        own = {path for path in (*self._read, *self._sought) if Path(os.path.realpath(path)) in written}
-        self._read |= {path: (_stamp(path), state(READ, path)) for path in own & self._read.keys()}
-        self._sought |= {path: state(LOOK, path) for path in own & self._sought.keys()}
+    def _leave_out(self, written: set[Path]) -> None:
+        for path in {*self._read, *self._sought} - {self._model}:
+            if Path(os.path.realpath(path)) in written:
+                self._read.pop(path, None)
+                self._sought.pop(path, None)
         for folder, names in self._listed.items():
             real = Path(os.path.realpath(folder))
             names ^= {name for name in names ^ _names(folder) if real / name in written}
@@ -75,12 +76,11 @@ class Inputs:
     def wait_for_save(self) -> list[Path]:
         """Gives the files that have changed, once they are whole."""
         while True:
-            began = time.monotonic()
             if paths := self.changed():
                 _wait_until_whole(paths)
                 if paths := self.changed():  # an editor's spare file may have come and gone
                     return paths
-            time.sleep(max(_POLL_SECONDS, (time.monotonic() - began) / _BUSIEST))
+            time.sleep(max(_POLL_SECONDS, _SECONDS_FOR_A_FILE * (len(self._read) + len(self._sought))))
 
 
 def _stamp(path: Path) -> _Stamp:

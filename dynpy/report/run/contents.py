@@ -33,7 +33,7 @@ class ModelResults:
     name: str
     definition: ModelDefinition
     parameters: Mapping[str, float]
-    deviations: Mapping[str, float]  # of the shocks, if any has one
+    deviations: Mapping[str, float]  # of the shocks that have one
     tables: Mapping[str, Table]
     titles: Mapping[str, str]  # of the tables, where the run gave one
     verdicts: Mapping[str, str]  # what some of them show, in words

@@ -18,6 +18,7 @@ from dynpy.report.tables import format_number
 _STYLE = """
 pre { font-size: .82rem; line-height: 1.35; overflow-x: auto; margin: .4rem 0 }
 .error { border-left: 4px solid #d1242f; background: var(--faint); padding: .4rem .9rem; margin: .8rem 0 }
+.error.pinned { position: sticky; top: 0; z-index: 1; max-height: 40vh; overflow: auto }
 .error pre { white-space: pre-wrap; overflow-wrap: anywhere; font-size: .88rem }
 .warnings ul { white-space: pre-wrap; font: .82rem/1.35 monospace } .warnings li { margin: .3rem 0 }
 .verdict { white-space: pre-wrap }
@@ -47,7 +48,7 @@ def run_page(title: str, body: Sequence[Markup], script: str = "") -> str:
 def run_body(view: View) -> list[Markup]:
     run, parts = view.run, list[Markup]()
     if view.later_error:
-        parts.append(_error_box(view.later_error, "Below are the results of the last run that worked."))
+        parts.append(_error_box(view.later_error, "Below are the results of the last run that worked.", "pinned"))
     elif run.error:
         parts.append(_error_box(run.error, "Below is what was computed before the error." * bool(run.models)))
     parts += [note(run.occasion)] * bool(run.occasion)
@@ -63,8 +64,10 @@ def run_body(view: View) -> list[Markup]:
     return [*parts, page_parts.signature()]
 
 
-def _error_box(error: str, remark: str) -> Markup:
-    return tag("div", tag("b", "The run failed"), tag("pre", error), note(remark), class_="error", role="alert")
+def _error_box(error: str, remark: str, kind: str = "") -> Markup:
+    return tag(
+        "div", tag("b", "The run failed"), tag("pre", error), note(remark), class_=f"error {kind}".strip(), role="alert"
+    )
 
 
 def _printed(text: str) -> Markup:

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
 from dynpy.messages.wording import listed
+from dynpy.model.symbols import Kind
 from dynpy.report import mathml
 from dynpy.report.dated import DatedTable
 from dynpy.report.markup import Markup, table, tag
@@ -26,10 +28,12 @@ _ON_THE_EDGE = 1e-6  # a root this near to neither growing nor dying out is coun
 
 def calibration(model: ModelResults, previous: ModelResults | None) -> list[Markup]:
     deviations = previous.deviations if previous else {}
+    has_others = 0 < len(model.deviations) < len(model.definition.symbols.names(Kind.EXOGENOUS))
+    others = " The other shocks have no variance." * has_others
     return [
         *_values(model, ("parameter", "value"), model.parameters, previous.parameters if previous else {}),
         *_values(model, ("shock", "standard deviation"), model.deviations, deviations),
-        *[note("These are the values at the end of the run.")] * bool(model.parameters or model.deviations),
+        *[note(f"These are the values at the end of the run.{others}")] * bool(model.parameters or model.deviations),
     ]
 
 
@@ -66,6 +70,8 @@ def roots(model: ModelResults) -> list[Markup]:
 
 
 def any_table(model: ModelResults, found: Table, key: str = "", most_cells: int = 10**5) -> list[Markup]:
+    if "variance_decomposition" in key and (matters := found.values.any(axis=0)).any():
+        found = Table(found.rows, list(compress(found.columns, matters)), found.values[:, matters], found.index)
     height, width = found.values.shape
     columns = min(width, _MOST_COLUMNS)
     rows = min(height, _MOST_ROWS, max(most_cells // max(columns, 1), 1))
