@@ -68,6 +68,7 @@ TOPICS = {
         trace_plot mh_autocorrelation_function write_latex_prior_table get_smooth get_update mh_optimal_bandwidth
         kernel_density_estimate""",
     ),
+    "priors": ("Dynare's priors", "prior"),
     "estimation": (
         "Dynare's estimation and smoother",
         "dynare_estimation evaluate_smoother shock_decomposition plot_shock_decomposition get_posterior_irf",

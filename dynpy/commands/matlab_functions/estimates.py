@@ -108,15 +108,19 @@ def set_parameters(session: Session, values: Value) -> None:
     session.globals["M_"] = set_all_parameters(session, values, None, session.M.value)
 
 
-def write_latex_prior_table(session: Session) -> None:
-    if not (parameters := [one for one in estimated_parameters(session) if one.prior]):
-        session.interpreter.warn("no table of priors is written, since no estimated_params block above gives any")
-        return
+def prior_table(session: Session) -> MixedTable:
+    parameters = estimated_parameters(session)
     trunc, priors = session.options.number("prior_trunc"), [one.prior for one in parameters if one.prior]
     cells = [[p.shape, p.mean, p.mode, p.std, *p.bounds(trunc), *p.quantile(np.array([0.05, 0.95]))] for p in priors]
     columns = ["Distribution", "Mean", "Mode", "Std. dev.", "Lower bound", "Upper bound", "5%", "95%"]
-    table = MixedTable(labels(parameters), columns, np.array(cells, dtype=object), "Parameter")
-    formulas = {name: symbol.tex_name for name, symbol in session.symbols.items()}
+    return MixedTable(labels(parameters), columns, np.array(cells, dtype=object), "Parameter")
+
+
+def write_latex_prior_table(session: Session) -> None:
+    if not any(one.prior for one in estimated_parameters(session)):
+        session.interpreter.warn("no table of priors is written, since no estimated_params block above gives any")
+        return
+    table, formulas = prior_table(session), {name: symbol.tex_name for name, symbol in session.symbols.items()}
     write_parts(session, {f"{session.program.name}_priors_table": latex_table("Priors", table, ".4f", formulas)})
 
 

@@ -29,6 +29,7 @@ from dynpy.messages.wording import listed
 from dynpy.model.failures import Failure
 from dynpy.model.symbols import Kind
 from dynpy.numerics.matrices.arrays import Array
+from dynpy.report.console import Console
 
 _IN_OPTIONS = {
     name: name for name in ("graph_format", "diffuse_filter", "prior_trunc", "loglinear", "mode_file", "interval")
@@ -114,6 +115,26 @@ def solve_at_order(session: Session, problem: EstimationProblem, order: int) -> 
         return solved if isinstance(solved, Failure) else replace(linear, rule=solved.rule)
 
     return solve
+
+
+def calibration(problem: EstimationProblem) -> Array:
+    return np.where(np.isnan(values := problem.model.calibrated()), problem.start, values)
+
+
+def solved_in_turn(
+    console: Console, problem: EstimationProblem, vectors: Array, doing: str
+) -> Iterator[Solution | Failure]:
+    with console.muted():
+        if anchored := not isinstance(problem.solve(base := calibration(problem)), Failure):
+            problem.anchor_at(base)
+    for number, values in enumerate(vectors):
+        console.progress(f"{doing}: {number:,} of {len(vectors):,} draws")
+        with console.muted():
+            solution = problem.solve(values)
+            if not anchored and not isinstance(solution, Failure):  # without an anchor, a failure tries every method
+                problem.anchor_at(values)
+                anchored = True
+        yield solution
 
 
 def from_priors(problem: EstimationProblem, shares: Array) -> Array:

@@ -64,7 +64,7 @@ def _draws(
     shares[:, varied] = even_shares(count, len(varied), None if options.get("ilptau", True) else random)
     lower, upper, source = problem.lower, problem.upper, "spread evenly between the bounds"
     if width := options.get("neighborhood_width"):
-        centre = mode.values if mode else _calibration(problem)
+        centre = mode.values if mode else inputs.calibration(problem)
         lower, upper = np.clip([centre - width * np.abs(centre), centre + width * np.abs(centre)], lower, upper)
         source = f"spread evenly within {width * 100:g}% of the {'mode' if mode else 'calibration'}"
     elif not _is_of_prior(options):
@@ -74,10 +74,6 @@ def _draws(
     elif problem.bayesian:
         source = "spread evenly over the priors' ranges (prior_range=0 draws from the priors themselves)"
     return inputs.from_ranges(parameters, lower[varied], upper[varied], shares[:, varied]), source
-
-
-def _calibration(problem: EstimationProblem) -> Array:
-    return np.where(np.isnan(values := problem.model.calibrated()), problem.start, values)
 
 
 def _around_mode(mode: StoredMode | None, problem: EstimationProblem, varied: Indices, shares: Array) -> Array:
@@ -98,23 +94,14 @@ def _around_mode(mode: StoredMode | None, problem: EstimationProblem, varied: In
 def _solved(
     console: Console, problem: EstimationProblem, restrictions: Sequence[Restrictions], draws: Array, varied: Indices
 ) -> Sample:
-    base = _calibration(problem)
-    vectors = np.tile(base, (len(draws), 1))
+    vectors = np.tile(inputs.calibration(problem), (len(draws), 1))
     vectors[:, varied] = draws
     outcomes, codes, meets = np.zeros(len(draws), dtype=int), np.zeros(len(draws)), np.zeros(len(draws), dtype=bool)
-    with console.muted():
-        if anchored := not isinstance(problem.solve(base), Failure):
-            problem.anchor_at(base)
-    for number, values in enumerate(vectors):
-        console.progress(f"sensitivity: {number:,} of {len(draws):,} draws")
-        with console.muted():
-            if isinstance(solution := problem.solve(values), Failure):
-                outcomes[number], codes[number] = Outcome.of(solution), solution.info
-                continue
+    for number, solution in enumerate(inputs.solved_in_turn(console, problem, vectors, "sensitivity")):
+        if isinstance(solution, Failure):
+            outcomes[number], codes[number] = Outcome.of(solution), solution.info
+        else:
             meets[number] = not any(isinstance(term(solution), Failure) for term in restrictions)
-            if not anchored:  # without an anchor, each search that fails tries every method
-                problem.anchor_at(values)
-                anchored = True
     return Sample(problem.parameters, vectors, varied, outcomes, codes, meets if restrictions else None)
 
 

@@ -19,7 +19,7 @@ from dynpy.report.figures import Panel
 from dynpy.report.parameter_charts import Clouds
 from dynpy.report.tables import Table, kept_rows
 
-_WORDS = {
+OUTCOME_WORDS = {
     Outcome.UNIQUE: ("stable", "a unique stable solution"),
     Outcome.INDETERMINATE: ("indeterminate", "many stable solutions (indeterminacy)"),
     Outcome.EXPLOSIVE: ("explosive", "no stable solution (explosive)"),
@@ -85,13 +85,13 @@ def _splits(sample: Sample) -> Iterator[_Split]:
     """Those with draws on both sides. With only two outcomes, the second split would repeat the first."""
     present = [outcome for outcome in Outcome if (sample.outcomes == outcome).any()]
     for outcome in present if len(present) > 2 else present[:-1]:
-        yield _Split(*_WORDS[outcome], sample.outcomes == outcome, sample.outcomes != outcome)
+        yield _Split(*OUTCOME_WORDS[outcome], sample.outcomes == outcome, sample.outcomes != outcome)
     if sample.meets is not None and sample.meets.any() and (breaks := sample.unique & ~sample.meets).any():
         yield _Split(_RESTRICTED, "a solution that meets the restrictions", sample.meets, breaks)
 
 
 def _report_shares(output: Output, sample: Sample, source: str) -> None:
-    total, sets = len(sample.outcomes), {words: sample.outcomes == outcome for outcome, words in _WORDS.items()}
+    total, sets = len(sample.outcomes), {words: sample.outcomes == outcome for outcome, words in OUTCOME_WORDS.items()}
     columns: dict[str, np.ndarray] = {"outcome": sample.outcomes}
     if sample.meets is not None:
         sets[_RESTRICTED, "a unique stable solution that meets the restrictions"] = columns[_RESTRICTED] = sample.meets
@@ -105,7 +105,7 @@ def _report_shares(output: Output, sample: Sample, source: str) -> None:
     lines = [
         f"  {count / total:6.1%} give {phrase}"
         for (name, phrase), count in zip(sets, counts, strict=True)
-        if count or name != _WORDS[Outcome.OTHER_FAILURE][0]
+        if count or name != OUTCOME_WORDS[Outcome.OTHER_FAILURE][0]
     ]
     output.note("\n".join([f"STABILITY of {total:,} draws, {source}", *lines]))
 
@@ -152,5 +152,5 @@ def _draw_map(output: Output, sample: Sample, strongest: Array) -> None:
     if output.draws and strongest.any() and len(chosen) > 1:
         names, draws = sample.names, sample.draws
         panels = [Panel(names[i], draws[:, i], {names[j]: draws[:, j]}) for i, j in combinations(chosen, 2)]
-        kinds = [(_WORDS[it][0], _COLOURS[it], sample.outcomes == it) for it in Outcome if it in sample.outcomes]
+        kinds = [(OUTCOME_WORDS[it][0], _COLOURS[it], sample.outcomes == it) for it in Outcome if it in sample.outcomes]
         output.keep_charts({"sensitivity_map": Clouds(panels, "The outcome of each draw", kinds=kinds)})

@@ -53,7 +53,7 @@ def _settings(found: Findings, options: Options) -> dict[str, Any]:
         "tol_rank": question.floors.rank,
         "tol_deriv": question.floors.effect,
         "grid_nbr": _GRID,
-        "analytic_derivation": 0,
+        "analytic_derivation": 1,  # Dynare's default, which has no effect here
         "analytic_derivation_mode": -1,  # Dynare's number for differences
         **{name: it for name, it in options.items() if isinstance(it, int | float | str)},
     }
