@@ -1,0 +1,11 @@
+var y; varexo e; parameters rho; rho = 0.5;
+model; y = rho*y(-1) + e; end;
+shocks; var e; periods 1; values 1; end;
+set_time(2001Q1);
+perfect_foresight_setup(periods=4); perfect_foresight_solver;
+s = dseries([1 2; 3 4; 5 6], dates('2001Q1'), {'a'; 'b'});
+d = dates('2001Q1'):dates('2001Q3');
+box.when = dates('1999M12'); label = 'Zürich';
+T = table([1; 2], [3; 4], 'VariableNames', {'u', 'v'});
+save('kept.mat', 's', 'd', 'box', 'label', 'T', 'Simulated_time_series');
+shocks(overwrite); var e = 1; end; stoch_simul(order=1, irf=3);
