@@ -11,6 +11,7 @@ from dynpy.matlab.errors import MatlabError, unsupported
 from dynpy.matlab.limits import check_size
 from dynpy.matlab.value_types import (
     CaughtError,
+    Cleanup,
     FunctionHandle,
     Map,
     Object,
@@ -63,6 +64,7 @@ _CLASS_NAMES = (
     (CaughtError, "MException"),
     (dict, "struct"),
     (StructArray, "struct"),
+    (Cleanup, "onCleanup"),
     (FunctionHandle, "function_handle"),
     (Map, "containers.Map"),
 )

@@ -9,7 +9,8 @@ from typing import Protocol
 from dynpy.matlab.errors import Locate
 from dynpy.matlab.sandbox import Sandbox
 from dynpy.matlab.standby import HOW_TO_GET, Standby, passed_over
-from dynpy.matlab.value_types import CaughtError, FunctionHandle, Value
+from dynpy.matlab.tree import Reference
+from dynpy.matlab.value_types import CaughtError, Cleanup, FunctionHandle, Value
 from dynpy.messages.diagnostics import DynpyError
 
 Callee = Callable[["Machine", list[Value], int], list[Value]]  # given the inputs and the number of outputs wanted
@@ -40,6 +41,7 @@ class Machine(Protocol):
 class DefinedFunction(Protocol):
     """The part of `UserFunction` that is reached through a unit or a frame."""
 
+    name: str
     persistent: dict[str, Value]
 
     def __call__(self, machine: Machine, arguments: list[Value], nargout: int) -> list[Value]: ...
@@ -59,7 +61,10 @@ class Unit:
 class Frame:
     """The variables of the base workspace or of one call."""
 
-    __slots__ = ("arguments", "ends", "function", "machine", "nargout", "shared", "standby", "unit", "variables")
+    __slots__ = (
+        *("arguments", "calling", "cleanups", "ends", "function", "machine"),
+        *("nargout", "shared", "standby", "unit", "variables"),
+    )
 
     def __init__(self, machine: Machine, variables: dict[str, Value], unit: Unit) -> None:
         self.machine = machine
@@ -70,6 +75,8 @@ class Frame:
         self.function: DefinedFunction | None = None
         self.arguments = 0
         self.nargout = 0
+        self.calling: Reference | None = None  # the latest call by name, for `inputname`
+        self.cleanups: tuple[Cleanup, ...] = ()
         self.standby: Standby | None = None  # only the base workspace has one
 
     def holder(self, name: str) -> dict[str, Value]:

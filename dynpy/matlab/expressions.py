@@ -136,7 +136,7 @@ def _matrix(node: tree.Matrix, unit: Unit) -> One:
 
 def _listed(nodes: Sequence[tree.Node], unit: Unit) -> Callable[[Frame], list[Value]]:
     """Values in order, with each `c{:}` and `s.name` spread out."""
-    if not any(map(_may_spread, nodes)):
+    if not any(map(may_spread, nodes)):
         singles = [one(node, unit) for node in nodes]
         if len(singles) == 1:
             (only,) = singles
@@ -146,7 +146,7 @@ def _listed(nodes: Sequence[tree.Node], unit: Unit) -> Callable[[Frame], list[Va
     return lambda frame: [value for part in parts for value in part(frame, 1)]
 
 
-def _may_spread(node: tree.Node) -> bool:
+def may_spread(node: tree.Node) -> bool:
     return isinstance(node, tree.Reference) and bool(node.steps) and node.steps[-1].kind != "("
 
 
@@ -282,7 +282,7 @@ def _call_by_name(
     if callee is None:
         is_call = (has_arguments and (name == node.base or name.count(".") == 1)) or (nargout != 1 and not node.steps)
         raise machine.unknown(name if is_call else node.base, is_call)
-    machine.site = unit, node.offset
+    machine.site, frame.calling = (unit, node.offset), node
     if len(steps) == has_arguments:
         return callee(machine, values, nargout)
     return follow(frame, callee(machine, values, 1), steps[has_arguments:], nargout)

@@ -94,6 +94,8 @@ def _keyword_statement(stream: TokenStream) -> tree.Node:
         stream.take()
         _stop(stream)
         return tree.Jump(keyword.text, keyword.offset)
+    if keyword.text == "arguments":
+        raise Problem("'arguments' comes after other statements", keyword.offset, "move it below the 'function' line")
     if keyword.text in ("global", "persistent"):
         return _declaration(stream)
     with stream.nested("functions" if keyword.text == "function" else "blocks"):
@@ -176,7 +178,38 @@ def _function(stream: TokenStream) -> tree.Function:
         stream.name(hint)
     inputs = parameters(stream, ")") if stream.accept("(") else ()
     _stop(stream, hint)
-    return tree.Function(name, inputs, outputs, _block(stream), offset)
+    declared = []
+    while stream.symbol == "arguments":
+        declared.append(_arguments(stream, (*inputs, *outputs)))
+    return tree.Function(name, inputs, outputs, _block(stream), offset, tuple(declared))
+
+
+def _arguments(stream: TokenStream, names: tuple[str, ...]) -> tree.Arguments:
+    offset, attributes, lines = stream.take().offset, stream.take().text, []
+    _stop(stream)
+    while not stream.accept("end"):
+        lines.append(_input(stream, names))
+    _stop(stream)
+    return tree.Arguments(attributes, tuple(line for line in lines if line.name != "~"), offset)
+
+
+def _input(stream: TokenStream, names: tuple[str, ...]) -> tree.Input:
+    hint, offset = "write each line as: name (size) class {tests} = default", stream.next.offset
+    name, _, field = stream.name(hint).partition(".")
+    if name not in (*names, "~"):
+        raise Problem(f"'{name}' is not in the function's first line", offset, "add it there, or remove this line")
+    size = tuple(int(it) if it.isdigit() else None for it in stream.take().text.replace(",", " ").split())
+    kind, tests = stream.take().text, []
+    if stream.symbol == "{":
+        if not isinstance(listed := expression(stream), tree.Matrix):
+            raise Problem("the tests must be one list in braces", offset, hint)
+        steps = (tree.Step(".", (tree.Constant(field),)),) if field else ()
+        value = tree.Step("(", (tree.Reference(name, steps, offset),))
+        for test in (test for row in listed.rows for test in row):
+            tests.append(test._replace(steps=(value,)) if isinstance(test, tree.Reference) and not test.steps else test)
+    default = expression(stream) if stream.accept("=") else None
+    _stop(stream, hint)
+    return tree.Input(name, field, size, kind, tuple(tests), default, offset)
 
 
 _BLOCK_PARSERS = {"if": _if, "switch": _switch, "for": _for, "while": _while, "try": _try, "function": _function}

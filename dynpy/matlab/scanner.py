@@ -38,6 +38,8 @@ _MACRO_TEXT = re.compile(r"-D\w+=[^']*$")
 _FROM = re.compile(r"from\s+([^;%=]+\sto\s[^;%=]+\sdo\s[^;%]+)")  # Dynare's, whose words may hold commas and quotes
 _STEP = re.compile(r"([A-Za-z]\w*)(\+\+|--)(?=\s*(?:[;,%]|$))", re.ASCII)
 _LONE_END = re.compile(r"\s*end[ ;]*")
+_ARGUMENTS = re.compile(r"arguments\s*(?:\(([\w\s,]*)\))?\s*(?:%.*)?$")
+_INPUT = re.compile(r"([A-Za-z]\w*(?:\.[A-Za-z]\w*)?|~)\s*(?:\(([\d\s:,]*)\))?\s*([A-Za-z](?:\w|\.\w)*)?", re.ASCII)
 _CAUGHT_NAME = re.compile(r"\s+([A-Za-z]\w*)(?=\s*(?:[;,%#]|$))", re.ASCII)
 
 
@@ -134,6 +136,8 @@ class Scanner:
     def _command(self, line: str, start: int) -> int:
         """Read `hold on`, `!ls` or `n++` as the statement it stands for. Gives the position after it, or 0."""
         offset = self._base + start
+        if position := self._declaration(line, start):
+            return position
         if line[start] == "!":
             self._call("system", [line[start + 1 :]], offset)
             return len(line)
@@ -155,6 +159,19 @@ class Scanner:
             position = word.end()
         self._call(command[1], words, offset)
         return position
+
+    def _declaration(self, line: str, start: int) -> int:
+        """Read `arguments`, or the name, size and class that start a line of that block."""
+        offset, inside = self._base + start, self.blocks[-1].text if self.blocks else ""
+        if inside == "function" and (opener := _ARGUMENTS.match(line, start)):
+            self.blocks.append(Token("keyword", "arguments", offset))
+            self.tokens += [self.blocks[-1], Token("char", opener[1] or "", offset), Token("stop", "\n", offset)]
+            return opener.end()
+        if inside == "arguments" and (head := _INPUT.match(line, start)) and head[1] not in _KEYWORDS:
+            for kind, part in zip(("name", "char", "char"), head.groups(""), strict=True):
+                self._add(Token(kind, part, offset), after_value=False)
+            return head.end()
+        return 0
 
     def _call(self, name: str, words: list[str], offset: int) -> None:
         self._value("name", name, offset)

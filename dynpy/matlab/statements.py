@@ -12,6 +12,7 @@ from dynpy.matlab import limits, tree
 from dynpy.matlab.arrays import EMPTY, as_array, count_of, elements, is_cell, is_text, like, shape_of, text, vector
 from dynpy.matlab.assignment import DELETE, GraphicProperty, store
 from dynpy.matlab.call_frames import Frame, Unit
+from dynpy.matlab.cleanups import run_released
 from dynpy.matlab.errors import MatlabError, placed
 from dynpy.matlab.expressions import arguments, condition, follow_path, one, several, uses_end
 from dynpy.matlab.indexing import pick, seen_with, subscript
@@ -37,6 +38,8 @@ def compile_block(block: tree.Block, unit: Unit) -> Run:
             try:
                 if jump := statement(frame):
                     return jump
+                if frame.cleanups:
+                    run_released(frame)
             except Exception as failure:
                 raise placed(failure, unit.locate, offset) from None
         return None

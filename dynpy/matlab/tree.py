@@ -125,12 +125,31 @@ class Declare(NamedTuple):
     offset: int
 
 
+class Input(NamedTuple):
+    """A line of an `arguments` block. `field` is the name of an option, and None in `size` is any extent."""
+
+    name: str
+    field: str
+    size: tuple[int | None, ...]
+    kind: str
+    tests: tuple[Node, ...]
+    default: Node
+    offset: int
+
+
+class Arguments(NamedTuple):
+    attributes: str
+    lines: tuple[Input, ...]
+    offset: int
+
+
 class Function(NamedTuple):
     name: str
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
     body: Block
     offset: int
+    declared: tuple[Arguments, ...] = ()
 
 
 def walk(node: Node) -> Iterator[Node]:

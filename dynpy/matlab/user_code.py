@@ -11,6 +11,8 @@ from dynpy.files.decoding import read_text
 from dynpy.matlab import library, tree
 from dynpy.matlab.arrays import elements, is_cell
 from dynpy.matlab.call_frames import Callee, Frame, Machine, Unit
+from dynpy.matlab.cleanups import run_released
+from dynpy.matlab.declared_inputs import DeclaredInputs
 from dynpy.matlab.errors import MatlabError, leaving
 from dynpy.matlab.expressions import bound_inputs
 from dynpy.matlab.parser import parse
@@ -38,7 +40,6 @@ class UserFunction:
         self.persistent: dict[str, Value] = {}
         self._node = node
         self._parent = parent
-        self._body: Run | None = None
         for inner in node.body:
             if isinstance(inner, tree.Function):
                 unit.functions[inner.name] = UserFunction(inner, unit, self)
@@ -59,13 +60,38 @@ class UserFunction:
         if nargout > len(self.outputs) and "varargout" not in self.outputs:
             message = f"{self.name} gives at most {len(self.outputs)} output(s) but was asked for {nargout}"
             raise MatlabError(message, identifier="MATLAB:TooManyOutputs")
-        frame = Frame(machine, bound_inputs(self.name, self.inputs, arguments), self.unit)
+        inputs, options = self.inputs, {}
+        if self._declared:
+            inputs, (arguments, options) = self._declared.positional, self._declared.split(arguments)
+        frame = Frame(machine, bound_inputs(self.name, inputs, arguments), self.unit)
+        frame.variables.update(options)
         frame.function, frame.arguments, frame.nargout = self, len(arguments), nargout
         if outer:
             frame.shared = {name: outer.holder(name) for name in self._shared}
-        self._body = self._body or compile_block(self._node.body, self.unit)
-        _run_body(self.name, self._body, frame)
-        return self._results(frame, nargout)
+        results: list[Value] = []
+        try:
+            _run_body(self.name, self._body, frame)
+            results = self._results(frame, nargout)
+        finally:
+            if frame.cleanups:
+                run_released(frame, results)
+        return results
+
+    @functools.cached_property
+    def _declared(self) -> DeclaredInputs | None:
+        return DeclaredInputs(self._node, self.unit) if self._node.declared else None
+
+    @functools.cached_property
+    def _body(self) -> Run:
+        body, declared = compile_block(self._node.body, self.unit), self._declared
+        if not declared:
+            return body
+
+        def checked(frame: Frame) -> str | None:
+            declared.complete(frame)
+            return body(frame)
+
+        return checked
 
     def _results(self, frame: Frame, nargout: int) -> list[Value]:
         results = []

@@ -57,6 +57,10 @@ class FunctionHandle:
         self.inputs = inputs
 
 
+class Cleanup(FunctionHandle):
+    """An `onCleanup`, with its task."""
+
+
 class Map:
     """A `containers.Map`. As in MATLAB, every copy is the same map."""
 

@@ -36,6 +36,7 @@ TOPICS = (
     "numerical_methods",
     "data_files",
     "tabular",
+    "table_reading",
     "calendars",
     "smoothing",
     "text_editing",

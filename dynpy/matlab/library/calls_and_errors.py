@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 from dynpy.matlab.arrays import count_of, integer, is_text, is_true, joined_text, scalar, text
 from dynpy.matlab.call_frames import Frame
 from dynpy.matlab.errors import MatlabError, unsupported
-from dynpy.matlab.expressions import input_count
+from dynpy.matlab.expressions import input_count, may_spread
 from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.operators import BINARY, BINARY_NAMES, UNARY, make_range
 from dynpy.matlab.sandbox import is_generated, portable
-from dynpy.matlab.value_types import CaughtError, FunctionHandle, Value
+from dynpy.matlab.tree import Reference
+from dynpy.matlab.value_types import CaughtError, Cleanup, FunctionHandle, Value
 from dynpy.messages.diagnostics import ModelError, SolveError
 
 if TYPE_CHECKING:
@@ -130,6 +131,30 @@ def nargout_(function: Value = None, *, machine: Interpreter) -> int:
         return machine.frame.nargout
     outputs = ("varargout",) if machine.handle(function).inputs is not None else _signature(machine, function)[1]
     return -len(outputs) if "varargout" in outputs else len(outputs)
+
+
+@TABLE("inputname")
+def inputname(number: Value, *, machine: Interpreter) -> str:
+    """Empty for an input that is not a plain variable."""
+    frame, caller = machine.frame, _workspace(machine, "caller")
+    if not frame.function or not 1 <= integer(number) <= frame.arguments:
+        raise MatlabError(f"there is no input {integer(number)} here", "call inputname in a function, up to nargin")
+    steps = caller.calling.steps if caller.calling and caller.calling.base == frame.function.name else ()
+    given = steps[0].arguments[: integer(number)] if steps else ()
+    if len(given) < integer(number) or any(map(may_spread, given)):
+        machine.warn_once("inputname gives no name in a call through a handle, or after a list such as c{:}")
+        return ""
+    is_variable = isinstance(last := given[-1], Reference) and not last.steps and caller.get(last.base) is not None
+    return last.base if is_variable else ""
+
+
+@TABLE("onCleanup")
+def on_cleanup(task: Value, *, machine: Interpreter) -> Cleanup:
+    if not isinstance(task, FunctionHandle):
+        raise MatlabError("onCleanup needs a function handle", "write it like onCleanup(@() fclose(file))")
+    cleanup = Cleanup(task.text, task.call)
+    next((frame for frame in machine.frames[::-1] if frame.function), machine.frames[0]).cleanups += (cleanup,)
+    return cleanup
 
 
 @TABLE("nargchk")

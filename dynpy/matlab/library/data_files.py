@@ -15,7 +15,19 @@ from dynpy.files.tables.numerals import COMMA, POINT
 from dynpy.files.tables.ranges import cell_range
 from dynpy.files.tables.reading import read_grid
 from dynpy.matlab import grids
-from dynpy.matlab.arrays import as_array, cells, elements, integer, is_blank, is_text, numbers, simplify, text, vector
+from dynpy.matlab.arrays import (
+    as_array,
+    cells,
+    elements,
+    integer,
+    is_blank,
+    is_number,
+    is_text,
+    numbers,
+    simplify,
+    text,
+    vector,
+)
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.formatting import sprintf, unescape
 from dynpy.matlab.library.arguments import flags, pairs
@@ -219,6 +231,10 @@ def data_below(grid: Grid, headings: int, machine: Interpreter) -> Grid:
 
 @TABLE("readmatrix")
 def readmatrix(name: Value, *options: Value, machine: Interpreter) -> np.ndarray:
+    if options and isinstance(options[0], dict):  # from detectImportOptions
+        (table,) = machine.invoke("readtable", [name, *options], 1)
+        gaps = np.full((table.shape[0], 1), np.nan)
+        return np.hstack([numbers(column) if is_number(column) else gaps for column in table.columns.values()])
     grid = imported(machine, name, options)
     if "range" in (text(option).lower() for option in options[::2]):
         return grid.numbers()

@@ -8,7 +8,19 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab.arrays import cells, class_of, count_of, describe, elements, is_true, numbers, shape_of, text, texts
+from dynpy.matlab.arrays import (
+    EMPTY,
+    cells,
+    class_of,
+    count_of,
+    describe,
+    elements,
+    is_true,
+    numbers,
+    shape_of,
+    text,
+    texts,
+)
 from dynpy.matlab.classes import input_parser
 from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.library.arguments import flags
@@ -71,3 +83,55 @@ def validatestring(word: Value, choices: Value, *names: Value) -> str:
     if not fitting or not all(one.lower().startswith(fitting[0].lower()) for one in fitting):
         raise MatlabError(f"'{text(word)}' is not one of {listed(texts(choices))}")
     return fitting[0]
+
+
+# The tests of `arguments` blocks: each is `mustBe` and a key here, and holds if its MATLAB condition does.
+_CONDITIONS = {
+    "Positive": "x > 0",
+    "Nonnegative": "x >= 0",
+    "Negative": "x < 0",
+    "Nonpositive": "x <= 0",
+    "Nonzero": "x ~= 0",
+    "Finite": "isfinite(x)",
+    "NonNan": "~isnan(x)",
+    "Integer": "mod(x, 1) == 0",
+    "Real": "isreal(x)",
+    "Numeric": "isnumeric(x)",
+    "Float": "isfloat(x)",
+    "NumericOrLogical": "isnumeric(x) || islogical(x)",
+    "Nonempty": "~isempty(x)",
+    "ScalarOrEmpty": "numel(x) < 2",
+    "Vector": "isvector(x)",
+    "Text": "ischar(x) || isstring(x) || iscellstr(x)",
+    "TextScalar": "(ischar(x) && size(x, 1) < 2) || (isstring(x) && isscalar(x))",
+    "NonzeroLengthText": "strlength(x) > 0",
+    "File": "isfile(x)",
+    "Folder": "isfolder(x)",
+    "Member": "ismember(x, a)",
+    "A": "any(cellfun(@(name) isa(x, name), cellstr(a)))",
+    "GreaterThan": "x > a",
+    "GreaterThanOrEqual": "x >= a",
+    "LessThan": "x < a",
+    "LessThanOrEqual": "x <= a",
+}
+
+
+def _add_test(name: str, condition: str) -> None:
+    def test(value: Value, bound: Value = EMPTY, *, machine: Interpreter) -> None:
+        if not numbers(machine.invoke(f"@(x, a) {condition}", [value, bound], 1)[0]).all():
+            shown = value if isinstance(value, str | float) else describe(value)
+            raise MatlabError(f"{shown} fails the test mustBe{name}", "check this input in the call")
+
+    TABLE.add(f"mustBe{name}", test)
+
+
+for _name, _condition in _CONDITIONS.items():
+    _add_test(_name, _condition)
+
+
+@TABLE("mustBeInRange")
+def must_be_in_range(value: Value, lower: Value, upper: Value, *ends: Value, machine: Interpreter) -> None:
+    excluded = flags(ends, "inclusive", "exclusive", "exclude-lower", "exclude-upper")
+    for name, end, bound in (("GreaterThan", "lower", lower), ("LessThan", "upper", upper)):
+        is_open = excluded & {"exclusive", f"exclude-{end}"}
+        machine.invoke(f"mustBe{name}{'' if is_open else 'OrEqual'}", [value, bound], 0)

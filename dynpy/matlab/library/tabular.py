@@ -1,14 +1,13 @@
-"""Making, reading and writing a `table`, and working by groups. A table's own methods are in `matlab.classes`."""
+"""Making and writing a `table`, and working by groups. A table's own methods are in `matlab.classes`."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from dynpy.matlab import grids, objects
+from dynpy.matlab import objects
 from dynpy.matlab.arrays import (
     EMPTY,
     cells,
@@ -32,19 +31,15 @@ from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.groups import group_numbers
 from dynpy.matlab.indexing import field, pick
 from dynpy.matlab.library.arguments import flags, pairs, shape_from
-from dynpy.matlab.library.data_files import IMPORT_OPTIONS, data_below, imported, writematrix
+from dynpy.matlab.library.data_files import writematrix
 from dynpy.matlab.library.registry import Table
-from dynpy.matlab.library.strings import make_valid_name
 from dynpy.matlab.value_types import DataTable, Object, String, StringArray, Value, cell_column
 
 if TYPE_CHECKING:
-    from dynpy.files.tables.grid import Grid
     from dynpy.matlab.interpreter import Interpreter
 
 TABLE = Table("Tables and groups")
 _NAMING = ("variablenames", "rownames")
-_READING = ("readvariablenames", "readrownames", "variablenamingrule", "preservevariablenames", "texttype")
-_DAY = re.compile(r"(\d{4}-\d\d-\d\d|\d\d-[A-Z][a-z][a-z]-\d{4})([ T]\d\d:\d\d:\d\d)?")
 
 
 def _built(columns: Sequence[Value], options: Sequence[Value], names: Sequence[str] = ()) -> DataTable:
@@ -159,41 +154,6 @@ def splitapply(function: Value, first: Value, *rest: Value, machine: Interpreter
         parts = [pick(one, [":", chosen] if axis else [chosen, ":"]) for one in data]
         results.append(machine.invoke(function, parts, max(nargout, 1)))
     return tuple(concatenate(outputs, axis) for outputs in zip(*results, strict=True))
-
-
-def _read_column(column: Grid, as_strings: bool, machine: Interpreter) -> Value:
-    if column.holds(float).any():
-        return simplify(column.numbers())
-    words = grids.cell_array(column, (str,), "")
-    if (given := list(filter(None, texts(words)))) and all(map(_DAY.fullmatch, given)):
-        return machine.invoke("datetime", [words], 1)[0]
-    return simplify(words.view(StringArray)) if as_strings else words
-
-
-def _headings(heads: Sequence[str], preserves: bool) -> list[str]:
-    names = [(head if preserves else make_valid_name(head)) if head else f"Var{n + 1}" for n, head in enumerate(heads)]
-    return [f"{one}_{names[:index].count(one)}" if one in names[:index] else one for index, one in enumerate(names)]
-
-
-@TABLE("readtable")
-def readtable(name: Value, *options: Value, machine: Interpreter) -> DataTable:
-    """The names are in the last row above the data. A column with a number in it is numeric."""
-    settings = pairs(options, *IMPORT_OPTIONS, *_READING)
-    own = {key: settings.pop(key) for key in _READING if key in settings}
-    grid = imported(machine, name, tuple(item for pair in settings.items() for item in pair)).without_empty_rows()
-    headings = grids.heading_rows(grid) if grid.holds(float).any() else min(len(grid), 1)
-    if "readvariablenames" in own:
-        headings = max(headings, 1) if is_true(own["readvariablenames"]) else headings * bool(grid.holds(float).any())
-    data = data_below(grid, headings, machine)
-    is_named = headings and is_true(own.get("readvariablenames", True))
-    preserves = (
-        is_true(own.get("preservevariablenames", False)) or text(own.get("variablenamingrule", "")) == "preserve"
-    )
-    first = int(is_true(own.get("readrownames", False)))
-    names = _headings((grid.labels(headings - 1) if is_named else [""] * grid.width)[first:], preserves)
-    as_strings = text(own.get("texttype", "")) == "string"
-    columns = [_read_column(data[:, [index]], as_strings, machine) for index in range(first, grid.width)]
-    return named(names, columns, [data.label(row, 0) for row in range(len(data) * first)])
 
 
 def _writable(column: Value) -> Value:

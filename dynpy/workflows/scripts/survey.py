@@ -134,7 +134,7 @@ def _nodes(block: tree.Block) -> Iterator[tree.Node]:
     for node in tree.walk(block):
         yield node
         if isinstance(node, tree.Function):
-            yield from _nodes(node.body)
+            yield from _nodes((*node.declared, *node.body))
 
 
 def _names_defined(node: tree.Node) -> Iterable[str]:
