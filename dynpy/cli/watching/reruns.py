@@ -71,7 +71,10 @@ class Reruns:
         return run_results(self._path, self._settings, console, record.session, error)
 
     def _show(self, view: View) -> None:
-        body = run_body(view)
+        try:
+            body = run_body(view)
+        except Exception as fault:  # the results files are written, and the watch goes on
+            body = run_body(View(RunResults(view.run.title, error=failure_text(fault))))
         self._server.publish(run_page(view.run.title, body, SCRIPT))
         try:
             write_file(report_path(self._path), run_page(view.run.title, body))

@@ -69,7 +69,7 @@ def _panel(model: ModelResults, panel: Panel, previous: Panel | None, colours: d
         lines.append(svg.Line(x, _numbers(y), colour, dotted=name in panel.dotted))
     dates = partial(date_of, start) if start else None
     chart = svg.chart(
-        lines, until, panel.title, from_zero=panel.baseline == 0, since=since, mark=panel.mark, date_of=dates
+        lines, until, panel.title, from_zero=bool(panel.baseline == 0), since=since, mark=panel.mark, date_of=dates
     )
     return page_parts.panel(panel.title, model.long_name(panel.title), chart)
 
