@@ -133,7 +133,7 @@ def test_a_diagnosis_is_worked_out_only_when_it_is_read(solver_of, monkeypatch, 
     solver.solve()
     with monkeypatch.context() as patch:
         patch.setattr(f"dynpy.{diagnosis}", lambda *_: pytest.fail("diagnosed"))
-        patch.setattr("dynpy.numerics.structure.svd", lambda *_, **__: pytest.fail("decomposed"))
+        patch.setattr("scipy.linalg.svd", lambda *_, **__: pytest.fail("decomposed"))
         failure = solver.solve(parameters)
     assert words in str(failure.error())
 

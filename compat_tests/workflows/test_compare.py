@@ -126,6 +126,7 @@ def test_the_command_writes_tables_and_a_report_that_stands_alone(write_model, c
     assert float(first["largest"]) == pytest.approx(np.exp(-1) - 0.36)
     assert {path.name for path in folder.iterdir()} == {
         "gaps.csv",
+        "responses.png",
         "moments.csv",
         "paths.csv",
         "responses.csv",

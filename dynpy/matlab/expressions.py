@@ -271,9 +271,11 @@ def _call_by_name(
 ) -> list[Value]:
     machine, name = frame.machine, node.base
     callee = machine.find_function(name, frame.unit)
-    while callee is None and steps and steps[0][0] == ".":  # a function in a package, such as containers.Map
-        name, steps = f"{name}.{text(steps[0][1](frame, None)[0])}", steps[1:]
-        callee = machine.find_function(name, frame.unit)
+    while steps and steps[0][0] == ".":  # a function in a package, such as containers.Map or osr.run
+        longer = f"{name}.{text(steps[0][1](frame, None)[0])}"
+        if (packaged := machine.find_function(longer, frame.unit)) is None and callee:
+            break
+        name, steps, callee = longer, steps[1:], packaged
     has_arguments = bool(steps) and steps[0][0] == "("
     values = []
     if has_arguments and (callee or objects.is_method_name(name)):

@@ -63,8 +63,14 @@ def test_autoregression_gives_the_closed_form_rule_moments_and_responses(run_tex
 def test_a_process_equals_its_law_written_as_equations(run_text, options):
     command = f"histval; k(0) = 1.5; z(0) = 0.3; g(0) = 0; end; stoch_simul({options}, irf=0) c k; forecast c k;"
     by_process, by_equations = run_text(BY_PROCESS + command), run_text(BY_EQUATIONS + command)
-    for table in ("moments", "autocorrelations", "forecast"):
+    for table in ("moments", "autocorrelations"):
         assert_allclose(by_process.tables[table], by_equations.tables[table], rtol=1e-7)
+    ours, expected = (results.tables["forecast"].to_numpy() for results in (by_process, by_equations))
+    exact = slice(None) if options.startswith("order=1") else slice(2)
+    assert_allclose(ours[:, exact], expected[:, exact], rtol=1e-7)
+    # Above order 1 the bands are quantiles of 1,000 paths. Two such differ by 0.029 of the band's width, as a rule.
+    widths = expected[:, 4:] - expected[:, 2:4]
+    assert np.all(np.abs(ours - expected)[:, 2:] < 4 * 0.029 * np.hstack([widths, widths]))
 
 
 def test_simulation_stays_on_the_chain_at_the_prices_found_by_hand(run_text):

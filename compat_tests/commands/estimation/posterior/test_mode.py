@@ -83,7 +83,8 @@ def test_a_mode_on_a_bound_is_named_and_the_chains_stay_inside(run_text):
 
 def test_parameters_that_the_data_cannot_tell_apart_are_named(run_text):
     results = run_text(mean_model(estimated="mu, 0.5; nu, 0.2; stderr e, 1;", mean="mu + nu"))
-    assert "not positive definite along 'mu' and 'nu'" in results.warnings[0]
+    assert "the data cannot tell mu and nu apart" in results.warnings[0]
+    assert "not positive definite along 'mu' and 'nu'" in results.warnings[1]
     assert results.tables["mode"]["s.d."].isna().tolist() == [False, True, True]
 
 
