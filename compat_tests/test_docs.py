@@ -31,7 +31,7 @@ def test_a_pages_examples_run(page, tmp_path, monkeypatch, command):
             for words in (shlex.split(line, comments=True) for line in text.splitlines()):
                 if words[0] == "make":
                     assert re.search(rf"^{words[1]}:", (ROOT / "Makefile").read_text(), re.MULTILINE)
-                elif Path(words[0]).name == "dynpy":
+                elif Path(words[0]).name == "dynpy" and words[1] != "watch":  # which never ends
                     outcome = command(*words[1:])
                     assert outcome.status == 0, outcome.err
     Path("page.py").write_text(code, encoding="utf-8")

@@ -20,6 +20,7 @@ from dynpy.messages.diagnostics import DynpyError, UsageError
 from dynpy.numerics.threads import one_thread
 from dynpy.report.console import Console
 from dynpy.report.tables import Table
+from dynpy.workflows.run_report import run_with_report
 from dynpy.workflows.scripts.entry import find_model_or_script, run_model_or_script
 
 _CELL = Path("cell.mod")  # the name in messages, and of the folder of results
@@ -62,12 +63,14 @@ def _run(words: list[str], cell: str | None) -> dict[str, Results]:
     parser.add_argument("-o", metavar="NAME", help="keep the results in this variable")
     if cell is None:
         parser.add_argument("model", metavar="MODEL.mod")
+        parser.add_argument("--report", action="store_true", help="also write the run as a page")
     parsed, settings = parser.read(words)
     if parsed.o and not parsed.o.isidentifier():
         raise UsageError(f"-o takes the name of a Python variable, not '{parsed.o}'", hint="write -o results")
     console = _NotebookConsole()
     if cell is None:
-        session = run_model_or_script(find_model_or_script(parsed.model), settings, console)
+        run = run_with_report if parsed.report else run_model_or_script
+        session = run(find_model_or_script(parsed.model), settings, console)
     else:
         session = run_file(_CELL, settings, console, text=f"\n{cell}")  # lines count from the cell's first
     if session is None:

@@ -9,13 +9,14 @@ from dynpy.continuous.stochastic.solver import AnchoredSolver, Perturber
 from dynpy.model.failures import Failure
 
 EXAMPLES = Path(dynpy.__file__).parents[1] / "examples" / "continuous"
+MIXED = EXAMPLES.parent / "continuous_estimation/mixed_frequencies.mod"
 # A jump that is tied to a state makes the index 2.
 TIED = """var(state) z; var(jump) m; var r; varexo dW; parameters theta gamma; theta = 0.1; gamma = 3;
 model; diff(z) = -theta*z + dW; m = 1e6*exp(-gamma*z); diff(m)/m = 0.03 - r; end;
 steady_state_model; z = 0; m = 1e6; r = 0.03; end; shocks; var dW; stderr 0.03; end; stoch_simul;"""
 
 
-@pytest.mark.parametrize("model", [EXAMPLES / "new_keynesian.mod", EXAMPLES / "mixed_frequencies.mod", TIED])
+@pytest.mark.parametrize("model", [EXAMPLES / "new_keynesian.mod", MIXED, TIED])
 def test_the_quick_rule_is_that_of_qz_and_refuses_the_same_parameters(model, monkeypatch):
     session = dynpy.load(model)._session(None)
     solver, noise, start = rule_solver(session), read_noise(session), session.values.parameters
