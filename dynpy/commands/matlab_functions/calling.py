@@ -23,7 +23,8 @@ _TELLING_FIELDS = {"M_": "params", "options_": "order", "oo_": "steady_state"}
 
 def require_model(session: Session) -> None:
     if session.definition.file.continuous:
-        raise unsupported("this function, in a continuous-time model,", "use the command, on a line of its own")
+        hint = "use the command that does the same, if there is one, or work on the fields of oo_"
+        raise unsupported("this function, in a continuous-time model,", hint)
     if not session.prepared:
         raise ModelError("this function needs a model", hint="add a 'model; ... end;' block")
 
