@@ -87,7 +87,8 @@ def main(arguments: Sequence[str]) -> int:
             pictures["responses.png"] = leading_chart(found).png()
     print(text)
     folder = parsed.output or first.with_name(first.stem) / "comparison"
-    write_files({folder / name: content for name, content in (*files.items(), *pictures.items())})
+    contents: dict[str, bytes | str] = {**files, **pictures}
+    write_files({folder / name: content for name, content in contents.items()})
     print(f"\nThe report is {folder / 'report.html'}, with {' and '.join([*pictures, 'CSV tables'])} beside it.")
     return 0
 

@@ -87,7 +87,7 @@ class Readings:
         if self._formulas:
             terms = len(self._plain) + len(self._formulas.terms)
             by_terms = np.bincount(self._terms, by_weights.ravel()[self._cells] * self._shares, terms)
-            by_results = np.concatenate([by_series[self._defined], by_terms[len(self._plain) :]])
+            by_results: Array = np.concatenate([by_series[self._defined], by_terms[len(self._plain) :]], dtype=float)
             point = rule.steady[self._declared], exogenous, parameters
             by_variables, by_parameters = self._formulas.backwards(*point, by_results)
             by_steady[self._declared] += by_variables
@@ -101,7 +101,7 @@ class Readings:
             steady[self._defined], own = self._formulas(variables, exogenous, parameters)
             slopes = np.concatenate([slopes, own])
         weights = np.bincount(self._cells, slopes[self._terms] * self._shares, math.prod(self._shape))
-        return steady, weights.reshape(self._shape)
+        return steady, weights.astype(float, copy=False).reshape(self._shape)
 
     def order(self, states: int) -> VariableOrder:
         """Of the rows, of which all but the series are carried from one period to the next."""
