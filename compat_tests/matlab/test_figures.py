@@ -58,7 +58,8 @@ def drawn(matlab, graphs, monkeypatch):
 def test_panels_span_rows_and_share_a_legend(drawn):
     canvas = drawn("""set(0, 'DefaultLineLineWidth', 3);
         subplot(2, 2, [1 3]); a = plot(1:3); subplot(2, 2, 2); subplot(2, 4, 8); b = plot(1:2, 'r--');
-        key = legend([a b], {'first', '_second'}, 'Interpreter', 'none'); key.Position = [0.4 0 0.2 0.04]; key.Position(1) = 0.3;""")
+        key = legend([a b], {'first', '_second'}, 'Interpreter', 'none');
+        key.Position = [0.4 0 0.2 0.04]; key.Position(1) = 0.3;""")
     spans = [(axes.get_subplotspec().rowspan, axes.get_subplotspec().colspan) for axes in canvas.axes]
     assert spans == [(range(2), range(2)), (range(1), range(2, 4)), (range(1, 2), range(3, 4))]
     assert [text.get_text().strip("\u200b") for text in canvas.legends[0].get_texts()] == ["first", "_second"]
