@@ -122,8 +122,8 @@ def test_ctrl_c_ends_it_cleanly(write_model):
     with watching(write_model("var y")) as watched:
         watched.page_with("The run failed")
         watched.process.send_signal(signal.SIGINT)
-        assert "Traceback" not in watched.process.communicate(timeout=60)[1]
-        assert watched.process.returncode in (0, -signal.SIGINT)
+        printed, errors = watched.process.communicate(timeout=60)
+        assert watched.process.returncode == 0 and "Stopped watching" in printed and "Traceback" not in errors
 
 
 def test_a_port_that_cannot_be_used_is_explained(write_model, command):

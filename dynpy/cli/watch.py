@@ -34,8 +34,9 @@ def main(arguments: Sequence[str]) -> int:
         if not parsed.no_browser:  # some browsers keep their caller waiting
             threading.Thread(target=webbrowser.open, args=[server.address], daemon=True).start()
         while True:
-            reruns.run()
+            results = reruns.run()
             with _ctrl_c_raising():
+                reruns.present(results)
                 reruns.wait_for_save()
     print("Stopped watching.")
     return 0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -37,6 +38,7 @@ _DENSITIES = {
     "hssmc": "sequential Monte Carlo",
 }
 _PATHS = {"path": "The path", "exogenous_path": "The exogenous variables", "simulation": "The simulation"}
+_PATH_CHART = re.compile(r"(extended_)?path\d*")
 _EARLIER = "These come from an earlier command than the last one, perhaps under other parameters."
 _AT_REST = 1e-12  # a range within this share of the level
 
@@ -98,14 +100,17 @@ def _name(model: Path, run: Path) -> str:
 
 def _model(name: str, outcome: Outcome) -> ModelResults:
     session, output = outcome.session, outcome.output
-    tables, figures, pictures = output.tables | _roots(outcome), {}, {}
-    for key, chart in _whole_charts(outcome).items():
+    tables, figures, pictures = output.tables | _roots(outcome), dict(_responses(outcome)), {}
+    figures |= _paths(outcome)
+    for file, chart in output.report_charts.items():
+        key = file.removeprefix(f"{output.name}_")
+        if key.startswith("IRF_") or _PATH_CHART.fullmatch(file) or not chart.panels:
+            continue
         if type(chart) is Chart:
             figures[key] = Figure(chart)
         else:
             subject = chart.panels[0].title if len(chart.panels) == 1 else ""
             pictures[key] = Picture(": ".join(filter(None, [chart.title, subject])), chart.png)
-    figures = dict(_responses(outcome)) | figures | dict(_paths(outcome, figures))
     stored = {label: outcome.oo.get(f"MarginalDensity.{field}") for field, label in _DENSITIES.items()}
     densities = {label: value for label, value in stored.items() if isinstance(value, float)}
     parameters = _by_name(session, Kind.PARAMETER, _numbers(outcome.M.get("params")).ravel())
@@ -157,19 +162,6 @@ def _roots(outcome: Outcome) -> dict[str, Table]:
     return {"eigenvalues": eigenvalue_table(roots)}
 
 
-def _whole_charts(outcome: Outcome) -> dict[str, Chart]:
-    """Files hold nine panels each, and are joined again here. The keys lose the model's name."""
-    files, whole = outcome.output.report_charts, dict[str, Chart]()
-    for file, chart in files.items():
-        stem = file.rstrip("0123456789")
-        first_pages = (files.get(f"{stem}{number}") for number in (1, 2))
-        is_page = all(type(one) is Chart and one.title == chart.title for one in first_pages) and stem != file
-        key = (stem if is_page else file).removeprefix(f"{outcome.output.name}_")
-        earlier = whole[key].panels if is_page and key in whole and file != f"{stem}1" else ()
-        whole[key] = replace(chart, panels=[*earlier, *chart.panels])
-    return {key: chart for key, chart in whole.items() if not key.startswith("IRF_")}
-
-
 def _responses(outcome: Outcome) -> Iterator[tuple[str, Figure]]:
     state = outcome.session.states.of(Stochastic)
     latest = state.response_axes[0] if "irfs" in outcome.output.tables else ()
@@ -179,16 +171,16 @@ def _responses(outcome: Outcome) -> Iterator[tuple[str, Figure]]:
         yield f"IRF_{shock}", Figure(chart, meaning if shock in latest else f"{meaning} {_EARLIER}")
 
 
-def _paths(outcome: Outcome, figures: dict[str, Figure]) -> Iterator[tuple[str, Figure]]:
-    """From the tables, which have every variable. A continuous path's own figure has more times."""
-    tables = outcome.output.tables
-    own = figures.pop("path", None)
-    is_finer = own and outcome.session.definition.file.continuous
-    finer = {panel.title: panel for panel in own.chart.panels} if own and is_finer else {}
+def _paths(outcome: Outcome) -> Iterator[tuple[str, Figure]]:
+    """From the tables, which have every variable. A continuous path's own figures have more times."""
+    tables, charts = outcome.output.tables, outcome.output.report_charts
+    own = [charts[file] for file in filter(_PATH_CHART.fullmatch, charts) if outcome.session.definition.file.continuous]
+    finer = {panel.title: panel for chart in own for panel in chart.panels}
     for key, title in _PATHS.items():
         if (table := tables.get("nodes" if key == "path" and "nodes" in tables else key)) and table.values.size:
-            yield key, _path_figure([finer.get(one.title, one) for one in column_panels(table)], title, table.index)
-    if (bound := tables.get("occbin_piecewise")) and not any(key.startswith("occbin") for key in figures):
+            panels = [finer.get(one.title, one) if key == "path" else one for one in column_panels(table)]
+            yield key, _path_figure(panels, title, table.index)
+    if (bound := tables.get("occbin_piecewise")) and not any(key.startswith("occbin") for key in charts):
         both = zip(bound.columns, bound.values.T, tables["occbin_linear"].values.T, strict=True)
         panels = [
             Panel(name, bound.rows, {"piecewise linear": y, "linear": z}, dashed=["linear"]) for name, y, z in both

@@ -37,13 +37,21 @@ class Reruns:
         self._settings = replace(settings.with_words(["nograph"]), report=True)
         self._shared, self._cause = Shared(), "first run"
         self._good: View | None = None  # of the last run that worked
-        self._is_warm = False
+        self._is_warm, self._began = False, 0.0
         waiting = View(RunResults(path.name, printed="The first run has begun."))
         server.publish(run_page(path.name, run_body(waiting), SCRIPT))
 
-    def run(self) -> None:
-        began = self._server.running_since = time.monotonic()
-        results = self._results()
+    def run(self) -> RunResults:
+        console, record, error = Console(quiet=True), RunRecord(self._shared), ""
+        self._began = self._server.running_since = time.monotonic()
+        with self._inputs.observed():
+            try:
+                run_model_or_script(self._path, self._settings, console, record)
+            except Exception as failure:  # whatever one save does, the next may mend
+                error = failure_text(failure)
+        return run_results(self._path, self._settings, console, record.session, error)
+
+    def present(self, results: RunResults) -> None:
         self._server.running_since = None
         last = self._good
         if results.error and last:
@@ -51,7 +59,7 @@ class Reruns:
         else:
             view = View(results, last.run if last else None)
         self._show(view)
-        ending = "failed" if results.error else f"done in {time.monotonic() - began:.2f} s"
+        ending = "failed" if results.error else f"done in {time.monotonic() - self._began:.2f} s"
         show(printable(f"{time.strftime('%H:%M:%S')} {self._cause}: {ending}") + "\n", sys.stdout)
         show(results.error and f"{results.error}\n", sys.stderr)
         view = self._with_pictures(view)
@@ -60,15 +68,6 @@ class Reruns:
 
     def wait_for_save(self) -> None:
         self._cause = f"{listed(dict.fromkeys(path.name for path in self._inputs.wait_for_save()))} changed"
-
-    def _results(self) -> RunResults:
-        console, record, error = Console(quiet=True), RunRecord(self._shared), ""
-        with self._inputs.observed():
-            try:
-                run_model_or_script(self._path, self._settings, console, record)
-            except Exception as failure:  # whatever one save does, the next may mend
-                error = failure_text(failure)
-        return run_results(self._path, self._settings, console, record.session, error)
 
     def _show(self, view: View) -> None:
         try:

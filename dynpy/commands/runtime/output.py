@@ -71,13 +71,19 @@ class Output:
             write_file(self.folder / relative, content)
 
     def plot(self, name: str, panels: Sequence[Panel], title: str, x_label: str = "period") -> None:
-        self.keep_charts(paged(name, panels, title, x_label))
+        """A file holds nine panels, and the report any number."""
+        self.report_charts[name] = Chart(panels, title, x_label)
+        if self.saves_figures:
+            self._keep_for_files(paged(name, panels, title, x_label))
 
     def keep_charts(self, charts: Mapping[str, Chart], *, as_files: bool | None = None) -> None:
-        """In the formats of `graph_format`; MATLAB's own, `fig`, becomes PNG. `as_files` overrules `nograph`."""
+        """`as_files` overrules `nograph`."""
         self.report_charts.update(charts)
-        if not (self.saves_figures if as_files is None else as_files):
-            return
+        if self.saves_figures if as_files is None else as_files:
+            self._keep_for_files(charts)
+
+    def _keep_for_files(self, charts: Mapping[str, Chart]) -> None:
+        """In the formats of `graph_format`. MATLAB's own, `fig`, becomes PNG."""
         asked = self._options.texts("graph_format") or ["png"]
         formats = tuple(dict.fromkeys(kind if kind in ("eps", "pdf") else "png" for kind in asked))
         for name, chart in () if "none" in asked else charts.items():

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import compress
 
 import numpy as np
 
@@ -70,8 +69,9 @@ def roots(model: ModelResults) -> list[Markup]:
 
 
 def any_table(model: ModelResults, found: Table, key: str = "", most_cells: int = 10**5) -> list[Markup]:
-    if "variance_decomposition" in key and (matters := found.values.any(axis=0)).any():
-        found = Table(found.rows, list(compress(found.columns, matters)), found.values[:, matters], found.index)
+    if "variance_decomposition" in key and found.values.any():
+        matters = np.flatnonzero(found.values.any(axis=0))
+        found = Table(found.rows, [found.columns[k] for k in matters], found.values[:, matters], found.index)
     height, width = found.values.shape
     columns = min(width, _MOST_COLUMNS)
     rows = min(height, _MOST_ROWS, max(most_cells // max(columns, 1), 1))

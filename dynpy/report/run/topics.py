@@ -33,6 +33,11 @@ _TITLES = {
     "path": "The path",
     "exogenous_path": "The exogenous variables",
     "identification": "Which parameters are identified",
+    "segments": "The grid of each stretch between surprises",
+    "matched_irfs": "The matched responses, in the data and in the model",
+    "j_test": "The test of overidentifying restrictions",
+    "sensitivity": "The share of draws with each outcome",
+    "state_dynamics": "How the states move",
     "decision_rule": "Each variable as a function of the states and shocks",
     "osr": "The parameters of the optimal simple rule",
     "occbin_piecewise": "The path with the constraints",
@@ -63,5 +68,5 @@ def explanation(key: str) -> list[str]:
 def table_title(model: ModelResults, key: str) -> str:
     """The run's own title says how moments were filtered. Dynare's capitals become a sentence's."""
     title = _TITLES.get(key) or model.titles.get(key) or key.replace("_", " ")
-    title = re.sub(r"^[A-Z][A-Z -]+\b", lambda capitals: capitals[0].lower(), title.strip())
+    title = re.sub(r"^[A-Z][A-Z -]+\b|BASED ON[A-Z ]+", lambda capitals: capitals[0].lower(), title.strip())
     return title[:1].upper() + title[1:] + ", as a table" * (model.tables[key].index in ("period", "t"))

@@ -63,7 +63,9 @@ class _Split(NamedTuple):
 
 
 def report_sample(output: Output, sample: Sample, source: str, options: Options) -> None:
-    output.forget(name for name in (*output.tables, *output.report_charts) if name.startswith("sensitivity"))
+    output.forget(
+        name for name in (*output.tables, *output.charts, *output.report_charts) if name.startswith("sensitivity")
+    )
     _report_shares(output, sample, source)
     columns: dict[str, Array] = {}
     pairs: dict[str, tuple[float, float]] = {}
