@@ -8,11 +8,12 @@ PEERS ?= build/peers
 DYNARE5_OCTAVE ?= octave-cli
 DYNARE6_OCTAVE ?= octave-cli
 DYNARE7_OCTAVE ?= octave-cli
+DYNARE_EXAMPLES ?= /usr/share/doc/dynare/examples
 # The Smets-Wouters (2007) model, with its data and mode file beside it.
 ESTIMATED ?= $(wildcard $(SUITE)/cases/likelihood.*Smets_Wouters_2007/*.mod)
 ECONPIZZA := $(PEERS)/econpizza/bin/python
 
-.PHONY: example install test lint docs record peers-dynare peers-yaml wheels conformance bench
+.PHONY: example install test lint docs record peers-dynare peers-examples peers-yaml wheels conformance bench
 
 example: install  ## set up, and solve an example
 	$(BIN)/dynpy examples/growth.mod
@@ -50,6 +51,9 @@ peers-dynare: .venv/developing  ## run translated files in real Dynare
 	$(BIN)/python compat_tests/peers/check_dynare.py
 	$(BIN)/python compat_tests/peers/check_textbook_twin.py
 	$(BIN)/python compat_tests/peers/check_steps.py
+
+peers-examples: .venv/developing  ## run the examples in $(DYNARE_EXAMPLES), which ship with Dynare 6, in both programs
+	$(BIN)/python compat_tests/peers/check_examples.py $(DYNARE_EXAMPLES) --octave "$(DYNARE6_OCTAVE)"
 
 peers-yaml: .venv/developing  ## install dolo and econpizza under $(PEERS), and solve translated files in them
 	$(BIN)/python compat_tests/peers/check_yaml.py $(PEERS)
