@@ -39,7 +39,7 @@ SAME_DENSITY, SAME_ACCEPTANCE, SAME_POSTERIOR = 1e-3, 0.08, 4.0  # the last in s
 SHORT, DYNARE_DRAWS, NUTS_DRAWS, BURN_IN = 200, 1_000, 3_000, 0.05
 _KEPT = r"datafile|mode_file|first_obs|nobs|presample|lik_init|prefilter|loglinear|diffuse_filter"
 _CHAIN = "mode_compute=0, mh_nblocks=1, plot_priors=0, nodiagnostic, no_posterior_kernel_density"
-_WALK = "mh_jscale=0.3"  # on Smets-Wouters this accepts about a quarter, as theory advises
+_WALK = "mh_jscale=0.3"  # on Smets-Wouters this accepts a third, as Dynare's own tuning aims to
 
 
 @dataclass(frozen=True)
@@ -102,17 +102,15 @@ def gradient_cost(model: Path, options: str) -> float:
 
 
 def sizes(draws: np.ndarray) -> np.ndarray:
-    """[bulk or tail, parameter]"""
-    return np.array([rhat_and_sizes(series[None])[1:] for series in draws.T]).T
+    return np.array([rhat_and_sizes(series[None])[1] for series in draws.T])
 
 
 def largest_gap(one: np.ndarray, other: np.ndarray) -> float:
-    """Among the means and the 5% and 95% quantiles of two chains, in Monte Carlo standard errors."""
-    bulk, tail = 1 / sizes(one) + 1 / sizes(other)
-    gaps = [(one.mean(axis=0) - other.mean(axis=0)) / other.std(axis=0) / np.sqrt(bulk)]
-    for share in (0.05, 0.95):
-        gaps.append(((one < np.quantile(other, share, axis=0)).mean(axis=0) - share) / np.sqrt(0.05 * 0.95 * tail))
-    return float(np.abs(gaps).max())
+    """Among the means and the shares beyond the other's 5% and 95% quantiles, in Monte Carlo standard errors."""
+    low, high = np.quantile(other, (0.05, 0.95), axis=0)
+    first, second = (np.hstack([draws, draws < low, draws > high]) for draws in (one, other))
+    errors = np.sqrt(sum(series.var(axis=0) / sizes(series) for series in (first, second)))
+    return float(np.max(np.abs(first.mean(axis=0) - second.mean(axis=0)) / errors))
 
 
 def main() -> int:
@@ -142,7 +140,7 @@ def main() -> int:
         ("dynpy, Metropolis", kept, fast * len(kept)),
         ("dynpy, NUTS", nuts.draws, nuts.seconds),
     ):
-        rates.append((size := sizes(draws)[0].min()) / seconds)
+        rates.append((size := sizes(draws).min()) / seconds)
         print(f"{name:20}{len(draws):8}{seconds:9.0f}{size:12.0f}{rates[-1]:10.3f}")
     print(f"NUTS gives {rates[2] / rates[0]:.0f} times Dynare's effective draws a second")
     print(f"Its posterior is within {(gap := largest_gap(nuts.draws, kept)):.1f} standard errors of the long walk's")
