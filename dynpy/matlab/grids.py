@@ -69,6 +69,9 @@ def doubts(grid: Grid, headings: int) -> Iterator[Diagnostic]:
     for row, column in np.argwhere(data.holds_words() & data.holds(float).any(axis=0))[:1]:
         message = f"'{data.values[row, column]}' stands in a column of numbers, and is read as NaN"
         yield warning(message, data.location(row, column), "write a plain number, or leave it out with 'Range'")
+    if headings and len(data) > 1 and set(data.labels(0)) == {"-"}:
+        hint = "if it gives units, delete it: it shifts the data by one row"
+        yield warning("this row of dashes is read as a row of missing values", data.location(0), hint)
     if not headings or not isinstance(grid.origin, TextOrigin):
         return
     if not all(name.isidentifier() for name in grid.labels(headings - 1) if name):

@@ -72,7 +72,7 @@ def _all_variables(found: Mapping[str, Value], path: Path) -> Series:
 
 def _all_columns(path: Path, host: Host) -> Series:
     grid = read_grid(path)
-    if not (wanted := [name for name in numeric_columns(grid) if name.lower() not in DATE_HEADINGS]):
+    if not (wanted := [name for name in numeric_columns(grid, host.warn) if name.lower() not in DATE_HEADINGS]):
         raise ModelError(f"{path.name} has no column of numbers with a name above it", hint="add a row of names")
     return series_in([grid], wanted, None, host.warn)
 

@@ -22,17 +22,26 @@ DATE_HEADINGS = ("date", "dates", "time", "period")
 _HEADER_ROWS = 50
 
 
-def numeric_columns(grid: Grid) -> list[str]:
-    """The names in the row that heads the most columns of numbers."""
+def numeric_columns(grid: Grid, warn: Callable[[Diagnostic], None]) -> list[str]:
+    """The names in the row that heads the most columns of numbers. A column counts even if its first cell is spoilt."""
     best: list[str] = []
+    heading = 0
     top = grid[:_HEADER_ROWS, :].without_empty_rows()
     for row in np.flatnonzero(~top.is_comment[1:]).tolist():
         heads, cells = top.labels(row), top.labels(row + 1)
         numeric = (head for head, cell in zip(heads, cells, strict=True) if _is_datum(cell) or _is_special(cell))
         names = [head for head in numeric if head.isidentifier()]
-        if not all(map(_is_special, names)):  # `inf` is a name only among other names
-            best = max(best, names, key=len)
-    return best
+        if len(names) > len(best) and not all(map(_is_special, names)):  # `inf` is a name only among other names
+            best, heading = names, row
+    if not best:
+        return []
+    below, heads = grid[grid.origin_rows > top.origin_rows[heading], :], top.labels(heading)
+    is_numeric = (counts := below.holds(float).sum(axis=0)) >= np.maximum(below.holds_words().sum(axis=0), 1)
+    for column in np.flatnonzero(counts[1:]) + 1:  # the first may hold dates
+        if heads[column] and is_numeric[column] and not heads[column].isidentifier():
+            message = f"the column '{heads[column]}' is left out, since that is not a name"
+            warn(warning(message, top.location(heading, column), "use only letters, digits and '_' in its heading"))
+    return [head for k, head in enumerate(heads) if head in best or (is_numeric[k] and head.isidentifier())]
 
 
 def _is_special(cell: str) -> bool:
