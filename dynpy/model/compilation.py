@@ -8,6 +8,7 @@ from dataclasses import replace
 import casadi
 import numpy as np
 
+from dynpy.messages.diagnostics import ModelError
 from dynpy.model.canonical import CanonicalForm, canonical_form
 from dynpy.model.casadi_functions import SX
 from dynpy.model.definition import ModelDefinition
@@ -33,9 +34,12 @@ def compile_discrete(
 
 
 def compile_plain(plain: ModelDefinition, *, stochastic: bool, externals: Externals | None = None) -> DiscreteModel:
-    refuse_semi_structural(plain)
-    with faithful_algebra():
-        return _Compiler(plain, canonical_form(plain, stochastic=stochastic), externals).model()
+    try:
+        with faithful_algebra():
+            return _Compiler(plain, canonical_form(plain, stochastic=stochastic), externals).model()
+    except ModelError:
+        refuse_semi_structural(plain)  # only now, since it walks every equation
+        raise
 
 
 class _Compiler:

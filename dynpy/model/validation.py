@@ -53,8 +53,6 @@ def validate_discrete(definition: ModelDefinition) -> list[Diagnostic]:
 
 
 def refuse_semi_structural(definition: ModelDefinition) -> None:
-    if not definition.statements("var_expectation_model", "pac_model"):
-        return
     for node in definition.nodes():
         if isinstance(node, Call) and node.function in SEMI_STRUCTURAL:
             hint = "write the expectation out as equations of the model"

@@ -174,7 +174,12 @@ COMMANDS = {
         "shocks.path_blocks:controlled_paths", options=_LEARNT, needs_model=False
     ),
     "database": CommandSpec("shocks.path_blocks:database", needs_model=False),
-    "varobs": CommandSpec("shocks.blocks:varobs", names=(Kind.ENDOGENOUS,), needs_model=False),
+    "varobs": CommandSpec(
+        "shocks.blocks:varobs",
+        options={"flow": refused("it is for continuous time; here, observe a variable that equals the mean")},
+        names=(Kind.ENDOGENOUS,),
+        needs_model=False,
+    ),
     "periods": CommandSpec("calibration.assignments:periods", needs_model=False),
     "dsample": CommandSpec("reporting.series:dsample", needs_model=False),
     "homotopy_setup": CommandSpec(

@@ -51,7 +51,7 @@ def _optimiser(option: Option) -> int | str:
 
 def _sampler(option: Option) -> str:
     if (name := text(option).lower()) in ("dime", "dsmh"):
-        raise UnsupportedError(f"dynpy does not do the sampler '{name}'", option.at, f"use '{RANDOM_WALK}' or 'slice'")
+        raise UnsupportedError(f"dynpy does not do the sampler '{name}'", option.at, "use 'hssmc' or 'nuts'")
     if name not in SAMPLERS:
         hint = did_you_mean(name, SAMPLERS) or f"choose from {', '.join(SAMPLERS)}"
         raise ModelError(f"'{name}' is not a posterior_sampling_method", option.at, hint)

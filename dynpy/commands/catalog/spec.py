@@ -98,7 +98,7 @@ def real(option: Option) -> float:
 
 def positive(option: Option) -> float:
     if not (value := real(option)) > 0:
-        raise _wanted(option, "a positive number", "1e-6")
+        raise ModelError(f"the option '{option.name}' needs a positive number", option.at, "raise it, or leave it out")
     return value
 
 

@@ -33,6 +33,7 @@ from dynpy.matlab.errors import MatlabError
 from dynpy.matlab.time_series import UNDATED, Date
 from dynpy.matlab.value_types import Dates, TimeSeries, Value
 from dynpy.messages.diagnostics import SolveError, Warn, did_you_mean
+from dynpy.messages.wording import listed
 from dynpy.model.discrete import DiscreteModel
 from dynpy.numerics.matrices.arrays import check_size
 from dynpy.syntax.statements import Command
@@ -91,7 +92,7 @@ class _Economy:
 
 def _places(names: Sequence[str], known: Sequence[str], what: str) -> list[int]:
     for name in (name for name in names if name not in known):
-        raise MatlabError(f"'{name}' is not {what}", did_you_mean(name, known))
+        raise MatlabError(f"'{name}' is not {what}", did_you_mean(name, known) or f"choose from {listed(known)}")
     return list(map(known.index, names))
 
 

@@ -99,5 +99,5 @@ def run(session: Session, keyword: str, listing: Value = None, **options: Value)
 def refuse_command_options(keyword: str, arguments: Sequence[Value]) -> None:
     """`if x, steady(maxit=9); end` is a line of MATLAB, which knows no such options."""
     if arguments and not isinstance(arguments[0], dict):
-        hint = f"start a new line with {keyword}(...); the MATLAB 'if' or 'for' around it can stay"
-        raise MatlabError(f"{keyword} takes its options only where it starts a line", hint)
+        hint = f"there, start a new line with {keyword}(...), even inside 'if' or 'for'; in a .m file, set options_"
+        raise MatlabError(f"{keyword} takes its options only where it starts a line of a .mod file", hint)

@@ -84,6 +84,9 @@ def read_matching(session: Session, given: Options, at: Place) -> Matching:
         _data_moments(measurement, dataset, labels, options),
         _stages(options, Folders.of(session), len(products)),
     )
+    if (lags := options.whole("mom.bartlett_kernel_lag")) > data.periods / 2:
+        message = f"bartlett_kernel_lag={lags} is long for {data.periods} periods, so the standard errors are too small"
+        session.warn(message, at, f"write bartlett_kernel_lag={int(data.periods ** (1 / 3))}")
     options.update({"mom.mom_nbr": len(products), "mom.penalized_estimator": problem.bayesian})
     if method == GMM:
         if order > _HIGHEST_EXACT_ORDER:

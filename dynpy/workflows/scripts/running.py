@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import re
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from dynpy.commands.runtime.records import RunRecord
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.runtime.settings import Settings
 from dynpy.commands.startup import new_session
+from dynpy.files.decoding import read_text
 from dynpy.files.guard import WriteGuard
 from dynpy.files.writing import OutputError, write_file
 from dynpy.matlab.errors import MissingFunction, ScriptExit
@@ -25,6 +27,8 @@ from dynpy.syntax.macro.source import SourceFile
 from dynpy.workflows.scripts.calls import DynareCalls
 from dynpy.workflows.scripts.outside_world import OutsideWorld
 from dynpy.workflows.scripts.survey import add_other_missing_functions
+
+_MODEL_BLOCK = re.compile(r"^\s*varexo\s+\w.*^\s*model\s*(\(linear\))?\s*;", re.MULTILINE | re.DOTALL)
 
 
 def refuse_generated(path: Path) -> None:
@@ -50,7 +54,10 @@ def run_script(path: Path, settings: Settings, console: Console, record: RunReco
             raise
         _finish(script, calls, outside, "workspace")
     except DynpyError as failure:
-        if isinstance(failure, MissingFunction):
+        if _MODEL_BLOCK.search(read_text(path)):
+            hint = f"this looks like a model file: rename it {path.stem}.mod"
+            failure.diagnostics = (replace(failure.diagnostics[0], hint=hint),)
+        elif isinstance(failure, MissingFunction):
             add_other_missing_functions(failure, path, settings, interpreter.frames[0].names())
         ending = f"{failure}\n"
         raise

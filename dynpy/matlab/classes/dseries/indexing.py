@@ -17,6 +17,7 @@ from dynpy.matlab.classes.dseries.parts import (
     METHODS,
     checked,
     column_of,
+    contents,
     derived,
     only,
     renamed,
@@ -98,7 +99,7 @@ def index(series: TimeSeries, kind: str, keys: Sequence[Value]) -> Value:
     if name in series.names:
         return only(series, [name])
     if name not in METHODS.functions:
-        hint = did_you_mean(name, [*series.names, *_PROPERTIES, *METHODS.functions])
+        hint = did_you_mean(name, [*series.names, *_PROPERTIES, *METHODS.functions]) or contents(series)
         raise MatlabError(f"this dseries has no variable, property or method '{name}'", hint)
     return None
 

@@ -18,6 +18,7 @@ from dynpy.matlab.limits import check_size
 from dynpy.matlab.time_series import Date, labels
 from dynpy.matlab.value_types import Dates, TimeSeries, Value
 from dynpy.messages.diagnostics import did_you_mean
+from dynpy.messages.wording import listed
 
 METHODS = Table("dseries")
 F = TypeVar("F", bound=Callable[..., TimeSeries])
@@ -134,9 +135,15 @@ def side_by_side(*series: Value) -> TimeSeries:
     return result
 
 
+def contents(series: TimeSeries) -> str:
+    return f"it has {listed(series.names)}" if series.names else "it is empty"
+
+
 def column_of(series: TimeSeries, name: str) -> int:
     if name not in series.names:
-        raise MatlabError(f"this dseries has no variable '{name}'", did_you_mean(name, series.names))
+        raise MatlabError(
+            f"this dseries has no variable '{name}'", did_you_mean(name, series.names) or contents(series)
+        )
     return series.names.index(name)
 
 
