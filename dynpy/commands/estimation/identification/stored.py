@@ -75,7 +75,7 @@ def _of_verdict(verdict: Verdict) -> dict[str, Any]:
         "rank": len(verdict.basis),
         "ino": verdict.count - len(verdict.basis),
         "ind0": _row(1 - idle),
-        "indno": _row(groups or np.zeros(verdict.count)),
+        "indno": _row(sorted(groups, key=lambda row: row.sum() > 1) or np.zeros(verdict.count)),  # idle ones first
         "jweak": _row(twins.any(axis=0)),
         "jweak_pair": _row(twins[np.tril_indices(verdict.count)]),
     }
