@@ -23,6 +23,13 @@ EXPECTING = "var y; varexo e; parameters b; b = 0.9;\n{}model; y = {}_expectatio
         ("a.mod", EXPECTING.format("pac_model(model_name=m, discount=b);\n", "pac"), "", 3, "does not do 'pac_"),
         (
             "a.mod",
+            MODEL + MOMENTS + "estimation(datafile=d, mode_compute=0, posterior_sampling_method='nuts');",
+            "y\n1\n2\n",
+            0,
+            "without priors this is maximum likelihood",
+        ),
+        (
+            "a.mod",
             MODEL + MOMENTS + "method_of_moments(mom_method=GMM, datafile=d);",
             "y\n1\n3\n2\n5\n4\n1\n2\n6\n",
             0,

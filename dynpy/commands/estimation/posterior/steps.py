@@ -64,6 +64,9 @@ def estimate(session: Session, run: Run, plan: Plan | None = None) -> Estimate:
         report_priors(problem, options, session.oo, output)
     else:
         options["mh_replic"] = 0  # as in Dynare
+        if "posterior_sampling_method" in run.options:
+            message = "nothing is sampled, since without priors this is maximum likelihood"
+            session.warn(message, run.command.at, "give priors in estimated_params, or drop posterior_sampling_method")
     if plan.is_idle:
         if samples and "mh_replic" in run.options:
             message = "nothing is sampled, since mode_compute=0 finds no mode and no mode_file gives one"
