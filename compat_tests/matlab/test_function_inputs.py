@@ -57,6 +57,11 @@ def test_arguments_refuse_wrong_inputs(matlab, inputs, message):
         matlab.run(f"discount({inputs});")
 
 
+def test_arguments_may_stand_on_one_line(matlab):
+    matlab.write("f.m", "function y = f(x), arguments, x = 2; end, y = x; end")
+    assert matlab.value("f()") == 2
+
+
 def test_arguments_stays_a_name_elsewhere(matlab):
     matlab.write("f.m", "function arguments = f(x)\narguments = x;\narguments(2) = 3;\n")
     assert matlab.value("f(2)").tolist() == [[2, 3]]
@@ -72,4 +77,5 @@ def test_a_cleanup_runs_when_nothing_holds_it(matlab):
     matlab.write("work.m", "function work(fails)\ng = guard('b'); fprintf('a'); if fails, error('no'); end\n")
     matlab.run("work(false); try, work(true); catch, fprintf('c'); end")
     matlab.run("g = guard('2'); h = g; clear g; fprintf('1'); h = guard('4'); fprintf('3'); clear h")
-    assert "".join(matlab.printed) == "ababc1234"
+    matlab.run("c = onCleanup(@() fprintf('5')); delete(c); fprintf('6'); clear c")
+    assert "".join(matlab.printed) == "ababc123456"

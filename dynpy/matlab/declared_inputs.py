@@ -14,8 +14,8 @@ from dynpy.matlab.expressions import one, several
 from dynpy.matlab.value_types import Value
 from dynpy.messages.diagnostics import did_you_mean
 
-_CONVERSIONS = ("double", "logical", "char", "string", "single", "int8", "int16", "int32", "int64")
-_CONVERSIONS += ("uint8", "uint16", "uint32", "uint64", "datetime", "categorical")
+_CONVERSIONS = {"double", "logical", "char", "string", "single", "datetime", "categorical"}
+_CONVERSIONS |= {f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)}
 
 
 class DeclaredInputs:

@@ -38,7 +38,7 @@ _MACRO_TEXT = re.compile(r"-D\w+=[^']*$")
 _FROM = re.compile(r"from\s+([^;%=]+\sto\s[^;%=]+\sdo\s[^;%]+)")  # Dynare's, whose words may hold commas and quotes
 _STEP = re.compile(r"([A-Za-z]\w*)(\+\+|--)(?=\s*(?:[;,%]|$))", re.ASCII)
 _LONE_END = re.compile(r"\s*end[ ;]*")
-_ARGUMENTS = re.compile(r"arguments\s*(?:\(([\w\s,]*)\))?\s*(?:%.*)?$")
+_ARGUMENTS = re.compile(r"arguments\s*(?:\(([\w\s,]*)\))?\s*(?:[,;]|(?=%|$))")
 _INPUT = re.compile(r"([A-Za-z]\w*(?:\.[A-Za-z]\w*)?|~)\s*(?:\(([\d\s:,]*)\))?\s*([A-Za-z](?:\w|\.\w)*)?", re.ASCII)
 _CAUGHT_NAME = re.compile(r"\s+([A-Za-z]\w*)(?=\s*(?:[;,%#]|$))", re.ASCII)
 

@@ -60,7 +60,7 @@ class UserFunction:
         if nargout > len(self.outputs) and "varargout" not in self.outputs:
             message = f"{self.name} gives at most {len(self.outputs)} output(s) but was asked for {nargout}"
             raise MatlabError(message, identifier="MATLAB:TooManyOutputs")
-        inputs, options = self.inputs, {}
+        inputs, options = self.inputs, dict[str, Value]()
         if self._declared:
             inputs, (arguments, options) = self._declared.positional, self._declared.split(arguments)
         frame = Frame(machine, bound_inputs(self.name, inputs, arguments), self.unit)

@@ -114,8 +114,8 @@ def _moments_of(session: Session) -> tuple[list[str], Callable[[Solution], tuple
 def _moments(session: Session, problem: EstimationProblem) -> None:
     """A prior that has no single peak inside its bounds stands at its mean."""
     names, moments = _moments_of(session)
-    modes, means = np.array([(one.mode, one.mean) for one in problem.priors]).T
-    values = np.where((modes > problem.lower) & (modes < problem.upper), modes, means)
+    bounded = zip(problem.priors, problem.lower, problem.upper, strict=True)
+    values = np.array([one.mode if lower < one.mode < upper else one.mean for one, lower, upper in bounded])
     mean, covariance = moments(or_raise(problem.solve(values)))
     columns = np.column_stack([mean, np.sqrt(covariance.diagonal()), covariance.diagonal()])
     table = Table(names, ["mean", "std. dev.", "variance"], columns, "variable")

@@ -152,7 +152,8 @@ def inputname(number: Value, *, machine: Interpreter) -> str:
 def on_cleanup(task: Value, *, machine: Interpreter) -> Cleanup:
     if not isinstance(task, FunctionHandle):
         raise MatlabError("onCleanup needs a function handle", "write it like onCleanup(@() fclose(file))")
-    cleanup = Cleanup(task.text, task.call)
+    pending = [task]  # `delete` may run it early
+    cleanup = Cleanup(task.text, lambda values, nargout: pending.pop().call([], 0) if pending else [])
     next((frame for frame in machine.frames[::-1] if frame.function), machine.frames[0]).cleanups += (cleanup,)
     return cleanup
 

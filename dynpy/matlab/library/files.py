@@ -18,7 +18,7 @@ from dynpy.matlab.formatting import sprintf
 from dynpy.matlab.library.arguments import flags
 from dynpy.matlab.library.registry import Table
 from dynpy.matlab.sandbox import OpenFile
-from dynpy.matlab.value_types import Value
+from dynpy.matlab.value_types import Cleanup, Value
 
 if TYPE_CHECKING:
     from dynpy.matlab.interpreter import Interpreter
@@ -225,6 +225,9 @@ def _remove(machine: Interpreter, path: Path) -> bool:
 @TABLE("delete unlink")
 def delete(*names: Value, machine: Interpreter) -> None:
     for name in names:
+        if isinstance(name, Cleanup):
+            name.call([], 0)
+            continue
         if is_number(name):
             if machine.figures:
                 machine.figures.remove(machine.figures.find(name))

@@ -42,9 +42,9 @@ class _Layout(NamedTuple):
 def _layout(machine: Interpreter, name: Value, settings: dict[str, Value], *, warns: bool = True) -> _Layout:
     """The names are in the last row above the data. A column with a number in it is numeric."""
     grid = _cells(machine, name, settings).without_empty_rows()
-    headings = grids.heading_rows(grid) if grid.holds(float).any() else min(len(grid), 1)
+    headings = grids.heading_rows(grid) if (has_numbers := bool(grid.holds(float).any())) else min(len(grid), 1)
     if "readvariablenames" in settings:
-        headings = max(headings, 1) if is_true(settings["readvariablenames"]) else headings * grid.holds(float).any()
+        headings = max(headings, 1) if is_true(settings["readvariablenames"]) else headings * has_numbers
     data = data_below(grid, headings, machine) if warns else grids.data_rows(grid, headings)
     is_named = bool(headings) and is_true(settings.get("readvariablenames", True))
     first = int(is_true(settings.get("readrownames", False)))
@@ -67,7 +67,9 @@ def _names(heads: Grid, settings: dict[str, Value]) -> list[str]:
 
 
 def _words(column: Grid) -> list[str]:
-    return [word if isinstance(word := column.values[n, 0], str) else column.label(n, 0) for n in range(len(column))]
+    """A number is as it was written, so a code keeps its leading zeros."""
+    values = enumerate(column.values[:, 0])
+    return [column.label(row, 0) if isinstance(value, float) else value or "" for row, value in values]
 
 
 def _type_of(column: Grid, settings: dict[str, Value]) -> str:
