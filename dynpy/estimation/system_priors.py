@@ -71,7 +71,7 @@ class Restrictions:
 
     responses: Sequence[Restriction] = ()
     moments: Sequence[Restriction] = ()  # of correlations, or of a variance
-    unit_shocks: bool = False  # responses to one unit, and not to one standard deviation
+    unit_shocks: bool = False  # responses in per cent of the shock, and not to one standard deviation
 
     def __call__(self, solution: Solution) -> float | Failure:
         gaps = [*self._response_gaps(solution), *self._moment_gaps(solution)]
@@ -84,7 +84,7 @@ class Restrictions:
 
     def _response_gaps(self, solution: Solution) -> list[float]:
         rule = solution.rule
-        paths = [rule.ghu * (1.0 if self.unit_shocks else np.sqrt(solution.shock_covariance.diagonal()))]
+        paths = [rule.ghu * (100.0 if self.unit_shocks else np.sqrt(solution.shock_covariance.diagonal()))]
         while len(paths) < max((max(one.periods) for one in self.responses), default=0):
             paths.append(rule.ghx @ paths[-1][rule.states])
         return [

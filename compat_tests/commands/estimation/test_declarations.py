@@ -50,6 +50,7 @@ def test_a_file_of_prior_restrictions_adds_to_the_prior(outcome, write_model):
     [
         ("irf_calibration; y(2), e, [0.11, 0.13]; end;", True),
         ("irf_calibration(relative_irf); y(2), e, [0.11, 0.13]; end;", False),
+        ("irf_calibration(relative_irf); y(2), e, [39, 41]; end;", True),
         ("irf_calibration; y(1:3), e, [0.04, 0.05]; end;", True),
         ("irf_calibration; y(1:3), e, -; end;", False),
         ("moment_calibration; y, y, [0.107, 0.108]; y, y(-(1:2)), [0.15, 0.17]; end;", True),
