@@ -25,7 +25,9 @@ from compat_tests.cli.watching import watching
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 MODELS = (EXAMPLES / "growth.mod", EXAMPLES / "business_cycle.mod")
-TOLERANCE = 1e-5  # at which Dynare's solvers stop
+TOLERANCE = 1e-8
+# Dynare's solvers stop at 1e-5, so the answers are checked against one more run, which is not timed.
+TO_CONVERGENCE = "options_.solve_tolf = 1e-12; options_.dynatol.f = 1e-11; options_.dynatol.x = 1e-11;"
 Edit = Callable[[str, str], str]  # puts a number into a file's text
 # Each with the most that it may take, as a share of Dynare's time.
 EDITS: dict[str, tuple[Edit, float]] = {
@@ -35,9 +37,9 @@ EDITS: dict[str, tuple[Edit, float]] = {
 
 
 def measure(model: Path, edit: Edit, scratch: Path, options: argparse.Namespace) -> tuple[float, float, float]:
-    """The median seconds of both, and the largest gap between their answers."""
+    """The median seconds of both, and the largest gap between their last answers."""
     mine, peer = (runs.copied(model, scratch) for _ in range(2))
-    ours, theirs, gaps = [], [], []
+    ours, theirs = [], []
     with watching(mine, environment=os.environ | {"DYNPY_CACHE": str(mine.parent / "cache")}) as watched:
         watched.page_with("Calibration")
         for repeat in range(options.repeats):
@@ -49,8 +51,9 @@ def measure(model: Path, edit: Edit, scratch: Path, options: argparse.Namespace)
             mine.write_text(text, encoding="utf-8")
             watched.page_with(f">{number}<")
             ours.append(time.perf_counter() - began)
-            gaps.append(runs.largest_gap(runs.answers(peer), runs.answers(mine)))
-    return statistics.median(ours), statistics.median(theirs), max(gaps)
+    peer.write_text(text.replace("\nsteady;", f"\n{TO_CONVERGENCE}\nsteady;"), encoding="utf-8")
+    runs.dynare(peer, octave=options.octave)
+    return statistics.median(ours), statistics.median(theirs), runs.largest_gap(runs.answers(peer), runs.answers(mine))
 
 
 def main() -> int:

@@ -24,7 +24,7 @@ from dynpy.report.run.pictures import images
 from dynpy.report.streams import show
 from dynpy.report.terminal_text import printable
 from dynpy.workflows.run_report import report_path, run_results
-from dynpy.workflows.scripts.entry import run_model_or_script
+from dynpy.workflows.scripts.entry import find_model_or_script, run_model_or_script
 
 _KEPT_MODELS = 4
 
@@ -46,7 +46,7 @@ class Reruns:
         self._began = self._server.running_since = time.monotonic()
         with self._inputs.observed():
             try:
-                run_model_or_script(self._path, self._settings, console, record)
+                run_model_or_script(find_model_or_script(str(self._path)), self._settings, console, record)
             except Exception as failure:  # whatever one save does, the next may mend
                 error = failure_text(failure)
         return run_results(self._path, self._settings, console, record.session, error)
