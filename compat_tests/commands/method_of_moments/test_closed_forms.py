@@ -112,6 +112,11 @@ def test_matching_responses_is_weighted_least_squares(run_text, write_model, fil
     assert mom["irf_matching_std_at_mode"]["shocks_std"]["e"] == pytest.approx(precision**-0.5, rel=1e-5)
 
 
+def test_a_period_given_twice_gets_a_warning(run_text):
+    text = matching("stderr e, 1;", "mode_compute=0, cova_compute=0").replace("periods 1 2 3 4;", "periods 1 2 2 4;")
+    assert any("gives y e (2) more than once" in warning for warning in run_text(text).warnings)
+
+
 def test_at_second_order_a_square_responds_by_the_square_of_the_impulse(run_text):
     """y = x^2 responds by 2 x s + s^2, and the draws of x average to nearly 0."""
     text = matching("stderr e, 1;", "order=2, replic=20000, drop=3, mode_compute=0, cova_compute=0")

@@ -74,11 +74,18 @@ def response_problem(session: Session, base: EstimationProblem) -> ResponseProbl
 def _empirical(M: Struct, axes: Axes, warn: Warn) -> EmpiricalResponses:
     """A later line replaces an earlier one. As in Dynare, a value that is NaN is not matched."""
     given: dict[Entry, tuple[float, float]] = {}
+    repeated: list[str] = []
     for row in stored_rows(M, "matched_irfs", ("variable", "shock", "parts")):
         for part in stored_rows(row, "parts", ("periods", "values", "weights")):
             entries = axes.entries(row, part.vector("periods"))
             values, weights = (_spread(part, cell, len(entries)) for cell in ("values", "weights"))
-            given |= zip(entries, zip(values, weights, strict=True), strict=True)
+            for entry, value, weight in zip(entries, values, weights, strict=True):
+                if entry in given:
+                    repeated.append(axes.label(entry))
+                given[entry] = value, weight
+    if repeated:
+        message = f"matched_irfs gives {listed(repeated)} more than once, and the last value counts"
+        warn(message, hint="look for periods that overlap")
     if not (entries := sorted(entry for entry, (value, _) in given.items() if not np.isnan(value))):
         hint = "add a block such as: matched_irfs; var y; varexo e; periods 1:4; values (v); end;"
         raise ModelError("there are no responses to match", hint=hint)
