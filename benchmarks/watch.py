@@ -32,7 +32,7 @@ Edit = Callable[[str, str], str]  # puts a number into a file's text
 # Each with the most that it may take, as a share of Dynare's time.
 EDITS: dict[str, tuple[Edit, float]] = {
     "a parameter": (lambda text, number: re.sub(r"\bbeta *= *[\d.]+", f"beta = {number}", text, count=1), 0.2),
-    "an equation": (lambda text, number: text.replace("= beta*", f"= (beta + 1e-12*{number})*", 1), 0.5),
+    "an equation": (lambda text, number: text.replace("= beta*", f"= (beta + 1e-14*{number})*", 1), 0.5),
 }
 
 
