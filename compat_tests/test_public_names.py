@@ -13,6 +13,7 @@ import pytest
 
 import dynpy
 import dynpy.processes
+from dynpy.api.estimation import Estimates, LogPosterior
 from dynpy.cli import SUBCOMMANDS, main
 
 RECORD = Path(__file__).with_name("public_names.txt")
@@ -25,6 +26,13 @@ def arguments(name, function):
             yield f"{name}({parameter.replace(annotation=parameter.empty)}{position})"
 
 
+def members(name, kind):
+    for key, member in vars(kind).items():
+        if (key[0] != "_" or key == "__call__") and key != "of":
+            yield f"{name}.{key}"
+            yield from arguments(f"{name}.{key}", member) if inspect.isfunction(member) else ()
+
+
 def python_names():
     for module in (dynpy, dynpy.processes):
         for name in module.__all__:
@@ -33,10 +41,9 @@ def python_names():
             if inspect.isfunction(item) or (module is dynpy.processes and "__init__" in vars(item)):
                 yield from arguments(full_name, item)
             elif module is dynpy:
-                for key, member in vars(item).items():
-                    if (key[0] != "_" or key == "__call__") and key != "of":
-                        yield f"{full_name}.{key}"
-                        yield from arguments(f"{full_name}.{key}", member) if inspect.isfunction(member) else ()
+                yield from members(full_name, item)
+    yield from members("dynpy.Model.estimate()", Estimates)
+    yield from members("dynpy.Model.log_posterior()", LogPosterior)
 
 
 def flags(help_of):

@@ -20,7 +20,7 @@ from dynpy.messages.diagnostics import DynpyError, UsageError
 from dynpy.numerics.threads import one_thread
 from dynpy.report.console import Console
 from dynpy.report.tables import Table
-from dynpy.workflows.run_report import run_with_report
+from dynpy.workflows.run_report import matlab_pictures, run_with_report
 from dynpy.workflows.scripts.entry import find_model_or_script, run_model_or_script
 
 _CELL = Path("cell.mod")  # the name in messages, and of the folder of results
@@ -93,12 +93,7 @@ def _pictures(session: Session) -> Iterator[bytes]:
     for name, chart in output.charts.items():
         saved = output.folder / "graphs" / f"{name}.png"
         yield saved.read_bytes() if "png" in chart.file_formats and saved.is_file() else chart.png()
-    if session.uses_matlab and (figures := session.interpreter.figures) and figures.draws:
-        from dynpy.matlab.graphics.rendering import render
-
-        for figure in sorted(figures.open, key=lambda figure: figure.properties["number"]):
-            if figure.children:
-                yield render(figure, "png", figures.skipped)
+    yield from (picture.draw() for _, picture in matlab_pictures(session) if output.draws)
 
 
 class _NotebookConsole(Console):

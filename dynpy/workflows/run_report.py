@@ -83,7 +83,7 @@ def run_results(
     outcomes, pictures = {}, {}
     if session:
         outcomes = session.lasting_states.of(CalledModels).last or {path: Outcome.of(session)}
-        pictures = dict(_matlab_pictures(session))
+        pictures = dict(matlab_pictures(session))
     models = [_model(_name(file, path), one) for file, one in outcomes.items() if one.session.symbols]
     options = [f"-D{define}" for define in settings.defines] + ["--compat 5"] * (settings.compat == 5)
     options += [f"--set {name}={value:.15g}" for name, value in settings.parameters.items()]
@@ -197,7 +197,7 @@ def _path_figure(panels: list[Panel], title: str, x_label: str) -> Figure:
     return Figure(Chart(moving, title, x_label), f"Constant: {listed(constants)}." if still else "")
 
 
-def _matlab_pictures(session: Session) -> Iterator[tuple[str, Picture]]:
+def matlab_pictures(session: Session) -> Iterator[tuple[str, Picture]]:
     figures = session.interpreter.figures if session.uses_matlab else None
     for figure in sorted(figures.open if figures else (), key=lambda one: one.properties["number"]):
         if any(one.kind in CHARTS for one in figure.family()):
