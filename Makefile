@@ -64,7 +64,7 @@ wheels: .venv/developing  ## every dependency must have a wheel for Windows and 
 conformance: install  ## every case of the suite must pass, but for those in compat_tests/peers/known_differences.toml
 	$(BIN)/python compat_tests/peers/check_suite.py $(SUITE) $(SUITE_GROUPS)
 
-bench: .venv/developing  ## about twenty minutes; needs Debian's dynare and an idle machine
+bench: .venv/developing  ## about forty minutes; needs Debian's dynare and an idle machine
 	$(BIN)/python -m compileall -q dynpy
 	$(BIN)/python benchmarks/against_dynare.py --octave "$(DYNARE6_OCTAVE)" $(if $(wildcard $(SUITE)),--library $(SUITE))
 	$(if $(ESTIMATED),$(BIN)/python benchmarks/samplers.py $(ESTIMATED) --options first_obs=71 --octave "$(DYNARE6_OCTAVE)")

@@ -118,7 +118,7 @@ def main() -> int:
     parser.add_argument("model", type=Path)
     parser.add_argument("--octave", default="octave-cli", type=shlex.split)
     parser.add_argument("--options", default="")
-    parser.add_argument("--draws", default=200_000, type=int)
+    parser.add_argument("--draws", default=1_000_000, type=int, help="a shorter walk misses the posterior's tails")
     given = parser.parse_args()
     model, options = given.model, given.options
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")

@@ -87,7 +87,8 @@ def notebook(page):
             cells.append(("markdown", f"```text\n{content}```"))
         elif content[1].endswith("responses.png"):  # a run and a plot show their own figures
             cells.append(("code", f'Image("{content[1]}")'))
-    cells.insert(1, ("code", "%load_ext dynpy\n%matplotlib inline\nfrom IPython.display import Image"))
+    imports = "from IPython.display import Image" * any(source.startswith("Image(") for _, source in cells)
+    cells.insert(1, ("code", f"%load_ext dynpy\n%matplotlib inline\n{imports}"))
     cells = [(kind, source.strip("\n")) for kind, source in cells if source.strip()]
     unrun = {"markdown": {}, "code": {"execution_count": None, "outputs": []}}
     stored = {

@@ -20,7 +20,7 @@ pytestmark = pytest.mark.parametrize("compiled", [False, True], ids=["numpy", "c
 def check(system, data, options, rng, moves=None):
     """Along a random direction for each member in turn. Returns whether the gain was fixed."""
     found = filtered(system, data, options, keep=True)
-    slopes = by_system(system, found, options)
+    slopes, reference = by_system(system, found, options), replace(options, compiled=False)
     members = ["transition", "impulse", "covariance", "errors", "initial"]
     for name in [name for name in members if getattr(system, name) is not None] + ["data"]:
         old = data if name == "data" else getattr(system, name)
@@ -28,7 +28,7 @@ def check(system, data, options, rng, moves=None):
         move = move + move.swapaxes(-1, -2) if name in ("covariance", "errors") else move
         ends = [old + STEP * move, old - STEP * move]
         above, below = ((system, end) if name == "data" else (replace(system, **{name: end}), data) for end in ends)
-        expected = log_likelihood(*above, options) - log_likelihood(*below, options)
+        expected = log_likelihood(*above, reference) - log_likelihood(*below, reference)
         change = slopes.linear_value(*above) - slopes.linear_value(*below)
         assert change == pytest.approx(expected, rel=2e-6, abs=ROUNDING * abs(found.value)), name
     return found.tail is not None

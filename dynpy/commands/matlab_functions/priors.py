@@ -14,6 +14,7 @@ from dynpy.commands.estimation.posterior.figures import plot_priors
 from dynpy.commands.estimation.posterior.folders import Folders
 from dynpy.commands.estimation.posterior.functions import estimated_parameters
 from dynpy.commands.matlab_functions.estimates import prior_table
+from dynpy.commands.runtime.output import Output
 from dynpy.commands.runtime.session import Session
 from dynpy.commands.stochastic.moments import Tolerances
 from dynpy.discrete.perturbation.moments import theoretical_moments
@@ -54,32 +55,32 @@ def prior(session: Session, *given: Value) -> None:
             _TASKS[word](session, problem)
 
 
-def _table(session: Session, problem: EstimationProblem) -> None:
+def show_table(session: Session, problem: EstimationProblem) -> None:
     session.console.table("PRIORS", prior_table(session), ".4f")
 
 
-def _plot(session: Session, problem: EstimationProblem) -> None:
+def plot(session: Session, problem: EstimationProblem) -> None:
     plot_priors(problem, session.output)
 
 
-def _show(session: Session, name: str, title: str, table: Table) -> None:
-    session.output.tables[name] = table
-    session.console.table(title, table, ".4f")
+def _show(output: Output, name: str, title: str, table: Table) -> None:
+    output.tables[name] = table
+    output.console.table(title, table, ".4f")
 
 
-def _draws(session: Session, problem: EstimationProblem, count: int) -> Array:
+def _draws(random: np.random.Generator, problem: EstimationProblem, count: int) -> Array:
     check_size(count * len(problem.priors), "the draws from the prior", _FEWER)
-    return inputs.from_priors(problem, session.host.random.random((count, len(problem.priors))))
+    return inputs.from_priors(problem, random.random((count, len(problem.priors))))
 
 
-def _solutions(session: Session, problem: EstimationProblem) -> Iterator[Solution | Failure]:
+def solved_draws(session: Session, problem: EstimationProblem) -> Iterator[Solution | Failure]:
     count = _USUAL_DRAWS if session.options.get("prior_mc") is None else session.options.whole("prior_mc", 1)
-    return inputs.solved_in_turn(session.console, problem, _draws(session, problem, count), "prior")
+    return inputs.solved_in_turn(session.console, problem, _draws(session.host.random, problem, count), "prior")
 
 
-def _simulate(session: Session, problem: EstimationProblem) -> None:
+def simulate(session: Session, problem: EstimationProblem) -> None:
     counts, restricted = dict.fromkeys(Outcome, 0), 0
-    for solution in _solutions(session, problem):
+    for solution in solved_draws(session, problem):
         if isinstance(solution, Failure):
             counts[Outcome.of(solution)] += 1
         elif _is_allowed(problem, solution):
@@ -89,7 +90,7 @@ def _simulate(session: Session, problem: EstimationProblem) -> None:
     shares = {OUTCOME_WORDS[outcome][0]: count for outcome, count in counts.items()}
     shares["restrictions broken"] = restricted
     values = np.array([*shares.values()])[:, None] / (total := sum(shares.values()))
-    _show(session, "prior_mass", f"OUTCOMES of {total:,} draws", Table([*shares], ["share"], values, "outcome"))
+    _show(session.output, "prior_mass", f"OUTCOMES of {total:,} draws", Table([*shares], ["share"], values, "outcome"))
     session.console.line(f"\nPrior mass = {values[0, 0]:.5g}")
 
 
@@ -97,7 +98,7 @@ def _is_allowed(problem: EstimationProblem, solution: Solution) -> bool:
     return not any(isinstance(term(solution), Failure) for term in problem.system_priors)
 
 
-def _moments_of(session: Session) -> tuple[list[str], Callable[[Solution], tuple[Array, Array]]]:
+def moments_of(session: Session) -> tuple[list[str], Callable[[Solution], tuple[Array, Array]]]:
     """The declared variables, and how to get their means and covariances."""
     if session.definition.file.continuous:
         raise unsupported("prior moments, in a continuous-time model,", "use stoch_simul at chosen values")
@@ -111,21 +112,26 @@ def _moments_of(session: Session) -> tuple[list[str], Callable[[Solution], tuple
     return names, moments
 
 
-def _moments(session: Session, problem: EstimationProblem) -> None:
+def show_moments(session: Session, problem: EstimationProblem) -> None:
     """A prior that has no single peak inside its bounds stands at its mean."""
-    names, moments = _moments_of(session)
+    names, moments = moments_of(session)
     bounded = zip(problem.priors, problem.lower, problem.upper, strict=True)
     values = np.array([one.mode if lower < one.mode < upper else one.mean for one, lower, upper in bounded])
     mean, covariance = moments(or_raise(problem.solve(values)))
     columns = np.column_stack([mean, np.sqrt(covariance.diagonal()), covariance.diagonal()])
     table = Table(names, ["mean", "std. dev.", "variance"], columns, "variable")
-    _show(session, "prior_moments", "MOMENTS at the prior mode", table)
-    _show(session, "prior_covariances", "COVARIANCES at the prior mode", Table(names, names, covariance, "variable"))
+    _show(session.output, "prior_moments", "MOMENTS at the prior mode", table)
+    _show(
+        session.output,
+        "prior_covariances",
+        "COVARIANCES at the prior mode",
+        Table(names, names, covariance, "variable"),
+    )
 
 
-def _distribution(session: Session, problem: EstimationProblem) -> None:
-    names, moments = _moments_of(session)
-    solved = (it for it in _solutions(session, problem) if not isinstance(it, Failure) and _is_allowed(problem, it))
+def show_distribution(session: Session, problem: EstimationProblem) -> None:
+    names, moments = moments_of(session)
+    solved = (it for it in solved_draws(session, problem) if not isinstance(it, Failure) and _is_allowed(problem, it))
     found = []
     for solution in solved:
         found.append(moments(solution))
@@ -138,33 +144,33 @@ def _distribution(session: Session, problem: EstimationProblem) -> None:
     for name, rows, draws in (("means", names, means), ("covariances", pairs, covariances[upper])):
         columns = np.column_stack([draws.mean(axis=1), draws.std(axis=1, ddof=1)])
         title = f"PRIOR OF THE {name.upper()}, from {len(found):,} draws that solve"
-        _show(session, f"prior_of_{name}", title, Table(rows, ["mean", "std. dev."], columns, "variable"))
+        _show(session.output, f"prior_of_{name}", title, Table(rows, ["mean", "std. dev."], columns, "variable"))
     folders, stored = Folders.of(session), {"FirstOrderMoments": means, "SecondOrderMoments": covariances}
     folders.save({f"prior/{folders.name}_endogenous_variables_prior_draws.mat": stored})
 
 
-def _optimize(session: Session, problem: EstimationProblem) -> None:
+def optimize(session: Session, problem: EstimationProblem) -> None:
     def density(values: Array) -> float:
         return -math.inf if isinstance(found := problem.before_data(values), Failure) else found[0]
 
     with session.console.muted():
-        start = next((x for x in _draws(session, problem, _START_DRAWS) if math.isfinite(density(x))), None)
+        start = next((x for x in _draws(session.host.random, problem, _START_DRAWS) if math.isfinite(density(x))), None)
         if start is None:
             raise SolveError(f"none of {_START_DRAWS:,} draws from the prior solves", hint=_UNSOLVED)
         problem.anchor_at(start)
         peak = find_mode(Surface(density, problem.lower, problem.upper, problem.spread), start)
     columns = np.column_stack([start, [one.mode for one in problem.priors], peak.point.x])
     table = Table(labels(problem.parameters), ["start", "prior mode", "optimum"], columns, "parameter")
-    _show(session, "prior_optimum", "PEAK OF THE PRIOR, where the model solves", table)
+    _show(session.output, "prior_optimum", "PEAK OF THE PRIOR, where the model solves", table)
     if not peak.converged:
         session.interpreter.warn("the search for the prior's peak did not converge", _UNSOLVED)
 
 
 _TASKS = {
-    "table": _table,
-    "moments": _moments,
-    "moments(distribution)": _distribution,
-    "simulate": _simulate,
-    "optimize": _optimize,
-    "plot": _plot,
+    "table": show_table,
+    "moments": show_moments,
+    "moments(distribution)": show_distribution,
+    "simulate": simulate,
+    "optimize": optimize,
+    "plot": plot,
 }
