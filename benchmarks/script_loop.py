@@ -3,7 +3,8 @@
     python benchmarks/script_loop.py [--octave COMMAND]
 
 The value reaches the model in each of three usual ways. Times are the processor's, for the whole command with its
-start, and dynpy has no cache of compiled models. COMMAND starts an Octave that has Dynare on its path.
+start, and dynpy has no cache of compiled models. Its time is the median of three, since one second varies much.
+COMMAND starts an Octave that has Dynare on its path.
 """
 
 from __future__ import annotations
@@ -58,7 +59,8 @@ def main() -> int:
     os.environ.update(OPENBLAS_NUM_THREADS="1", OMP_NUM_THREADS="1")
     print(f"{'value from':15} dynpy, s  Dynare, s  times faster  largest gap")
     for name, way in WAYS.items():
-        ours, got = measure([sys.executable, "-m", "dynpy", "loop.m"], *way)
+        trials = [measure([sys.executable, "-m", "dynpy", "loop.m"], *way) for _ in range(3)]
+        ours, got = sorted(trials, key=lambda trial: trial[0])[1]
         theirs, expected = measure([*octave, "--eval", "loop"], *way)
         gap = abs(got - expected).max() / abs(expected).max()
         print(f"{name:15}{ours:9.2f}{theirs:11.2f}{theirs / ours:14.1f}{gap:13.1e}", flush=True)
