@@ -20,6 +20,10 @@ NUMBER = r"(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eEdD][-+]?[0-9]++)?+(?![A-Za-z0-9
 DATE = r"-?[0-9]++(?i:[ya]|m(?:1[0-2]|[1-9])|q[1-4]|[sh][12]|w[0-9]{1,2})\b(?:\s*\+\s*[0-9]+)*"
 
 
+class _Token(pp.Regex):
+    mayReturnEmpty = False  # pyparsing would compile every pattern to find this out, and most files need few of them
+
+
 def rule(name: str, element: Rule, build: Builder | None = None) -> Rule:
     """Give `element` the name that messages and the language reference use, and the node that it builds."""
     if build:
@@ -41,7 +45,7 @@ def action(build: Builder) -> Callable[[Any, int, Tokens], Any]:
 
 
 def token(name: str, pattern: str, build: Builder | None = None) -> Rule:
-    return rule(name, pp.Regex(pattern), build)
+    return rule(name, _Token(pattern), build)
 
 
 @cache
