@@ -37,7 +37,7 @@ def numeric_columns(grid: Grid, warn: Callable[[Diagnostic], None]) -> list[str]
         return []
     below, heads = grid[grid.origin_rows > top.origin_rows[heading], :], top.labels(heading)
     is_numeric = (counts := below.holds(float).sum(axis=0)) >= np.maximum(below.holds_words().sum(axis=0), 1)
-    for column in np.flatnonzero(counts[1:]) + 1:  # the first may hold dates
+    for column in (np.flatnonzero(counts[1:]) + 1).tolist():  # the first may hold dates
         if heads[column] and is_numeric[column] and not heads[column].isidentifier():
             message = f"the column '{heads[column]}' is left out, since that is not a name"
             warn(warning(message, top.location(heading, column), "use only letters, digits and '_' in its heading"))

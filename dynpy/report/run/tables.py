@@ -70,7 +70,7 @@ def roots(model: ModelResults) -> list[Markup]:
 
 def any_table(model: ModelResults, found: Table, key: str = "", most_cells: int = 10**5) -> list[Markup]:
     if "variance_decomposition" in key and found.values.any():
-        matters = np.flatnonzero(found.values.any(axis=0))
+        matters = np.flatnonzero(found.values.any(axis=0)).tolist()
         found = Table(found.rows, [found.columns[k] for k in matters], found.values[:, matters], found.index)
     height, width = found.values.shape
     columns = min(width, _MOST_COLUMNS)
