@@ -32,7 +32,7 @@ EXPLAINED = "oo_.planner_objective_value.conditional"
 # An Octave without a screen cannot draw, and the examples do so despite `nograph`.
 DRAWING = """figure subplot plot hist histogram bar area fill patch line title xlabel ylabel legend axis hold grid box
     xlim ylim gca gcf set print saveas sgtitle rplot dyn_figure dyn_saveas drawnow close remove_fractional_xticks
-    mode_check"""
+    mode_check axes"""
 STUB = "function varargout = {}(varargin)\nvarargout = num2cell(zeros(1, nargout));\nend\n"
 
 
