@@ -120,3 +120,9 @@ class EstimatedCovariance:
         entries, rows, columns = self._pairs
         scale = deviations[rows] * deviations[columns]
         values[entries] = self.calibrated[rows, columns] / np.where(scale > 0, scale, 1.0)
+
+
+def with_positive_deviations(parameters: Sequence[EstimatedParameter], values: Array) -> Array:
+    """Only its square counts, so a standard deviation without bounds may have gone negative in a search."""
+    deviations = (Target.SHOCK_DEVIATION, Target.ERROR_DEVIATION)
+    return np.where([one.target in deviations for one in parameters], np.abs(values), values)

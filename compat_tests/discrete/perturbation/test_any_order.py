@@ -7,17 +7,12 @@ import numpy as np
 import pytest
 from scipy.special import binom
 
+from compat_tests.discrete.perturbation.test_closed_forms import ASSET
 from dynpy.messages.diagnostics import UnsupportedError
 from dynpy.numerics.matrices.form_sylvester import FormSylvester
 from dynpy.numerics.matrices.polynomials import derivative_tensor, normal_moments
 from dynpy.numerics.matrices.tensors import product_count
 
-ASSET = """
-var y x; varexo e;
-model; y = 0.95*exp(-1.5*x(+1))*(1 + y(+1)); x = 0.02*(1 - 0.4) + 0.4*x(-1) + e; end;
-steady_state_model; x = 0.02; y = 1/(exp(1.5*x)/0.95 - 1); end;
-shocks; var e; stderr 0.03; end;
-"""
 BROCK_MIRMAN = """
 var c k; varexo e;
 model; c + k = exp(e)*k(-1)^0.3; 1/c = 0.96/c(+1)*0.3*exp(e(+1))*k^(-0.7); end;

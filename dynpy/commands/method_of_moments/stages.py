@@ -10,7 +10,7 @@ import numpy as np
 from dynpy.commands.method_of_moments.moment_inputs import DIAGONAL, OPTIMAL, Matching, Weighting
 from dynpy.estimation.matching.distance import LeastSquares, Minimum
 from dynpy.estimation.matching.weighting import dependent, inverse_root
-from dynpy.estimation.parameters import Target
+from dynpy.estimation.parameters import with_positive_deviations
 from dynpy.messages.diagnostics import ModelError
 from dynpy.report.console import Console
 
@@ -65,7 +65,5 @@ def _optimal_root(matching: Matching, covariance: np.ndarray) -> np.ndarray:
 
 
 def _positive(matching: Matching, distance: LeastSquares, minimum: Minimum) -> Minimum:
-    """Only its square counts, so a standard deviation without bounds may have gone negative."""
-    deviations = (Target.SHOCK_DEVIATION, Target.ERROR_DEVIATION)
-    x = np.where([one.target in deviations for one in matching.problem.parameters], np.abs(minimum.x), minimum.x)
+    x = with_positive_deviations(matching.problem.parameters, minimum.x)
     return Minimum(x, value, minimum.converged) if (value := distance(x)) <= minimum.value else minimum

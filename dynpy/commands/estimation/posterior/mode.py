@@ -20,7 +20,7 @@ from dynpy.estimation.mode.climbing import Point
 from dynpy.estimation.mode.curvature import Curvature, on_bound
 from dynpy.estimation.mode.search import at_cliff, find_mode
 from dynpy.estimation.mode.surface import Surface
-from dynpy.estimation.parameters import Target
+from dynpy.estimation.parameters import with_positive_deviations
 from dynpy.estimation.problem import EstimationProblem
 from dynpy.messages.diagnostics import Place, Warn
 from dynpy.report.console import Console
@@ -90,9 +90,7 @@ def _searched(problem: EstimationProblem, surface: Surface, start: np.ndarray, o
     if not peak.converged:
         hint = f"run again with mode_file={output.name}_mode, and look at mode_check for a parameter that drifts"
         output.warn("the search for the mode was still climbing when it stopped", at, hint)
-    # Only its square counts, so a standard deviation without bounds may have gone negative.
-    deviations = (Target.SHOCK_DEVIATION, Target.ERROR_DEVIATION)
-    positive = np.where([one.target in deviations for one in problem.parameters], np.abs(peak.point.x), peak.point.x)
+    positive = with_positive_deviations(problem.parameters, peak.point.x)
     return positive if surface(positive) >= peak.point.value else peak.point.x
 
 
